@@ -1,0 +1,1 @@
+"""Runs the Windows code under Wine, against a test driver written in C."""
