@@ -1,0 +1,1 @@
+"""The device seam and what plugs into it."""

@@ -1,0 +1,88 @@
+"""The seam between the suite and a device: what Windows offers, as status codes and bytes.
+
+An adapter judges nothing and raises nothing for what a device does. Every failure is a Win32 code
+(`ksmedia.status.Status`); a request that outlasts the adapter's time-out is NEVER_COMPLETED.
+Handles are small numbers that the adapter counts out, never operating-system handles. Times are in
+units of 100 ns.
+"""
+
+from typing import Protocol
+
+from msgspec import Struct
+
+from ksmedia.profiles import Profile, ProfileSources
+
+
+class DeviceInfo(Struct, frozen=True, omit_defaults=True):
+    name: str
+    adapter: str  # the scheme of the device spec: "sim", "ioctl", ...
+    simulated: bool = False
+    instance_id: str = ""
+    hardware_ids: tuple[str, ...] = ()
+    driver_version: str = ""
+    driver_provider: str = ""
+    os_version: str = ""  # "10.0.22631"; empty off Windows
+    privacy_blocked: bool = False  # camera access is switched off in Windows' settings
+
+
+class Reply(Struct, frozen=True, omit_defaults=True):
+    status: int
+    returned: int = 0  # the byte count that the driver reported, true or not
+    data: bytes = b""  # that much of the output buffer
+
+
+class Opened(Struct, frozen=True, omit_defaults=True):
+    status: int
+    handle: int = 0  # meaningful only when status is 0
+
+
+class Adapter(Protocol):
+    def describe(self) -> DeviceInfo: ...
+
+    def is_present(self) -> bool:
+        """Enumerate again, to tell a removed camera from a refusing one."""
+
+    def now(self) -> int:
+        """A monotonic clock."""
+
+    def open_filter(self, reference: str = "") -> Opened:
+        """Open this camera or, given its reference string, another one of the machine."""
+
+    def ioctl(self, handle: int, code: int, request: bytes, output: bytes) -> Reply:
+        """DeviceIoControl on a filter or pin. The output buffer starts as a copy of `output`."""
+
+    def create_pin(self, handle: int, connect: bytes) -> Opened:
+        """KsCreatePin on a filter. `connect` is KSPIN_CONNECT and then the format."""
+
+    def enable_event(self, handle: int, request: bytes) -> Opened:
+        """IOCTL_KS_ENABLE_EVENT with this KSEVENT and a new auto-reset event."""
+
+    def wait_event(self, event: int, timeout: int) -> bool:
+        """Whether the event was signalled in time."""
+
+    def queue_read(self, pin: int, frame_size: int) -> Opened:
+        """Start IOCTL_KS_READ_STREAM into a new buffer, and do not wait for it."""
+
+    def wait_read(self, read: int, timeout: int) -> Reply | None:
+        """The completed read, which ends its handle, or None while it is still pending.
+
+        The data is KSSTREAM_HEADER and KS_FRAME_INFO with pointers and handles zeroed. No pixels.
+        """
+
+    def close(self, handle: int) -> int:
+        """Close a filter or pin, disable an event or cancel a read. Returns a status."""
+
+    def read_profiles(self) -> ProfileSources: ...
+
+    def publish_profiles(self, profiles: tuple[Profile, ...] | None) -> int:
+        """Replace the published set, or with None go back to the camera's own.
+
+        Windows has no such call in user mode, so an adapter for it returns NOT_SUPPORTED.
+        """
+
+    def shutdown(self) -> None:
+        """Release everything. Never blocks on a hung driver."""
+
+
+class DeviceUnavailableError(Exception):
+    """No adapter could be made because the camera is not there. The message gives advice."""

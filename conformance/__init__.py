@@ -1,0 +1,1 @@
+"""The rules, as a pytest suite, and the machinery that runs them."""

@@ -1,0 +1,96 @@
+"""Every rule's id, level, wording and source, from the TOML files beside this one.
+
+Loading it imports neither pytest nor Hypothesis, so `rules` and `lint` start quickly.
+"""
+
+import re
+from fnmatch import fnmatchcase
+from functools import cache
+from pathlib import Path
+
+import msgspec
+from msgspec import Struct
+
+from ksmedia.errors import InputError
+from reports.record import Level, Outcome, Result
+
+
+class Rule(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    id: str
+    name: str
+    level: Level
+    text: str
+    needs: str = ""  # what a run must have in order to observe the rule
+    unchecked: str = ""  # why no run checks it; such a rule has no test
+    source: str = ""
+    topic: str = ""
+
+    def result(
+        self,
+        outcome: Outcome,
+        subject: str = "",
+        *,
+        examples: int = 0,
+        expected: str = "",
+        observed: str = "",
+        location: str = "",
+    ) -> Result:
+        return Result(
+            rule=self.id,
+            name=self.name,
+            topic=self.topic,
+            level=self.level,
+            subject=subject,
+            outcome=outcome,
+            examples=examples,
+            expected=expected,
+            observed=observed,
+            source=self.source,
+            location=location,
+        )
+
+    @property
+    def when_broken(self) -> Outcome:
+        return Outcome.FAILED if self.level is Level.MUST else Outcome.WARNED
+
+
+class _Topic(Struct, forbid_unknown_fields=True):
+    topic: str
+    order: int
+    source: str
+    needs: str
+    rules: list[Rule]
+
+
+@cache
+def catalogue() -> dict[str, Rule]:
+    """All rules by id, in reading order. A rule inherits its topic's source and needs."""
+    files = Path(__file__).parent.glob("*.toml")
+    topics = [msgspec.toml.decode(file.read_bytes(), type=_Topic) for file in files]
+    return {
+        rule.id: msgspec.structs.replace(
+            rule,
+            topic=topic.topic,
+            text=re.sub(r"\s+", " ", rule.text).strip(),
+            source=rule.source or topic.source,
+            needs="" if rule.unchecked else rule.needs or topic.needs,
+        )
+        for topic in sorted(topics, key=lambda topic: topic.order)
+        for rule in topic.rules
+    }
+
+
+def select(patterns: list[str]) -> list[Rule]:
+    """The rules whose id or name matches one of these globs; with no glob, all."""
+    rules = list(catalogue().values())
+    chosen: set[str] = set()
+    for pattern in patterns or ["*"]:
+        matches = {
+            rule.id
+            for rule in rules
+            if fnmatchcase(rule.id, pattern.upper()) or fnmatchcase(rule.name, pattern.lower())
+        }
+        if not matches:
+            raise InputError(f"no rule matches '{pattern}'; `ksconform rules` lists them")
+        chosen |= matches
+    return [rule for rule in rules if rule.id in chosen]

@@ -1,0 +1,52 @@
+"""A camera's device interface key, whether read from Windows or from the files that write it."""
+
+from uuid import UUID
+
+from msgspec import Struct
+
+REG_SZ = 1
+REG_EXPAND_SZ = 2
+REG_BINARY = 3
+REG_DWORD = 4
+REG_MULTI_SZ = 7
+REG_QWORD = 11
+
+
+class Location(Struct, frozen=True):
+    file: str
+    line: int
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}"
+
+
+class RegistryValue(Struct, frozen=True, omit_defaults=True):
+    name: str
+    kind: int
+    data: str | int | tuple[str, ...]  # binary data is hex text
+    origin: Location | None = None
+
+
+class RegistryKey(Struct, frozen=True, omit_defaults=True):
+    """Names are looked up as Windows does, without regard to case."""
+
+    name: str = ""
+    values: tuple[RegistryValue, ...] = ()
+    subkeys: tuple["RegistryKey", ...] = ()
+    origin: Location | None = None
+
+    def value(self, name: str) -> RegistryValue | None:
+        return next((v for v in self.values if v.name.casefold() == name.casefold()), None)
+
+    def subkey(self, name: str) -> "RegistryKey | None":
+        return next((k for k in self.subkeys if k.name.casefold() == name.casefold()), None)
+
+
+class CameraInterface(Struct, frozen=True, omit_defaults=True):
+    """One camera filter as it is registered."""
+
+    name: str
+    reference: str  # the interface's reference string, usually the filter's braced GUID
+    categories: tuple[UUID, ...]  # empty where the source does not tell
+    key: RegistryKey
+    origin: Location | None = None

@@ -1,0 +1,1 @@
+"""Hypothesis strategies for valid and invalid camera data."""
