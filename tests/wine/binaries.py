@@ -14,7 +14,7 @@ def build_driver(target: Path) -> None:
     options = [
         *("-isystem", str(_ddk_headers())),
         *("-shared", "-nostdlib", "-Wl,--subsystem,native", "-Wl,-e,DriverEntry"),
-        *("-Wl,--exclude-all-symbols", "-lntoskrnl", "-lhal", "-lntdll"),
+        *("-Wl,--exclude-all-symbols", "-lntoskrnl", "-lhal", "-lmincore"),
     ]
     _compile(target, sorted(DRIVER_SOURCES.glob("*.[ch]")), options)
 

@@ -1,0 +1,96 @@
+/* Pending reads, and the frames that complete them. */
+#include "camera.h"
+
+#define PAINTED_BYTES 64
+#define CLIENT_PROCESS(irp) ((irp)->Tail.Overlay.DriverContext[0])
+
+NTSTATUS stream_read(Request *request)
+{
+    Pin *pin = request->handle->pin;
+    const KSSTREAM_HEADER *header = request->output;
+
+    if (request->output_size < sizeof *header + sizeof(KS_FRAME_INFO) ||
+        header->Size != request->output_size)
+        return STATUS_INVALID_BUFFER_SIZE;
+    if (!header->Data || header->OptionsFlags & KSSTREAM_HEADER_OPTIONSF_METADATA)
+        return STATUS_INVALID_PARAMETER;
+    if (header->FrameExtent < pin->format.header.SampleSize)
+        return STATUS_BUFFER_TOO_SMALL;
+    if (pin->state == KSSTATE_STOP)
+        return STATUS_INVALID_DEVICE_STATE;
+
+    CLIENT_PROCESS(request->irp) = client_open_process();
+    return queue_add(&pin->reads, request->irp, TRUE);
+}
+
+static void complete_read(IRP *irp, NTSTATUS status, ULONG data_used)
+{
+    KSSTREAM_HEADER *header = irp->UserBuffer;
+
+    header->DataUsed = data_used;
+    ZwClose(CLIENT_PROCESS(irp));
+    irp_complete(irp, status, NT_SUCCESS(status) ? header->Size : 0);
+}
+
+void stream_flush(Pin *pin, NTSTATUS status)
+{
+    for (IRP *irp; (irp = queue_take(&pin->reads));)
+        complete_read(irp, status, 0);
+}
+
+NTSTATUS stream_reset(Request *request)
+{
+    if (request->input_size < sizeof(KSRESET))
+        return STATUS_INVALID_BUFFER_SIZE;
+    if (*(const KSRESET *)request->input == KSRESET_BEGIN)
+        stream_flush(request->handle->pin, STATUS_CANCELLED);
+    return STATUS_SUCCESS;
+}
+
+/* As with a sensor, a frame that finds no buffer is lost. */
+static void deliver_frame(Pin *pin, LONGLONG time, LONGLONG duration)
+{
+    IRP *irp = queue_take(&pin->reads);
+    BYTE pixels[PAINTED_BYTES];
+
+    pin->picture_number++;
+    if (!irp) {
+        pin->drop_count++;
+        return;
+    }
+
+    KSSTREAM_HEADER *header = irp->UserBuffer;
+    header->PresentationTime = (KSTIME){time, 1, 1};
+    header->Duration = duration;
+    header->OptionsFlags |= KSSTREAM_HEADER_OPTIONSF_SPLICEPOINT |
+                            KSSTREAM_HEADER_OPTIONSF_TIMEVALID |
+                            KSSTREAM_HEADER_OPTIONSF_DURATIONVALID;
+    *(KS_FRAME_INFO *)(header + 1) = (KS_FRAME_INFO){
+        .ExtendedHeaderSize = sizeof(KS_FRAME_INFO),
+        .PictureNumber = pin->picture_number,
+        .DropCount = pin->drop_count,
+    };
+    memset(pixels, 0x80 | (BYTE)pin->picture_number, sizeof pixels);
+    client_write(CLIENT_PROCESS(irp), header->Data, pixels, sizeof pixels);
+    complete_read(irp, STATUS_SUCCESS, pin->format.header.SampleSize);
+}
+
+/* Returns when the next frame is due. */
+LONGLONG stream_service(Pin *pin, LONGLONG now)
+{
+    for (IRP *irp; (irp = queue_take_cancelled(&pin->reads));)
+        complete_read(irp, STATUS_CANCELLED, 0);
+    if (pin->state != KSSTATE_RUN)
+        return NEVER;
+
+    for (; pin->photos_owed && !IsListEmpty(&pin->reads); pin->photos_owed--)
+        deliver_frame(pin, now, FASTEST_INTERVAL);
+    if (pin->id == PHOTO_PIN && !pin->sequence_started)
+        return NEVER;
+
+    /* Frames carry their due time, so a busy host delays them without changing their rate. */
+    LONGLONG interval = pin->id == PHOTO_PIN ? controls_sequence_interval() : pin->choice.interval;
+    for (; pin->next_frame_time <= now; pin->next_frame_time += interval)
+        deliver_frame(pin, pin->next_frame_time, interval);
+    return pin->next_frame_time;
+}
