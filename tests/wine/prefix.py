@@ -13,6 +13,7 @@ from .tools import RigError, run_tool
 # Settings of the host's Python, pytest and Wine would mislead their Windows counterparts.
 _HOST_ONLY_VARIABLES = ("PYTHON", "PYTEST_", "COV", "VIRTUAL_ENV", "WINE", "DISPLAY", "WAYLAND_")
 _BOOT_TIMEOUT_S = 300
+_SERVER_ALREADY_RUNNING_EXIT_CODE = 2
 
 
 def windows_path(path: Path) -> str:
@@ -34,12 +35,14 @@ class Prefix:
         self.system32 = root / "drive_c" / "windows" / "system32"
 
     def start(self) -> None:
-        """Boot, creating the prefix if need be. Services keep running until `stop`."""
+        """Boot unless running, creating the prefix if need be. Services stay up until `stop`."""
         self.root.mkdir(parents=True, exist_ok=True)
-        for command in (["wineserver", "-p"], ["wine", "wineboot"]):
-            # No pipes: the services that these start would hold them open.
-            if self._run_silently(*command) != 0:
-                raise RigError(f"{' '.join(command)} failed in {self.root}")
+        # No pipes: the services that these start would hold them open.
+        server_exit_code = self._run_silently("wineserver", "-p")
+        if server_exit_code == _SERVER_ALREADY_RUNNING_EXIT_CODE:
+            return
+        if server_exit_code != 0 or self._run_silently("wine", "wineboot") != 0:
+            raise RigError(f"Wine did not start in {self.root}")
 
     def stop(self) -> None:
         """End this prefix's server and every program in it. Other prefixes are untouched."""

@@ -51,7 +51,6 @@ class Rig:
             self._prefix.stop()  # A killed run leaves its server behind.
             self._python = self._find_python()
             self._prepare_prefix()
-            self._prefix.start()
             self.load()
             self._cleanup = cleanup.pop_all()
         return self
@@ -76,7 +75,6 @@ class Rig:
         except (RigError, subprocess.TimeoutExpired):
             # Only a reboot revives a driver that has crashed.
             self._prefix.stop()
-            self._prefix.start()
             self._send_behaviour(behaviour)
         self._prefix.deny_access(_INTERFACE_NAME, behaviour == "denied")
 
@@ -141,6 +139,7 @@ class Rig:
         binaries.build_behaviour_loader(self._behaviour_loader)
 
     def _send_behaviour(self, behaviour: str | None) -> None:
+        self._prefix.start()
         result = self._prefix.run(
             self._behaviour_loader, behaviour or "conforming", timeout=_LOAD_TIMEOUT_S
         )

@@ -20,6 +20,7 @@ static void unplug(void)
 
 static NTSTATUS load(Request *request)
 {
+    hang_reset(); /* The loader has set the unblocking event, even if its name is refused. */
     if (!behaviour_select(request->input, request->input_size))
         return STATUS_NOT_FOUND;
     unplug();
