@@ -30,13 +30,20 @@ def read_text(path: Path) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
-            raise InputError(f"{path} is not valid {encoding}: {error.reason}") from error
+            line = _with_lf(data[: error.start].decode(encoding, errors="replace")).count("\n") + 1
+            name = encoding.removesuffix("-sig").upper()
+            raise InputError(f"{path}:{line}: not valid {name}: {error.reason}") from error
         # Some Windows code page. Syntax is ASCII in all of them, so only names can come out wrong.
         text = data.decode("cp1252", errors="replace")
     text = text.rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(f"{path} is not a text file")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return _with_lf(text)
+
+
+def _with_lf(text: str) -> str:
+    # CR CR LF is what a second conversion to Windows line ends leaves.
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _encoding_of(data: bytes) -> str:

@@ -1,0 +1,82 @@
+"""The PI and PF rules: pins, and the profile that holds them."""
+
+from collections.abc import Iterable
+
+from conformance.declared.claims import Claim, Route
+from conformance.declared.ledger import Ledger, Place
+from ksmedia import guids
+from ksmedia.package import lacks_base
+from ksmedia.profiles import DEVICE_PROFILE_SIZE, KSDEVICE_PROFILE_TYPE_CAMERA, ProfileKey
+from ksmedia.profiles_v1 import PHOTO_PINS, VIDEO_PINS
+from ksmedia.registry import CameraInterface
+
+DEVICE_PROFILE_SIZE_X86 = 48
+
+
+def judge_unique(keys: Iterable[tuple[ProfileKey, Place]], ledger: Ledger) -> None:
+    """Within one route: a registry profile may well share its key with a published one."""
+    seen: set[ProfileKey] = set()
+    for key, place in keys:
+        ledger.check("PF-1", key not in seen, place, "each id and index once", f"{key} again")
+        seen.add(key)
+
+
+def judge_structures(claims: list[Claim], ledger: Ledger) -> None:
+    for route in (Route.PUBLISHED, Route.LISTED):
+        judge_unique(((c.profile.key, c.place) for c in claims if c.route is route), ledger)
+    for claim in claims:
+        if claim.route is Route.LISTED or claim.profile.disabled:
+            continue
+        key = claim.profile.key
+        is_legacy = key.id == guids.KSCAMERAPROFILE_Legacy
+        ledger.check("PF-2", not is_legacy, claim.place, "no Legacy profile in V1", str(key))
+        _judge_pins(claim, ledger)
+        if claim.route is Route.PUBLISHED:
+            _judge_members(claim, ledger)
+
+
+def _judge_pins(claim: Claim, ledger: Ledger) -> None:
+    # A registry key without pins is V1-3's finding.
+    if claim.pins or claim.route is Route.PUBLISHED:
+        ledger.check("PF-3", bool(claim.pins), claim.place, "at least one pin", "PinCount=0")
+    for pin in claim.pins:
+        name = pin.place.subject.rpartition("\\")[2]
+        allowed = pin.category in VIDEO_PINS + PHOTO_PINS
+        ledger.check("PI-1", allowed, pin.place, "a capture, preview or photo pin", name)
+        if allowed and pin.entries is not None:
+            ledger.check("PI-2", pin.entries > 0, pin.place, "at least one media entry", "none")
+
+
+def _judge_members(claim: Claim, ledger: Ledger) -> None:
+    profile, place = claim.profile, claim.place
+    is_camera = profile.type == KSDEVICE_PROFILE_TYPE_CAMERA
+    ledger.check("PF-4", is_camera, place, "Type=1", f"Type={profile.type}")
+    sized = profile.size in (DEVICE_PROFILE_SIZE, DEVICE_PROFILE_SIZE_X86)
+    ledger.check("PF-5", sized, place, "Size=56 (48 on x86)", f"Size={profile.size}")
+    reserved = [(profile.reserved, place)]
+    reserved += [(entry.reserved, claim.concurrency_place) for entry in profile.concurrency]
+    for value, where in reserved:
+        ledger.check("PF-6", value == 0, where, "Reserved=0", f"Reserved={value}")
+
+
+def judge_category(claims: list[Claim], interface: CameraInterface | None, ledger: Ledger) -> None:
+    routes = {claim.route for claim in claims} - {Route.LISTED}
+    if not routes:
+        return
+    if interface is None or not interface.categories:
+        ledger.cannot_see("PF-7", "the source does not tell the filter's categories")
+    elif guids.KSCATEGORY_VIDEO_CAMERA in interface.categories:
+        ledger.looked("PF-7")
+    elif lacks_base(interface):
+        ledger.cannot_see("PF-7", "the base INF, which may add categories, was not given")
+    elif guids.KSCATEGORY_SENSOR_CAMERA in interface.categories and Route.PUBLISHED not in routes:
+        ledger.cannot_see(
+            "PF-7", "Microsoft does not say whether a sensor camera may have V1 registry profiles"
+        )
+    else:
+        ledger.broken(
+            "PF-7",
+            Place(interface.reference, interface.origin),
+            "profiles on the KSCATEGORY_VIDEO_CAMERA interface",
+            "profiles only on " + ", ".join(map(guids.guid_name, interface.categories)),
+        )
