@@ -1,0 +1,1 @@
+"""Tests of the package readers, the static profile rules and their strategies."""
