@@ -28,7 +28,7 @@ from ksmedia.registry import (
 )
 
 _FLAGS = re.IGNORECASE | re.ASCII
-_HEADER = re.compile(r"\s*(?:;[^\n]*\n\s*)*+(regedit4|windows\s+registry\s+editor)", _FLAGS)
+_HEADER = re.compile(r"\s*(?:;[^\n]*\n\s*)*+(regedit4|windows\s+registry\s+editor)", re.IGNORECASE)
 _QUOTED = r'"((?:[^"\\]|\\.)*+)"'
 _KEY = re.compile(r"\[(-?)(.*?)\]\s*+(?:;.*)?")
 _NAME = re.compile(rf"(?:@|{_QUOTED})\s*=\s*")

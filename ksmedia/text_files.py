@@ -14,6 +14,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_ESCAPED_AS_CP1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)
+}
 
 
 def read_text(path: Path) -> str:
@@ -34,11 +37,13 @@ def read_text(path: Path) -> str:
             name = encoding.removesuffix("-sig").upper()
             raise InputError(f"{path}:{line}: not valid {name}: {error.reason}") from error
         # Some Windows code page. Syntax is ASCII in all of them, so only names can come out wrong.
-        text = data.decode("cp1252", errors="replace")
-    text = text.rstrip("\0\x1a")
+        # Byte by byte, since a UTF-8 file may have had one line pasted in from elsewhere.
+        text = data.decode(errors="surrogateescape").translate(_ESCAPED_AS_CP1252)
+    text = _with_lf(text.rstrip("\0\x1a"))
     if "\0" in text:
-        raise InputError(f"{path} is not a text file")
-    return _with_lf(text)
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{path}:{line}: a NUL character, so this is not a text file")
+    return text
 
 
 def _with_lf(text: str) -> str:

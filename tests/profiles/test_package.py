@@ -21,6 +21,7 @@ SAVED_AS: dict[str, Callable[[str], str | bytes]] = {
     "utf-16-be": lambda text: codecs.BOM_UTF16_BE + text.encode("utf-16-be"),
     "utf-16 without mark": lambda text: text.encode("utf-16-le"),
     "code page": lambda text: text.encode("cp1252"),
+    "stray byte": lambda text: text.encode() + b"; \xa9",
     "cr": lambda text: text.replace("\n", "\r"),
     "cr cr lf": lambda text: text.replace("\n", "\r\r\n"),
     "upper case": str.upper,
