@@ -1,0 +1,168 @@
+"""The seam's side of the simulator: handles, waits and the bench."""
+
+from itertools import count
+
+from adapters.seam import DeviceInfo, Opened, Reply
+from adapters.simulator.clock import Clock, ticks
+from adapters.simulator.defects import planted
+from adapters.simulator.driver import Driver
+from adapters.simulator.filter import Filter
+from adapters.simulator.pin import Pin, Read
+from adapters.simulator.settings import Event
+from adapters.simulator.spec import CameraSpec
+from ksmedia.ks import SECOND
+from ksmedia.layout import U32_MAX
+from ksmedia.profiles import Profile, ProfileSources
+from ksmedia.status import Status
+
+_REQUEST_TIMEOUT = 5 * SECOND
+
+_Object = Filter | Pin | Event | Read
+
+
+class Simulator:
+    def __init__(self, spec: CameraSpec) -> None:
+        self.spec = spec
+        self._clock = Clock(spec.real_time)
+        self._drivers: list[Driver] = []
+        for camera in (spec, *spec.partners):
+            changed, parts = planted(camera)
+            self._drivers.append(parts.choose(Driver)(changed, self._clock, parts, self._drivers))
+        self._camera = self._drivers[0]
+        self._request_time = ticks(self._camera.spec.delays.request_ms)
+        self._objects: dict[int, _Object] = {}
+        self._handles = count(1)
+        self._requests = 0
+
+    def describe(self) -> DeviceInfo:
+        spec = self._camera.spec
+        return DeviceInfo(
+            name=spec.name,
+            adapter="sim",
+            simulated=True,
+            instance_id=spec.device.instance_id,
+            hardware_ids=spec.device.hardware_ids,
+            driver_version=spec.device.driver_version,
+            driver_provider=spec.device.driver_provider,
+            os_version=spec.device.os_version,
+            privacy_blocked=spec.bench.privacy_blocked,
+        )
+
+    def is_present(self) -> bool:
+        limit = self._camera.spec.bench.removed_after
+        return limit is None or self._requests <= limit
+
+    def now(self) -> int:
+        return self._clock.now
+
+    def open_filter(self, reference: str = "") -> Opened:
+        if self._reaches_device():
+            for driver in self._drivers:
+                if not reference or reference.casefold() == driver.spec.device.reference.casefold():
+                    return self._opened(driver.open_filter())
+        return Opened(Status.FILE_NOT_FOUND)
+
+    def ioctl(self, handle: int, code: int, request: bytes, output: bytes) -> Reply:
+        target = self._objects.get(handle)
+        if not isinstance(target, Filter | Pin):
+            return Reply(Status.INVALID_HANDLE)
+        if not self._reaches_device():
+            return Reply(Status.DEVICE_REMOVED)
+        reply = target.ioctl(code, request, output)
+        return Reply(self._outcome(reply.status), reply.returned, reply.data)
+
+    def create_pin(self, handle: int, connect: bytes) -> Opened:
+        target = self._objects.get(handle)
+        if not isinstance(target, Filter):
+            return Opened(Status.INVALID_HANDLE)
+        if not self._reaches_device():
+            return Opened(Status.DEVICE_REMOVED)
+        return self._opened(target.create_pin(connect))
+
+    def enable_event(self, handle: int, request: bytes) -> Opened:
+        target = self._objects.get(handle)
+        if not isinstance(target, Filter | Pin):
+            return Opened(Status.INVALID_HANDLE)
+        if not self._reaches_device():
+            return Opened(Status.DEVICE_REMOVED)
+        if isinstance(target, Pin):
+            return self._opened(target.filter.enable_event(request, target))
+        return self._opened(target.enable_event(request))
+
+    def wait_event(self, event: int, timeout: int) -> bool:
+        target = self._objects.get(event)
+        if not isinstance(target, Event):
+            return False
+        signalled = self._clock.wait_for(lambda: target.signalled, timeout)
+        target.signalled = False
+        return signalled
+
+    def queue_read(self, pin: int, frame_size: int) -> Opened:
+        target = self._objects.get(pin)
+        if not isinstance(target, Pin):
+            return Opened(Status.INVALID_HANDLE)
+        if not self._reaches_device():
+            return Opened(Status.DEVICE_REMOVED)
+        if not 0 <= frame_size <= U32_MAX:
+            return Opened(Status.INVALID_PARAMETER)
+        read = Read(target, frame_size)
+        return self._opened(target.queue(read) or read)
+
+    def wait_read(self, read: int, timeout: int) -> Reply | None:
+        target = self._objects.get(read)
+        if not isinstance(target, Read):
+            return Reply(Status.INVALID_HANDLE)
+        if not self._clock.wait_for(lambda: target.reply is not None, timeout):
+            return None
+        del self._objects[read]
+        assert target.reply is not None
+        return Reply(int(target.reply.status), target.reply.returned, target.reply.data)
+
+    def close(self, handle: int) -> int:
+        target = self._objects.pop(handle, None)
+        if target is None:
+            return int(Status.INVALID_HANDLE)
+        if isinstance(target, Filter | Pin):
+            return self._outcome(target.close())
+        if isinstance(target, Read):
+            target.pin.cancel(target)
+        elif target in target.settings.events:
+            target.settings.events.remove(target)
+        return int(Status.SUCCESS)
+
+    def read_profiles(self) -> ProfileSources:
+        return ProfileSources(
+            interface=self._camera.store.interface,
+            others=tuple(driver.store.interface for driver in self._drivers[1:]),
+            published=self._camera.store.visible_published(),
+        )
+
+    def publish_profiles(self, profiles: tuple[Profile, ...] | None) -> int:
+        return int(self._camera.store.publish(profiles))
+
+    def shutdown(self) -> None:
+        for handle in sorted(self._objects, reverse=True):
+            self.close(handle)
+
+    def _reaches_device(self) -> bool:
+        """Count a request and let its time pass."""
+        self._requests += 1
+        self._clock.advance(self._request_time)
+        if self.is_present():
+            return True
+        for driver in self._drivers:
+            for pin in driver.pins:
+                pin.end_reads(Reply(Status.DEVICE_REMOVED))
+        return False
+
+    def _opened(self, made: _Object | int) -> Opened:
+        if isinstance(made, int):
+            return Opened(self._outcome(made))
+        handle = next(self._handles)
+        self._objects[handle] = made
+        return Opened(int(Status.SUCCESS), handle)
+
+    def _outcome(self, status: int) -> int:
+        if status == Status.NEVER_COMPLETED:
+            self._clock.advance(_REQUEST_TIMEOUT)
+        return int(status)

@@ -1,0 +1,40 @@
+"""The extended controls. One that is not listed here stores whichever flag it advertises."""
+
+from adapters.simulator.controls import modes, photo, ranged, regions, view
+from adapters.simulator.controls.base import Control, Listing
+
+KINDS: dict[str, type[Control]] = {
+    "PHOTOMODE": photo.SequenceMode,
+    "PHOTOFRAMERATE": photo.FrameRate,
+    "PHOTOMAXFRAMERATE": photo.MaxFrameRate,
+    "PHOTOTRIGGERTIME": photo.TriggerTime,
+    "WARMSTART": photo.WarmStart,
+    "MAXVIDFPS_PHOTORES": photo.MaxVideoRate,
+    "PROFILE": photo.ProfileSelection,
+    "SCENEMODE": modes.Scene,
+    "TORCHMODE": modes.Torch,
+    "FLASHMODE": modes.Flash,
+    "OPTIMIZATIONHINT": modes.OptimizationHint,
+    "METADATA": modes.Metadata,
+    "FOCUSSTATE": modes.FocusState,
+    "VFR": modes.VariableFrameRate,
+    "ADVANCEDPHOTO": modes.AdvancedPhoto,
+    "RELATIVEPANELOPTIMIZATION": modes.Panel,
+    "EYEGAZECORRECTION": modes.EyeGaze,
+    "BACKGROUNDSEGMENTATION": modes.Segmentation,
+    "WHITEBALANCEMODE": ranged.WhiteBalance,
+    "EXPOSUREMODE": ranged.Processing,
+    "FOCUSMODE": ranged.Focus,
+    "ISO": ranged.IsoPreset,
+    "ISO_ADVANCED": ranged.IsoAdvanced,
+    "EVCOMPENSATION": ranged.Compensation,
+    "FACEDETECTION": ranged.FaceDetection,
+    "IRTORCHMODE": ranged.InfraredTorch,
+    "FRAMERATE_THROTTLE": ranged.Throttle,
+    "ROI_CONFIGCAPS": Listing,
+    "ROI_ISPCONTROL": regions.Regions,
+    "ZOOM": view.Zoom,
+    "DIGITALWINDOW_CONFIGCAPS": Listing,
+    "DIGITALWINDOW": view.Window,
+    "FIELDOFVIEW2": view.FieldOfView,
+}

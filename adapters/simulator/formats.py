@@ -1,0 +1,154 @@
+"""Data formats and data ranges, and their bytes."""
+
+from fractions import Fraction
+from uuid import UUID
+
+import msgspec
+
+from adapters.simulator.rates import USUAL_INTERVAL, rate_of
+from ksmedia import guids
+from ksmedia.errors import MalformedError
+from ksmedia.ks import MultipleItem, Rect
+from ksmedia.layout import U32_MAX
+from ksmedia.video import (
+    UNCOMPRESSED_BITS,
+    BitmapInfo,
+    ConfigCaps,
+    DataFormat,
+    ImageRange,
+    Size,
+    VideoInfo,
+    VideoInfo2,
+    VideoRangeStart,
+    subtype_name,
+)
+
+_ATTRIBUTE_SIZE = 24
+_VIDEO_HEADERS: dict[UUID, type[VideoInfo] | type[VideoInfo2]] = {
+    guids.KSDATAFORMAT_SPECIFIER_VIDEOINFO: VideoInfo,
+    guids.KSDATAFORMAT_SPECIFIER_VIDEOINFO2: VideoInfo2,
+}
+
+
+def clamp(value: int, low: int, high: int) -> int:
+    return max(low, min(value, high))
+
+
+def snap(value: int, low: int, high: int, step: int) -> int:
+    """The nearest point at or below the value, on a grid that counts from its minimum."""
+    value = clamp(value, low, high)
+    return value - (value - low) % step if step > 0 else value
+
+
+def image_bytes(subtype: UUID, size: Size, bit_count: int) -> int:
+    width, height = abs(size.cx), abs(size.cy)
+    if subtype_name(subtype).startswith("RGB"):
+        return min(U32_MAX, (width * bit_count + 31) // 32 * 4 * height)
+    return min(U32_MAX, (width * height * bit_count + 7) // 8)
+
+
+class Format(msgspec.Struct, frozen=True):
+    head: DataFormat
+    info: VideoInfo | VideoInfo2 | BitmapInfo  # an image format has the bitmap header alone
+
+    @classmethod
+    def unpack(cls, data: bytes) -> "Format":
+        head = DataFormat.unpack(data)
+        if head.FormatSize > len(data):
+            raise MalformedError("FormatSize is larger than the buffer")
+        return cls(head, _unpack_info(head, data[: head.FormatSize], DataFormat.sizeof()))
+
+    def pack(self) -> bytes:
+        return self.head.pack() + self.info.pack()
+
+    @property
+    def bitmap(self) -> BitmapInfo:
+        return self.info if isinstance(self.info, BitmapInfo) else self.info.bmiHeader
+
+    @property
+    def size(self) -> Size:
+        return self.bitmap.size
+
+    @property
+    def interval(self) -> int | None:
+        return None if isinstance(self.info, BitmapInfo) else self.info.AvgTimePerFrame
+
+    @property
+    def source(self) -> Rect:
+        return Rect() if isinstance(self.info, BitmapInfo) else self.info.rcSource
+
+    @property
+    def is_uncompressed(self) -> bool:
+        return subtype_name(self.head.SubFormat) in UNCOMPRESSED_BITS
+
+    def with_head(self, **members: object) -> "Format":
+        return Format(self.head.replace(**members), self.info)
+
+    def with_bitmap(self, **members: object) -> "Format":
+        bitmap = self.bitmap.replace(**members)
+        if isinstance(self.info, BitmapInfo):
+            return Format(self.head, bitmap)
+        return self.with_video(bmiHeader=bitmap)
+
+    def with_video(self, **members: object) -> "Format":
+        """An image format has none of these members, and stays as it is."""
+        if isinstance(self.info, BitmapInfo):
+            return self
+        return Format(self.head, self.info.replace(**members))
+
+
+class Range(msgspec.Struct, frozen=True):
+    head: DataFormat
+    caps: ConfigCaps
+    default: Format
+    fixed_size: bool = True
+    temporal_compression: bool = False
+    attributes: tuple[UUID, ...] = ()
+
+    @classmethod
+    def unpack(cls, data: bytes) -> "Range":
+        head = DataFormat.unpack(data)
+        if head.Specifier == guids.KSDATAFORMAT_SPECIFIER_IMAGE:
+            image = ImageRange.unpack(data)
+            return cls(head, image.ConfigCaps, Format(head, image.ImageInfoHeader))
+        info = _unpack_info(head, data, VideoRangeStart.sizeof())
+        return cls(head, VideoRangeStart.unpack(data).ConfigCaps, Format(head, info))
+
+    def pack(self) -> bytes:
+        info = self.default.info
+        if isinstance(info, BitmapInfo):
+            return ImageRange(self.head, self.caps, info).pack()
+        start = VideoRangeStart(
+            self.head, self.fixed_size, self.temporal_compression, ConfigCaps=self.caps
+        )
+        return start.pack() + info.pack()
+
+    def pack_attributes(self) -> bytes:
+        count = len(self.attributes)
+        entry_start = _ATTRIBUTE_SIZE.to_bytes(4, "little") + bytes(4)
+        entries = b"".join(entry_start + guid.bytes_le for guid in self.attributes)
+        return MultipleItem(MultipleItem.sizeof() + len(entries), count).pack() + entries
+
+    @property
+    def shortest_interval(self) -> int:
+        """Above 0 whatever the caps say, because frames have to come at some rate."""
+        intervals = (self.caps.MinFrameInterval, self.default.interval or 0, USUAL_INTERVAL)
+        return next(interval for interval in intervals if interval > 0)
+
+    @property
+    def top_rate(self) -> Fraction:
+        return rate_of(self.shortest_interval)
+
+    def replace(self, **members: object) -> "Range":
+        return msgspec.structs.replace(self, **members)
+
+    def with_caps(self, **members: object) -> "Range":
+        return self.replace(caps=self.caps.replace(**members))
+
+
+def _unpack_info(head: DataFormat, data: bytes, offset: int) -> VideoInfo | VideoInfo2 | BitmapInfo:
+    if head.Specifier == guids.KSDATAFORMAT_SPECIFIER_IMAGE:
+        return BitmapInfo.unpack(data, offset)
+    if head.Specifier not in _VIDEO_HEADERS:
+        raise MalformedError("not a video or image format")
+    return _VIDEO_HEADERS[head.Specifier].unpack(data, offset)

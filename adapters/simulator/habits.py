@@ -1,0 +1,76 @@
+"""Legal ways in which drivers differ. Each default is the plainest reading of the pages.
+
+docs/simulator.md describes every habit.
+"""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta
+
+from adapters.simulator.table import Milliseconds, Table
+
+
+class Habits(Table, frozen=True):
+    # Requests.
+    settings: Literal["per_filter", "device_wide"] = "per_filter"
+    copy_payload: Literal["accepted", "needed", "refused"] = "accepted"
+    get_needs_header: bool = False
+    set_needs_async_bit: bool = False
+    pin_controls_on: Literal["filter", "pin", "both"] = "filter"
+    empty_buffer: Literal["overflow", "too_small"] = "overflow"
+    short_buffer: Literal["too_small", "overflow"] = "too_small"
+    unknown_set: Literal["set_not_found", "not_found"] = "set_not_found"
+    invalid_set: Literal["refused", "clamped", "ignored"] = "refused"
+    result_after_refusal: Literal["by_page", "zero", "error"] = "by_page"
+
+    # Asynchronous operations.
+    completion: Literal["after_return", "before_return", "slow"] = "after_return"
+    refuses_while_pending: bool = False
+    idle_cancel_signals: bool = False
+
+    # Formats and pins.
+    off_grid: Literal["refused", "corrected"] = "refused"
+    intersection_needs_own_caps: bool = False
+    attribute_lists_counted: bool = True
+    profile_narrows_ranges: bool = False
+    exclusive_unless_concurrent: bool = False
+    framing: Literal["both", "plain", "extended", "none"] = "both"
+    state_jumps: Literal["refused", "walked"] = "refused"
+    stopped_reads: Literal["cancelled", "empty"] = "cancelled"
+
+    # Frames.
+    jitter_percent: Annotated[int, Meta(ge=0, le=25)] = 0
+    light_percent: Annotated[int, Meta(ge=1, le=100)] = 100
+    timestamps: Literal["valid", "absent", "microseconds"] = "valid"
+    vfr_fixed_while_recording: bool = False
+    throttle_without_stream: bool = False
+
+    # Photo sequences.
+    cap_met_by: Literal["pacing", "dropping", "every_nth"] = "pacing"
+    rates_as_intervals: bool = False
+    max_rate_clamped: bool = False
+    max_rate_follows_format: bool = False
+    barred_sequence_refused_at: Literal["set", "result", "create", "run"] = "set"
+
+    # Where Microsoft's pages and sample disagree.
+    photomode_lists_sequence: bool = False
+    warm_start: Literal["page", "sample"] = "page"
+    max_video_fps_on_filter: bool = False
+    photo_size_from: Literal["either", "get", "set"] = "either"
+    scenes_drive_controls: bool = False
+    default_hint_reads_zero: bool = False
+    doubtful_flags: Literal["refused", "accepted"] = "refused"
+    lone_modifier: Literal["ignored", "refused"] = "ignored"
+    lone_lock_reads: Literal["lock", "auto_lock", "earlier_mode"] = "lock"
+    exposure_cancellable: bool = True
+    ev_lists_async: bool = True
+    focus_starts_continuous: bool = False
+    metadata_settable: bool = False
+    barred_from_acquire: bool = False
+    segmentation_lists_masks: bool = True
+    roi_takes_focus_flags: bool = False
+    iso_controls_linked: bool = True
+    zoom_lag_ms: Milliseconds = 0
+
+    # The profile store.
+    store_rejects: Literal["documented", "every_must"] = "documented"

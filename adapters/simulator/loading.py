@@ -1,0 +1,185 @@
+"""Reading camera files: `extends`, checking, and the built-in cameras."""
+
+import re
+import tomllib
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from adapters.simulator.clock import Clock
+from adapters.simulator.defects import with_defects
+from adapters.simulator.driver import Driver
+from adapters.simulator.parts import Parts
+from adapters.simulator.spec import FORMAT, CameraSpec
+from ksmedia.errors import InputError
+from ksmedia.text_files import read_text
+
+_BUILT_IN = {path.stem: path for path in sorted(Path(__file__).with_name("cameras").glob("*.toml"))}
+_FILE_AND_DEFECTS = re.compile(r"(.*\.toml)(?:\+(.*))?", re.IGNORECASE | re.DOTALL)
+_PROFILE_VALUES = ("oemcameraprofiles", "oemcameraprofileversion")
+_MAX_EXTENDS_DEPTH = 32
+
+RawTable = dict[str, Any]
+
+
+def built_in_cameras() -> dict[str, str]:
+    return {name: _built_in_table(name)["description"] for name in _BUILT_IN}
+
+
+def load_camera(name_or_path: str) -> CameraSpec:
+    """A built-in name or a TOML file, then any number of `+defect`."""
+    if match := _FILE_AND_DEFECTS.fullmatch(name_or_path):
+        source, defects = match[1], [] if match[2] is None else match[2].split("+")
+    else:
+        source, *defects = name_or_path.split("+")
+    return with_defects(_finished(_load(source, Path(), ()), source), defects)
+
+
+def camera_from_table(table: RawTable) -> CameraSpec:
+    """A parsed camera file. A file that it extends is sought from the current directory."""
+    origin = "camera table"
+    return _finished(_resolve(table, origin, Path(), ()), origin)
+
+
+def _finished(table: RawTable, origin: str) -> CameraSpec:
+    spec = msgspec.convert(table, CameraSpec)
+    if not spec.pins:
+        raise InputError(f"{origin}: pins: a camera needs a pin; list one or use `extends`")
+    return spec
+
+
+@cache
+def _built_in_table(name: str) -> RawTable:
+    return _load_file(_BUILT_IN[name], ())
+
+
+def _load(source: str, folder: Path, chain: tuple[Path, ...]) -> RawTable:
+    if source in _BUILT_IN:
+        return _built_in_table(source)
+    if "\0" in source or not re.search(r"[./\\]", source):
+        raise InputError(
+            f"no simulated camera {source!r}: give a .toml file or one of {', '.join(_BUILT_IN)}"
+        )
+    return _load_file(folder / source, chain)
+
+
+def _load_file(path: Path, chain: tuple[Path, ...]) -> RawTable:
+    text = read_text(path)
+    if path.resolve() in chain:
+        raise InputError(f"{path} extends itself, so the files form a cycle")
+    if len(chain) >= _MAX_EXTENDS_DEPTH:
+        raise InputError(f"{path} is more than {_MAX_EXTENDS_DEPTH} files deep")
+    try:
+        table = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+    return _resolve({"name": path.stem} | table, str(path), path.parent, (*chain, path.resolve()))
+
+
+def _resolve(table: RawTable, origin: str, folder: Path, chain: tuple[Path, ...]) -> RawTable:
+    """The table merged over its base. Each file is checked here, so that errors name it."""
+    try:
+        merged = _inherit(table, folder, chain)
+        partners = merged.get("partners")
+        if "partners" in table and isinstance(partners, list):
+            merged["partners"] = [
+                _partner(partner, f"partners[{number}]", folder, chain)
+                for number, partner in enumerate(partners)
+            ]
+        _check(merged)
+    except InputError as error:
+        raise InputError(f"{origin}: {error}") from None
+    return merged
+
+
+def _partner(table: object, where: str, folder: Path, chain: tuple[Path, ...]) -> RawTable:
+    if not isinstance(table, dict) or "partners" in table:
+        raise InputError(f"{where}: expected a camera table that has no partners of its own")
+    return _resolve({"name": "partner"} | table | {"partners": ()}, where, folder, chain)
+
+
+def _inherit(table: RawTable, folder: Path, chain: tuple[Path, ...]) -> RawTable:
+    own = dict(table)
+    _check_format(own.pop("format", FORMAT))
+    base: RawTable = {}
+    if (source := own.pop("extends", None)) is not None:
+        if not isinstance(source, str):
+            raise InputError("extends: expected the name of a camera or of a file")
+        try:
+            base = _load(source, folder, chain) | {"description": ""}
+        except InputError as error:
+            raise InputError(f"extends: {error}") from None
+    if "pins" in own:
+        base = _without_profiles(base)
+    merged = _merge(base, own)
+    for section in ("controls", "registry"):
+        if isinstance(entries := merged.get(section), dict):
+            merged[section] = {
+                name: {} if entry is True else entry
+                for name, entry in entries.items()
+                if entry is not False
+            }
+    return merged
+
+
+def _check_format(number: object) -> None:
+    if type(number) is not int or number < 1:
+        raise InputError(f"format: expected a whole number from 1, and got {number!r}")
+    if number > FORMAT:
+        raise InputError(
+            f"format: {number} is newer than this ksconform reads ({FORMAT}); upgrade ksconform"
+        )
+
+
+def _without_profiles(base: RawTable) -> RawTable:
+    """Profiles of either version are claims about pins, and go when the pins do."""
+    registry = {
+        path: {name: data for name, data in values.items() if name.lower() not in _PROFILE_VALUES}
+        for path, values in base.get("registry", {}).items()
+        if not re.match(r"\\*(profiles(\\|$)|[^\\]*,)", path, re.IGNORECASE)
+    }
+    return base | {"profiles": (), "partners": (), "registry": registry}
+
+
+def _merge(base: RawTable, own: RawTable) -> RawTable:
+    merged = dict(base)
+    for key, value in own.items():
+        old = base.get(key)
+        both_tables = isinstance(old, dict) and isinstance(value, dict)
+        merged[key] = _merge(base[key], value) if both_tables else value
+    return merged
+
+
+def _check(table: RawTable) -> None:
+    for section in ("controls", "registry"):
+        _check_entries(table, section)
+    spec = _convert(table, "")
+    with_defects(spec, ())
+    # Building a driver derives every range, control and profile, which is what finds bad ones.
+    Driver(spec, Clock(), Parts(), [])
+    references = [camera.device.reference.casefold() for camera in (spec, *spec.partners)]
+    if len(set(references)) < len(references):
+        raise InputError("partners: each camera needs a device.reference of its own")
+
+
+def _check_entries(table: RawTable, section: str) -> None:
+    """msgspec leaves dictionary keys out of its messages, so try the entries one by one."""
+    if isinstance(entries := table.get(section), dict):
+        for name, entry in entries.items():
+            if section == "registry" and isinstance(entry, dict):
+                for value_name, data in entry.items():
+                    _convert({section: {name: {value_name: data}}}, f".{name!r}.{value_name}")
+            else:
+                _convert({section: {name: entry}}, f".{name}")
+
+
+def _convert(table: RawTable, entry: str) -> CameraSpec:
+    try:
+        return msgspec.convert(table, CameraSpec)
+    except msgspec.ValidationError as error:
+        cause, _, place = str(error).partition(" - at `$.")
+        key = re.sub(r"(\[\.\.\.\])+", lambda _: entry, place.rstrip("`"), count=1)
+        cause = cause.replace("Object contains unknown field", "unknown key")
+        raise InputError(f"{key}: {cause}" if key else cause) from None

@@ -1,0 +1,29 @@
+"""Which class plays each part of a driver, once overrides are mixed in."""
+
+from typing import NamedTuple, TypeVar, cast
+
+T = TypeVar("T")
+
+
+class Override(NamedTuple):
+    """A subclass of one part. It is mixed into that part and into every subclass of it."""
+
+    mixin: type
+    controls: tuple[str, ...] = ()  # if given, into these controls only
+
+    def applies_to(self, part: type, control: str) -> bool:
+        in_scope = not self.controls or control in self.controls
+        return in_scope and issubclass(part, self.mixin.__bases__[0])
+
+
+class Parts:
+    def __init__(self, overrides: tuple[Override, ...] = ()) -> None:
+        self._overrides = overrides
+        self._classes: dict[tuple[type, str], type] = {}
+
+    def choose(self, part: type[T], control: str = "") -> type[T]:
+        if (part, control) not in self._classes:
+            mixins = [each.mixin for each in self._overrides if each.applies_to(part, control)]
+            mixed = type(part.__name__, (*mixins, part), {}) if mixins else part
+            self._classes[part, control] = mixed
+        return cast(type[T], self._classes[part, control])

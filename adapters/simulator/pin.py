@@ -1,0 +1,290 @@
+"""A pin instance: its state, its queue of reads, and when frames fill them."""
+
+import struct
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+from zlib import crc32
+
+from adapters.seam import Reply
+from adapters.simulator.clock import Timer, ticks
+from adapters.simulator.formats import Format, Range
+from adapters.simulator.pin_factory import PinFactory
+from adapters.simulator.properties import Property, PropertyTarget, Request, read_ulong, ulong
+from ksmedia import guids, ks
+from ksmedia.errors import MalformedError
+from ksmedia.ks import ConnectionProperty, FrameInfo, Role, State, StreamHeader, Time
+from ksmedia.layout import I32_MAX, patched
+from ksmedia.status import Status
+from ksmedia.video import subtype_name
+
+if TYPE_CHECKING:
+    from adapters.simulator.filter import Filter
+
+_CONNECTION_SET = guids.KSPROPSETID_Connection.bytes_le
+_CONTROL_SET = guids.KSPROPERTYSETID_ExtendedCameraControl.bytes_le
+_READ_SIZE = StreamHeader.sizeof() + FrameInfo.sizeof()
+_BEGIN_RESET = 0
+_COMPRESSION_RATIO = 8
+_NOT_COLOUR = frozenset({"L8", "L16", "D16"})
+_VFR_SPELL = 8  # frames at one rate before a variable rate changes
+
+
+@dataclass(eq=False)
+class Read:
+    pin: "Pin"
+    frame_size: int
+    reply: Reply | None = None
+
+
+class Pin(PropertyTarget):
+    def __init__(self, owner: "Filter", factory: PinFactory, agreed: Format, within: Range) -> None:
+        self.filter = owner
+        self.driver = owner.driver
+        self.settings = owner.settings
+        self.habits = owner.habits
+        self.clock = owner.driver.clock
+        self.factory = factory
+        self.id = factory.id
+        self.role = factory.role
+        self.format = agreed
+        self.range = within
+        self.state = State.STOP
+        self.reads: deque[Read] = deque()
+        self.running_since = 0
+        self.last_tick = 0  # when the latest frame was due, taken or not
+        self.delivered = 0
+        self.dropped = 0
+        self._next_frame: Timer | None = None
+
+    # Properties.
+
+    def property_sets(self) -> dict[bytes, Callable[[int], Property | None]]:
+        if self.habits.pin_controls_on == "filter":
+            return {_CONNECTION_SET: self.connection_property}
+        controls = partial(self.filter.control_property, through=self.id)
+        return {_CONNECTION_SET: self.connection_property, _CONTROL_SET: controls}
+
+    def connection_property(self, property_id: int) -> Property | None:
+        match property_id:
+            case ConnectionProperty.STATE:
+                return Property(lambda _: ulong(self.state), self.request_state)
+            case ConnectionProperty.DATAFORMAT:
+                return Property(lambda _: self.reported_format().pack(), self.request_format)
+            case ConnectionProperty.ALLOCATORFRAMING if self.habits.framing in ("both", "plain"):
+                return Property(lambda _: self.framing().pack())
+            case ConnectionProperty.ALLOCATORFRAMING_EX:
+                if self.habits.framing in ("both", "extended"):
+                    return Property(lambda _: _extended(self.framing()))
+        return None
+
+    def ioctl(self, code: int, request: bytes, output: bytes) -> Reply:
+        if code != ks.IOCTL_KS_RESET_STATE:
+            return super().ioctl(code, request, output)
+        if len(request) < 4:
+            return Reply(Status.INVALID_BUFFER_SIZE)
+        if read_ulong(request) == _BEGIN_RESET:
+            self.end_reads(Reply(Status.CANCELLED))
+        return Reply(Status.SUCCESS)
+
+    def reported_format(self) -> Format:
+        return self.format
+
+    def request_format(self, request: Request) -> int:
+        if self.state != State.STOP:
+            return Status.INVALID_DEVICE_STATE
+        try:
+            wanted = Format.unpack(request.value)
+        except MalformedError:
+            return Status.NO_MATCH
+        within = self.filter.range_for_connection(self.factory, wanted)
+        if within is None:
+            return Status.NO_MATCH
+        self.format, self.range = wanted, within
+        return Status.SUCCESS
+
+    def buffers_needed(self) -> int:
+        return self.factory.spec.frames
+
+    def framing(self) -> ks.AllocatorFraming:
+        frame_size = self.format.bitmap.biSizeImage
+        return ks.AllocatorFraming(Frames=self.buffers_needed(), FrameSize=frame_size)
+
+    # States.
+
+    def admission(self) -> int:
+        """Whether the pin may be created, now that its format is known to be good."""
+        return Status.SUCCESS
+
+    def request_state(self, request: Request) -> int:
+        target = read_ulong(request.value)
+        if target > State.RUN:
+            return Status.INVALID_PARAMETER
+        if target > self.state + 1 and self.habits.state_jumps == "refused":
+            return Status.INVALID_DEVICE_STATE
+        while self.state != target:
+            if status := self.step_to(State(self.state + (1 if target > self.state else -1))):
+                return status
+        return Status.SUCCESS
+
+    def step_to(self, state: State) -> int:
+        if self.state == State.STOP and (status := self.driver.acquire(self)):
+            return status
+        if state == State.RUN and (status := self.start()):
+            return status
+        self.state = state
+        if state == State.STOP:
+            self.stop()
+        self.retime()
+        return Status.SUCCESS
+
+    def start(self) -> int:
+        delay = ticks(self.driver.spec.delays.pin_start_ms)
+        self.running_since = self.last_tick = self.clock.now + delay
+        return Status.SUCCESS
+
+    def stop(self) -> None:
+        self.delivered = self.dropped = 0
+        if self.habits.stopped_reads == "cancelled":
+            self.end_reads(Reply(Status.CANCELLED))
+        else:
+            empty = StreamHeader(Size=_READ_SIZE).pack() + FrameInfo(FrameInfo.sizeof()).pack()
+            self.end_reads(Reply(Status.SUCCESS, _READ_SIZE, empty))
+
+    def close(self) -> int:
+        self.state = State.STOP
+        self.end_reads(Reply(Status.CANCELLED))
+        self.filter.pin_closed(self)
+        return Status.SUCCESS
+
+    # Reads.
+
+    def queue(self, read: Read) -> int:
+        if self.state == State.STOP:
+            return Status.INVALID_DEVICE_STATE
+        needed = self.format.bitmap.biSizeImage if self.format.is_uncompressed else 1
+        if read.frame_size < needed:
+            return Status.BUFFER_TOO_SMALL
+        self.reads.append(read)
+        if len(self.reads) == 1:
+            self.retime()
+        return Status.SUCCESS
+
+    def cancel(self, read: Read) -> None:
+        if read in self.reads:
+            self.reads.remove(read)
+            if not self.reads:
+                self.retime()
+
+    def end_reads(self, reply: Reply) -> None:
+        while self.reads:
+            self.reads.popleft().reply = reply
+        self.retime()
+
+    # Frame times.
+
+    def is_producing(self) -> bool:
+        return self.state == State.RUN
+
+    def format_interval(self) -> int:
+        interval = self.format.interval or 0
+        return interval if interval > 0 else self.range.shortest_interval
+
+    def in_this_light(self, interval: int) -> int:
+        return interval * 100 // self.habits.light_percent
+
+    def frame_interval(self) -> int:
+        """From the latest frame to the next."""
+        raise NotImplementedError
+
+    def capture_time(self, due: int, interval: int) -> int:
+        most = interval * self.habits.jitter_percent // 100
+        return due + crc32(str(due).encode()) % (most + 1) if most else due
+
+    def retime(self) -> None:
+        """Plan the next frame afresh. Those that came while no read was waiting are lost."""
+        if self._next_frame:
+            self._next_frame.cancel()
+        if self.reads and self.is_producing():
+            interval = self.frame_interval()
+            missed = max(0, (self.clock.now - self.last_tick - 1) // interval)
+            self.last_tick += missed * interval
+            self.dropped += missed
+            self._plan_frame()
+
+    def _plan_frame(self) -> None:
+        interval = self.frame_interval()
+        due = self.last_tick + interval
+        moment = self.capture_time(due, interval)
+        self._next_frame = self.clock.at(moment, partial(self._frame_arrives, due))
+
+    def _frame_arrives(self, due: int) -> None:
+        if self.reads and self.is_producing():
+            self.last_tick = due
+            self.deliver(self.clock.now)
+        if self.reads and self.is_producing():
+            self._plan_frame()
+
+    # Frames.
+
+    def deliver(self, captured: int) -> None:
+        read = self.reads.popleft()
+        self.delivered += 1
+        data = self.frame_header(read, captured).pack() + self.frame_info().pack()
+        read.reply = Reply(Status.SUCCESS, len(data), data)
+
+    def frame_header(self, read: Read, captured: int) -> StreamHeader:
+        header = StreamHeader(
+            Size=_READ_SIZE, FrameExtent=read.frame_size, DataUsed=self.bytes_used(read)
+        )
+        if self.habits.timestamps == "absent":
+            return header
+        unit = 10 if self.habits.timestamps == "microseconds" else 1
+        return header.replace(
+            PresentationTime=Time(min(captured // unit, 2**63 - 1), unit, 1),
+            Duration=min(self.frame_interval() // unit, 2**63 - 1),
+            OptionsFlags=ks.KSSTREAM_HEADER_OPTIONSF_TIMEVALID
+            | ks.KSSTREAM_HEADER_OPTIONSF_DURATIONVALID,
+        )
+
+    def bytes_used(self, read: Read) -> int:
+        if self.format.is_uncompressed:
+            return self.format.bitmap.biSizeImage
+        return max(1, min(read.frame_size, self.format.bitmap.biSizeImage // _COMPRESSION_RATIO))
+
+    def frame_info(self) -> FrameInfo:
+        dropped = min(self.dropped, I32_MAX)
+        return FrameInfo(
+            FrameInfo.sizeof(), PictureNumber=self.delivered + dropped, DropCount=dropped
+        )
+
+
+class VideoPin(Pin):
+    def frame_interval(self) -> int:
+        return self.throttled(self.varied(self.format_interval()))
+
+    def varied(self, interval: int) -> int:
+        vfr = self.settings.control("VFR", self.id) if self.role == Role.CAPTURE else None
+        if vfr and not vfr.flags:
+            return interval
+        if vfr and self.delivered // _VFR_SPELL % 2:
+            interval += interval // 4
+        return self.in_this_light(interval)
+
+    def throttled(self, interval: int) -> int:
+        throttle = self.settings.control("FRAMERATE_THROTTLE")
+        if not throttle or not throttle.flags:
+            return interval
+        if subtype_name(self.format.head.SubFormat) in _NOT_COLOUR:
+            return interval
+        percent: int = min(100, max(1, throttle.payload.VideoProc))
+        return interval * 100 // percent
+
+
+def _extended(framing: ks.AllocatorFraming) -> bytes:
+    """KSALLOCATOR_FRAMING_EX with one item, whose two size ranges hold the one frame size."""
+    sizes = (framing.FrameSize, framing.FrameSize, 0)
+    item_end = struct.pack("<9I", framing.Frames, framing.FileAlignment, 0, *sizes, *sizes)
+    return patched(ulong(1).ljust(ks.FRAMING_EX_SIZE, b"\0"), ks.FRAMING_EX_FRAMES_OFFSET, item_end)

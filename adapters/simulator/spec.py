@@ -1,0 +1,157 @@
+"""The camera file as data. Files outlive releases: add keys, and never change what one means."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta, field
+
+from adapters.simulator.habits import Habits
+from adapters.simulator.table import (
+    Bits,
+    Long,
+    Members,
+    Milliseconds,
+    Signed,
+    Table,
+    Unsigned,
+    Word,
+)
+
+FORMAT = 1
+
+Corners = tuple[Signed, Signed, Signed, Signed]
+
+
+class RangeSpec(Table, frozen=True):
+    """A data range. What is None, or missing from `caps`, is derived from the rest."""
+
+    subtype: str | None = None
+    width: Signed | None = None
+    height: Signed | None = None
+    specifier: Literal["videoinfo", "videoinfo2", "image"] = "videoinfo"
+    major: str | None = None
+    bit_count: Word | None = None
+    compression: Unsigned | None = None
+    image_size: Unsigned | None = None
+    sample_size: Unsigned | None = None
+    interval: Long | None = None
+    bit_rate: Unsigned | None = None
+    source: Corners = (0, 0, 0, 0)
+    target: Corners = (0, 0, 0, 0)
+    aspect: tuple[Unsigned, Unsigned] | None = None
+    interlace: Unsigned = 0
+    flags: Unsigned = 0
+    fixed_size: bool | None = None
+    temporal_compression: bool = False
+    attributes: tuple[str, ...] = ()
+    caps: Members = field(default_factory=dict)
+    raw: str | None = None  # a whole range of any other kind, in hex
+
+    def with_caps(self, **members: object) -> "RangeSpec":
+        return self.replace(caps=self.caps | members)
+
+
+class PinSpec(Table, frozen=True):
+    category: str = "capture"  # empty: the pin has no category
+    dataflow: Literal["out", "in"] = "out"
+    communication: Literal["none", "sink", "source", "both", "bridge"] = "both"
+    frames: Annotated[int, Meta(ge=1, le=1024)] = 4
+    ranges: tuple[RangeSpec, ...] = ()
+
+
+class ControlSpec(Table, frozen=True):
+    """An extended control. What is left out is as on a camera that offers all its page has."""
+
+    capability: Bits | None = None
+    flags: Bits | None = None
+    timing: Literal["sync", "async", "cancellable"] | None = None
+    pins: tuple[Unsigned, ...] | None = None
+    payload: Members = field(default_factory=dict)
+    items: tuple[Members, ...] | None = None
+
+
+class PerFrameItemSpec(Table, frozen=True):
+    type: Literal["exposure", "flash", "compensation", "iso", "focus", "confirmation"]
+    flags: Annotated[int, Meta(ge=0, le=2**63 - 1)] = 0
+    range: tuple[Signed, Signed, Unsigned] | None = None  # minimum, maximum, step
+
+
+class MediaSpec(Table, frozen=True):
+    size: tuple[Unsigned, Unsigned]
+    rate: tuple[Unsigned, Unsigned] = (0, 0)
+    flags: Bits = 0
+    data: tuple[Unsigned, Unsigned, Unsigned, Unsigned] = (0, 0, 0, 0)
+
+
+class ProfilePinSpec(Table, frozen=True):
+    category: str
+    media: tuple[MediaSpec, ...] = ()
+
+
+class ConcurrencySpec(Table, frozen=True):
+    reference: str
+    profiles: tuple[str, ...] = ()  # each "id,index"
+
+
+class ProfileSpec(Table, frozen=True):
+    id: str
+    index: Unsigned = 0
+    published: bool = False
+    disabled: bool = False
+    pins: tuple[ProfilePinSpec, ...] = ()
+    concurrency: tuple[ConcurrencySpec, ...] = ()
+
+
+class TypedValue(Table, frozen=True):
+    """A registry value whose type does not follow from its TOML type."""
+
+    kind: Unsigned
+    data: str | int | tuple[str, ...]
+
+
+RegistryData = str | Unsigned | tuple[str, ...] | TypedValue
+
+
+class Identity(Table, frozen=True):
+    reference: str = "{5B1C0A52-7D0E-4C55-9A31-6F2E8D40C001}"
+    categories: tuple[str, ...] = (
+        "KSCATEGORY_VIDEO_CAMERA",
+        "KSCATEGORY_VIDEO",
+        "KSCATEGORY_CAPTURE",
+    )
+    instance_id: str = "SIM\\KSCONFORM\\0"
+    hardware_ids: tuple[str, ...] = ("SIM\\KSCONFORM",)
+    driver_version: str = "1.0.0.0"
+    driver_provider: str = "ksconform simulator"
+    os_version: str = ""
+
+
+class Delays(Table, frozen=True):
+    request_ms: Milliseconds = 0.05
+    completion_ms: Milliseconds = 2
+    pin_start_ms: Milliseconds = 50
+
+
+class Bench(Table, frozen=True):
+    """Trouble that is not the driver's fault."""
+
+    busy: bool | Literal["open", "create", "acquire"] = False  # true is "acquire"
+    denied: bool = False
+    privacy_blocked: bool = False
+    removed_after: Unsigned | None = None
+
+
+class CameraSpec(Table, frozen=True):
+    name: str = "camera"
+    description: str = ""
+    real_time: bool = False
+    device: Identity = Identity()
+    pins: tuple[PinSpec, ...] = ()
+    controls: dict[str, ControlSpec] = field(default_factory=dict)
+    per_frame: bool | tuple[PerFrameItemSpec, ...] = False
+    profiles: tuple[ProfileSpec, ...] = ()
+    registry: dict[str, dict[str, RegistryData]] = field(default_factory=dict)
+    partners: tuple["CameraSpec", ...] = ()
+    habits: Habits = Habits()
+    delays: Delays = Delays()
+    bench: Bench = Bench()
+    defects: tuple[str, ...] = ()
