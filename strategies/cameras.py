@@ -1,0 +1,90 @@
+"""Simulated cameras that are unusual and break no must of Microsoft's pages.
+
+Each value is a table in the form of a camera file, as docs/simulator.md describes it.
+"""
+
+from hypothesis import strategies as st
+
+from strategies.camera_controls import Table, legal_controls
+from strategies.camera_pins import legal_pins, legal_profiles
+
+_HABITS: dict[str, tuple[object, ...]] = {
+    "settings": ("device_wide",),
+    "copy_payload": ("needed", "refused"),
+    "get_needs_header": (True,),
+    "set_needs_async_bit": (True,),
+    "pin_controls_on": ("both", "pin"),
+    "empty_buffer": ("too_small",),
+    "short_buffer": ("overflow",),
+    "unknown_set": ("not_found",),
+    "invalid_set": ("clamped", "ignored"),
+    "result_after_refusal": ("zero", "error"),
+    "completion": ("before_return", "slow"),
+    "refuses_while_pending": (True,),
+    "idle_cancel_signals": (True,),
+    "off_grid": ("corrected",),
+    "intersection_needs_own_caps": (True,),
+    "attribute_lists_counted": (False,),
+    "profile_narrows_ranges": (True,),
+    "exclusive_unless_concurrent": (True,),
+    "framing": ("plain", "extended", "none"),
+    "state_jumps": ("walked",),
+    "stopped_reads": ("empty",),
+    "jitter_percent": (2, 10, 25),
+    "light_percent": (90, 50),
+    "timestamps": ("absent", "microseconds"),
+    "vfr_fixed_while_recording": (True,),
+    "throttle_without_stream": (True,),
+    "cap_met_by": ("dropping", "every_nth"),
+    "rates_as_intervals": (True,),
+    "max_rate_clamped": (True,),
+    "max_rate_follows_format": (True,),
+    "barred_sequence_refused_at": ("result", "create", "run"),
+    "photomode_lists_sequence": (True,),
+    "warm_start": ("sample",),
+    "max_video_fps_on_filter": (True,),
+    "photo_size_from": ("get", "set"),
+    "scenes_drive_controls": (True,),
+    "default_hint_reads_zero": (True,),
+    "doubtful_flags": ("accepted",),
+    "lone_modifier": ("refused",),
+    "lone_lock_reads": ("auto_lock", "earlier_mode"),
+    "exposure_cancellable": (False,),
+    "ev_lists_async": (False,),
+    "focus_starts_continuous": (True,),
+    "metadata_settable": (True,),
+    "barred_from_acquire": (True,),
+    "segmentation_lists_masks": (False,),
+    "roi_takes_focus_flags": (True,),
+    "iso_controls_linked": (False,),
+    "zoom_lag_ms": (100, 500),
+    "store_rejects": ("every_must",),
+}
+_DELAYS: dict[str, tuple[object, ...]] = {
+    "request_ms": (0, 1, 4),
+    "completion_ms": (0, 30, 200),
+    "pin_start_ms": (0, 400, 1000),
+}
+
+
+def _some_of(options: dict[str, tuple[object, ...]]) -> st.SearchStrategy[Table]:
+    optional = {name: st.sampled_from(values) for name, values in options.items()}
+    return st.fixed_dictionaries({}, optional=optional)
+
+
+@st.composite
+def legal_cameras(draw: st.DrawFn) -> Table:
+    pins = draw(legal_pins())
+    controls = draw(legal_controls(pins))
+    camera: Table = {
+        "name": "generated",
+        "pins": pins,
+        "controls": controls,
+        "per_frame": "PHOTOMODE" in controls and draw(st.booleans()),
+        "habits": draw(_some_of(_HABITS)),
+        "delays": draw(_some_of(_DELAYS)),
+    }
+    if draw(st.booleans()):
+        controls["PROFILE"] = {}
+        camera |= draw(legal_profiles(camera))
+    return camera

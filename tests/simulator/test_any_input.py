@@ -1,0 +1,119 @@
+"""Nothing that a client sends, and no camera that a file can describe, makes it raise."""
+
+from contextlib import suppress
+from random import Random
+from typing import Any
+
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from adapters.simulator import camera_from_table
+from ksmedia import guids, ks
+from ksmedia.controls import CONTROLS
+from ksmedia.errors import InputError
+from ksmedia.extended import FILTERSCOPE, Header, PerFrameFrame, PerFrameHeader
+from ksmedia.ks import SECOND, Identifier, MultipleItem
+from ksmedia.layout import patched
+from ksmedia.video import ConfigCaps
+from strategies.cameras import legal_cameras
+from tests.simulator.rig import CONTROL_SET, GET, SET, Rig
+from tests.simulator.test_controls import ONE_REGION
+
+EXTREMES = (0, 1, 2, 3, 40, 100, 0x100, 2**16, 2**24, 2**31 - 1, 2**31, 2**32 - 1)
+SEEDED = settings(
+    max_examples=30,
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+
+
+def damaged(data: bytes, random: Random) -> bytes:
+    for _ in range(random.choice((0, 1, 1, 2, 5)) if data else 0):
+        offset = random.randrange(0, len(data), 4)
+        data = patched(data, offset, random.choice(EXTREMES).to_bytes(4, "little"))
+    return data[: random.randrange(len(data) + 1)] if random.random() < 0.1 else data
+
+
+def batter(rig: Rig, pin_count: int, random: Random) -> None:
+    """Damage valid requests, because wholly random bytes never get past the first check."""
+    sim, handles = rig.sim, [rig.filter]
+    for pin in range(pin_count):
+        for offered in rig.ranges(pin)[:2]:
+            body = offered.pack()
+            items = MultipleItem(8 + len(body), 1).pack() + body
+            rig.ask_pin(pin, ks.PinProperty.DATAINTERSECTION, damaged(items, random))
+            connect = ks.PinConnect(PinId=pin).pack() + rig.intersect(pin, offered).data
+            for attempt in (damaged(connect, random), connect):
+                if not (opened := sim.create_pin(rig.filter, attempt)).status:
+                    handles.append(opened.handle)
+                    rig.start(opened.handle)
+    frames = PerFrameHeader(56, 1).pack() + PerFrameFrame(16).pack()
+    rig.ask(guids.KSPROPERTYSETID_PerFrameSettingControl, 1, SET, damaged(frames, random))
+    for control in random.choices(CONTROLS, k=100):
+        pin, handle = random.choice((FILTERSCOPE, *range(pin_count))), random.choice(handles)
+        value = rig.get(control.name, pin).data or Header(1, pin, 64).pack() + bytes(32)
+        if control.name == "ROI_ISPCONTROL":
+            value = Header(Size=104).pack() + ONE_REGION
+        rig.ask(CONTROL_SET, control.id, random.choice((GET, SET, SET)), damaged(value, random))
+        set_id = random.choice([each for name, each in guids.BY_NAME.items() if "SETID" in name])
+        request = Identifier(set_id, random.randrange(14), random.choice((GET, SET, 0x200))).pack()
+        request = damaged(request + bytes(8), random)
+        sim.ioctl(handle, ks.IOCTL_KS_PROPERTY, request, damaged(bytes(160), random))
+        sim.enable_event(handle, request)
+        rig.trigger(random.choice((0x8, 0x100, 0x100, 0x200)), pin)
+        sim.wait_read(sim.queue_read(handle, random.choice(EXTREMES)).handle, SECOND // 10)
+    sim.shutdown()
+
+
+@SEEDED
+@given(legal_cameras(), st.integers(0, 2**32))
+def test_legal_cameras_stream_and_survive_any_bytes(table: dict[str, Any], seed: int) -> None:
+    spec = camera_from_table(table)
+    rig = Rig(spec)
+    for pin, described in enumerate(spec.pins):
+        for number in range(len(described.ranges)):
+            handle = rig.run(pin, number)
+            if described.category in ("photo", "still"):
+                rig.trigger(ks.KS_VideoControlFlag_Trigger, pin)
+            assert len(rig.frames(handle, 1)) == 1
+            rig.sim.close(handle)
+    batter(rig, len(spec.pins), Random(seed))
+
+
+def test_extreme_camera_files_are_refused_or_work() -> None:
+    random = Random(1)
+    numbers = (0, 1, -1, 100, 2**31 - 1, -(2**31))
+
+    def members(structure: Any) -> dict[str, Any]:
+        blank = structure() if structure else None
+        chosen = [name for name in getattr(blank, "__struct_fields__", ()) if random.random() < 0.3]
+        return {
+            name: random.choices(numbers, k=2) if name.endswith("Size") and structure is ConfigCaps
+            else random.choice(numbers if name in ("Min", "Max", "Step") else numbers[:2])
+            for name in chosen
+            if name not in ("guid", "ProfileId", "DiscreteFoVStops")
+        }  # fmt: skip
+
+    for _ in range(30):
+        pins = [
+            {
+                "category": category,
+                "ranges": [
+                    {
+                        "subtype": random.choice(("RGB24", "NV12", "MJPG")),
+                        "specifier": random.choice(("videoinfo", "videoinfo2", "image")),
+                        "width": random.choice(numbers),
+                        "height": random.choice(numbers),
+                        "interval": random.choice((*numbers, 2**63 - 1)),
+                        "caps": members(ConfigCaps),
+                    }
+                ],
+            }
+            for category in ("capture", "preview", "photo")
+        ]
+        controls = {each.name: {"payload": members(each.payload)} for each in CONTROLS}
+        table = {"pins": pins, "controls": controls, "habits": {"invalid_set": "clamped"}}
+        with suppress(InputError):
+            batter(Rig(camera_from_table(table)), len(pins), random)

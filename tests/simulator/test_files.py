@@ -1,0 +1,100 @@
+import re
+from pathlib import Path
+
+import pytest
+
+from adapters.simulator import DEFECTS, Simulator, built_in_cameras, load_camera
+from adapters.simulator.habits import Habits
+from ksmedia.errors import InputError
+from ksmedia.video import Size
+from tests.simulator.rig import Rig
+
+MANUAL = (Path(__file__).parents[2] / "docs" / "simulator.md").read_text(encoding="utf-8")
+RANGE = '[[pins]]\n[[pins.ranges]]\nsubtype = "YUY2"\nwidth = 640\nheight = 480\n'
+
+
+def written(folder: Path, text: str, name: str = "mine.toml") -> str:
+    (folder / name).write_text(text, encoding="utf-8")
+    return str(folder / name)
+
+
+@pytest.mark.parametrize("base", ["webcam", "reference", "profiles-v2"])
+def test_pins_replace_the_pins_and_drop_the_profiles(tmp_path: Path, base: str) -> None:
+    caps = "caps = { MinFrameInterval = 166666, MaxFrameInterval = 2000000 }"
+    rig = Rig(load_camera(written(tmp_path, f'extends = "{base}"\n{RANGE}{caps}')))
+    (only,) = rig.ranges(0)
+    assert only.caps.MinOutputSize == only.caps.InputSize == Size(640, 480)
+    assert (only.default.interval, only.caps.MinBitsPerSecond) == (166666, 24_576_000)
+    sources = rig.sim.read_profiles()
+    assert sources.interface and not sources.interface.key.subkeys and not sources.published
+    assert [value.name for value in sources.interface.key.values] == ["FriendlyName"]
+    assert rig.sim.describe().name == "mine"
+
+
+def test_files_extend_their_neighbours_and_take_defects(tmp_path: Path) -> None:
+    written(tmp_path, 'extends = "webcam"\ncontrols.ZOOM = false', "base.toml")
+    path = written(tmp_path, 'extends = "base.toml"\ncontrols.OIS = true', "c++.toml")
+    spec = load_camera(f"{path}+hang-on-set+max-rate-version")
+    assert "OIS" in spec.controls and "ZOOM" not in spec.controls
+    assert spec.defects == ("hang-on-set", "max-rate-version")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("= 1", "not valid TOML"),
+        ("", "needs a pin"),
+        ("format = 2", "format: 2 is newer"),
+        ('format = "1"', "format: expected"),
+        ('extends = "mine.toml"', "cycle"),
+        ('extends = "missing.toml"', "extends: cannot read"),
+        ('extends = "webcan"', "extends: no simulated camera"),
+        ("extends = 3", "extends: expected"),
+        ("colour = 1", "unknown key `colour`"),
+        ("pins = 1", "pins: Expected `array`"),
+        ("partners = [1]", "partners[0]"),
+        ('defects = ["max-rate-ignore"]', "did you mean max-rate-ignored"),
+        ("habits.jitter_percent = 90", "habits.jitter_percent"),
+        ("delays.request_ms = nan", "delays.request_ms"),
+        ("controls.ZOOOM = {}", "controls.ZOOOM: unknown control"),
+        ("controls.ZOOM.timing = 1", "controls.ZOOM.timing"),
+        ('controls.ZOOM.flags = ["FAST"]', "controls.ZOOM.flags: unknown flag"),
+        ("controls.ZOOM.capability = -1", "controls.ZOOM.capability"),
+        ("controls.ZOOM.payload.Max = 4294967296", "controls.ZOOM.payload.Max: out of range"),
+        ("controls.ZOOM.items = []", "controls.ZOOM.items"),
+        ("registry.A.B = -1", "registry.'A'.B"),
+        ('[[profiles]]\nid = "Video"', "profiles[0].id"),
+        ('[[pins]]\ncategory = "foto"', "pins[0].category"),
+        ('[[pins]]\nranges = [{ raw = "zz" }]', "pins[0].ranges[0].raw"),
+        ("[[pins]]\nranges = [{ width = 1 }]", "needs subtype, width and height"),
+        (RANGE.replace("YUY2", "YUYé"), "pins[0].ranges[0].subtype"),
+        (RANGE.replace("640", "2147483648"), "pins[0].ranges[0].width"),
+        (RANGE + "caps.MinSize = 1", "pins[0].ranges[0].caps.MinSize: unknown key"),
+        (RANGE + "caps.InputSize = [1]", "caps.InputSize: expected two numbers"),
+        (RANGE + "caps.MaxBitsPerSecond = 5971968000", "caps.MaxBitsPerSecond: out of range"),
+    ],
+)
+def test_a_bad_file_is_named_with_its_key(tmp_path: Path, text: str, message: str) -> None:
+    with pytest.raises(InputError, match=re.escape(message)) as caught:
+        load_camera(written(tmp_path, text))
+    assert "mine.toml" in str(caught.value)
+
+
+@pytest.mark.parametrize("name", ["", "nothing", "reference+", "reference+nothing", "a\0.toml"])
+def test_a_bad_name(name: str) -> None:
+    with pytest.raises(InputError):
+        load_camera(name)
+
+
+@pytest.mark.parametrize("camera", built_in_cameras())
+def test_any_defect_can_be_planted_in_any_camera(camera: str) -> None:
+    spec = load_camera(camera)
+    for name in DEFECTS:
+        assert Simulator(spec.replace(defects=(name,))).describe().simulated
+
+
+def test_the_manual_has_every_habit_and_working_examples(tmp_path: Path) -> None:
+    assert [name for name in Habits.__struct_fields__ if f"`{name}`" not in MANUAL] == []
+    for example in re.findall(r"```toml\n(.*?)```", MANUAL, re.DOTALL):
+        start = "" if "extends" in example else 'extends = "reference"\n'
+        load_camera(written(tmp_path, start + example))

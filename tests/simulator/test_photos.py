@@ -1,0 +1,117 @@
+from typing import Any
+
+import pytest
+
+from ksmedia import guids, ks
+from ksmedia.extended import PerFrameFrame, PerFrameHeader, Ratio
+from ksmedia.status import Status
+from tests.simulator.rig import GET, PHOTO, SET, Rig, reference
+
+START = ks.KS_VideoControlFlag_StartPhotoSequenceCapture
+PER_FRAME = guids.KSPROPERTYSETID_PerFrameSettingControl
+
+
+def sequence(rig: Rig, number: int = 0) -> int:
+    assert rig.sequence_mode() == 0
+    pin = rig.run(PHOTO, number)
+    assert rig.trigger(START) == 0
+    return pin
+
+
+def set_frames(rig: Rig, count: int) -> int:
+    frames = b"".join(PerFrameFrame(16, number).pack() for number in range(count))
+    value = PerFrameHeader(40 + len(frames), count).pack() + frames
+    return rig.ask(PER_FRAME, ks.PerFrameProperty.SET, SET, value).status
+
+
+def test_a_trigger_gives_one_photo() -> None:
+    rig = reference()
+    assert rig.trigger(ks.KS_VideoControlFlag_Trigger) == Status.INVALID_DEVICE_STATE
+    pin = rig.run(PHOTO)
+    assert rig.frames(pin, 1) == []
+    assert rig.trigger(ks.KS_VideoControlFlag_Trigger) == 0
+    assert len(rig.frames(pin, 2)) == 1
+
+
+@pytest.mark.parametrize(
+    ("keys", "fps"),
+    [
+        ({}, 12),
+        ({"habits": {"cap_met_by": "dropping"}}, 12),
+        ({"habits": {"cap_met_by": "every_nth"}}, 10),
+        ({"habits": {"jitter_percent": 25}}, 12),
+        ({"habits": {"light_percent": 20}}, 6),
+        ({"defects": ["max-rate-ignored"]}, 30),
+        ({"defects": ["setting-lost-on-pin-creation"]}, None),
+    ],
+)
+def test_a_cap_set_before_the_pin_exists(keys: dict[str, Any], fps: int | None) -> None:
+    rig = reference(**keys)
+    assert rig.set("PHOTOMAXFRAMERATE", 0, Ratio.of(12, 1), PHOTO) == 0
+    if fps:
+        assert rig.fps(sequence(rig)) == pytest.approx(fps, rel=0.01)
+    else:
+        rig.create(PHOTO)
+        assert rig.payload("PHOTOMAXFRAMERATE", PHOTO).fps == 30
+
+
+@pytest.mark.parametrize(("defects", "fps"), [([], 30), (["max-rate-zero-keeps-cap"], 5)])
+def test_zero_clears_the_cap_of_a_running_sequence(defects: list[str], fps: int) -> None:
+    rig = reference(defects=defects)
+    pin = sequence(rig)
+    for rate in (Ratio.of(5, 1), Ratio()):
+        assert rig.set("PHOTOMAXFRAMERATE", 0, rate, PHOTO) == 0
+    assert rig.payload("PHOTOMAXFRAMERATE", PHOTO).fps == fps
+    assert rig.fps(pin) == pytest.approx(fps, rel=1e-4)
+    assert rig.trigger(ks.KS_VideoControlFlag_StopPhotoSequenceCapture) == 0
+    assert rig.frames(pin, 1) == []
+
+
+def test_the_selected_profile_limits_the_rate() -> None:
+    rig = reference()
+    assert rig.select(guids.KSCAMERAPROFILE_HighQualityPhoto) == 0
+    assert rig.fps(sequence(rig, 1)) == pytest.approx(15, rel=1e-4)
+    assert rig.payload("PHOTOFRAMERATE", PHOTO).fps == 15
+
+
+@pytest.mark.parametrize("point", ["set", "result", "create", "run"])
+@pytest.mark.parametrize("pin_first", [False, True])
+def test_the_four_kinds_of_photo_entry(point: str, pin_first: bool) -> None:
+    def works(number: int, variable: bool) -> bool:
+        rig = reference(habits={"barred_sequence_refused_at": point})
+        rig.select(guids.KSCAMERAPROFILE_HighQualityPhoto)
+        set_frames(rig, 3)
+        early = rig.create(PHOTO, number) if pin_first else None
+        if rig.sequence_mode(variable) or rig.header("PHOTOMODE", PHOTO).Result:
+            return False
+        pin = early or rig.create(PHOTO, number)
+        if pin.status or rig.start(pin.handle):
+            return False
+        assert rig.trigger(START) == 0
+        return len(rig.frames(pin.handle, 3)) == 3
+
+    outcomes = [(works(number, False), works(number, True)) for number in range(4)]
+    assert outcomes == [(True, True), (True, False), (False, True), (False, False)]
+
+
+def test_a_variable_sequence_marks_its_last_frame_and_stops() -> None:
+    rig = reference()
+    probe = rig.ask(PER_FRAME, ks.PerFrameProperty.SET, GET, b"")
+    assert (probe.status, probe.returned) == (Status.BUFFER_OVERFLOW, 0)
+    assert set_frames(rig, 0) == Status.INVALID_PARAMETER
+    assert set_frames(rig, 3) == rig.sequence_mode(variable=True) == 0
+    pin = rig.run(PHOTO)
+    rig.trigger(START)
+    last = ks.KSSTREAM_HEADER_OPTIONSF_ENDOFPHOTOSEQUENCE
+    assert [frame.OptionsFlags & last for frame in rig.frames(pin, 5)] == [0, 0, last]
+
+
+def test_history_frames_come_from_before_the_trigger() -> None:
+    rig = reference()
+    rig.sequence_mode(history=2)
+    pin = rig.run(PHOTO)
+    assert rig.frames(pin, 1) == []
+    rig.trigger(START)
+    triggered = rig.sim.now()
+    is_past = [frame.PresentationTime.Time <= triggered for frame in rig.frames(pin, 3)]
+    assert is_past == [True, True, False]
