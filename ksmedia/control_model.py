@@ -1,11 +1,13 @@
 """The vocabulary in which `ksmedia.controls` describes an extended control."""
 
 from enum import Enum, auto
+from functools import reduce
 from itertools import combinations, product
+from operator import or_
 
 from msgspec import Struct
 
-from ksmedia.extended import HEADER_SIZE, Value
+from ksmedia.extended import FLAG_CANCELOPERATION, HEADER_SIZE, Value
 from ksmedia.ks import Role, State
 from ksmedia.layout import Structure
 
@@ -66,6 +68,8 @@ class Control(Struct, frozen=True, kw_only=True):
     # What Capability holds besides the bits for its timing.
     exact_capability: int | None = None
     needs: tuple[int, ...] = ()  # at least one bit of each mask
+    closed_capability: bool = False  # the page forbids every bit that it does not name
+    lists_settings: bool = True  # False: a setting may be taken without being listed
     exclusive: int = 0  # should hold at most one of these bits
 
     # What Flags may be.
@@ -79,13 +83,18 @@ class Control(Struct, frozen=True, kw_only=True):
     # When the value counts: always, if neither is given.
     value_with: int = 0  # only with one of these flags
     value_without: int = 0  # only without all of these flags
-    value_ignored_otherwise: bool = True  # False: the page is silent on the other flags
+    value_ignored_otherwise: bool = True  # False: the page does not say 'ignored'
     ignores_reserved: bool = False
 
     # When SET is allowed.
     barred: Barred | None = None
     needs_stream: bool = False
+    undefined_when_idle: bool = False
+    one_pin_only: bool = False
     works_in_run: bool = False  # the page promises that SET takes effect while streaming
+
+    # The ids of the controls that a SET of this one may change.
+    affects: tuple[int, ...] = ()
 
     # Where the sources conflict.
     other_sizes: tuple[int, ...] = ()
@@ -108,6 +117,22 @@ class Control(Struct, frozen=True, kw_only=True):
     def size(self) -> int:
         """Of the header and the fixed part of the payload."""
         return HEADER_SIZE + (self.payload.sizeof() if self.payload else 0)
+
+    @property
+    def named_bits(self) -> int:
+        return reduce(or_, (bits for _, bits in self.names), self.loose_bits)
+
+    def spell(self, flags: int) -> str:
+        """Flags by name, as in AUTO+LOCK."""
+        whole = next((name for name, bits in self.names if bits == flags), None)
+        if whole or not flags:
+            return whole or "0"
+        names = [name for name, bits in self.names if bits.bit_count() == 1 and bits & flags]
+        rest = flags & ~sum(self.flag(name) for name in names)
+        if rest & FLAG_CANCELOPERATION:
+            names.append("CANCELOPERATION")
+            rest ^= FLAG_CANCELOPERATION
+        return "+".join([*names, f"{rest:#x}"] if rest else names)
 
     def flag(self, name: str) -> int:
         return dict(self.names)[name]

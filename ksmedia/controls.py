@@ -42,7 +42,7 @@ CONTROLS = (
     Control(
         id=0, name="PHOTOMODE", payload=payloads.PhotoMode, content=Content.PHOTO_MODE,
         timing=Timing.ASYNC, pins=_PHOTO, names=named(NORMAL=0, SEQUENCE=1),
-        exact_capability=0, settings=(0, 1), result_is_read_error=True,
+        lists_settings=False, settings=(0, 1), result_is_read_error=True, affects=(2,),
     ),
     Control(
         id=1, name="PHOTOFRAMERATE", payload=payloads.Ratio, content=Content.RATE, pins=_PHOTO,
@@ -59,7 +59,8 @@ CONTROLS = (
     ),
     Control(
         id=4, name="WARMSTART", payload=None, timing=Timing.ASYNC, pins=(Role.PHOTO, *_STREAMS),
-        names=named(DISABLED=0, ENABLED=1), settings=(0, 1), other_sizes=(40,),
+        names=named(DISABLED=0, ENABLED=1), lists_settings=False, settings=(0, 1),
+        other_sizes=(40,),
     ),
     Control(
         id=5, name="MAXVIDFPS_PHOTORES", payload=payloads.MaxVideoFps, content=Content.PHOTO_SIZE,
@@ -73,7 +74,7 @@ CONTROLS = (
     Control(
         id=7, name="SCENEMODE", content=Content.IGNORED, timing=Timing.ASYNC,
         names=(*_SCENES, ("MANUAL", MANUAL_BIT_55)), settings=tuple(bit for _, bit in _SCENES),
-        unjudged=(MANUAL_BIT_55,), default=(0,),
+        unjudged=(MANUAL_BIT_55,), default=(0,), affects=(9, 11, 12, 13, 14, 16, 26),
     ),
     Control(
         id=8, name="TORCHMODE", content=Content.PERCENT,
@@ -98,7 +99,7 @@ CONTROLS = (
         names=named(DEFAULT=0, PHOTO=1, VIDEO=2, QUALITY=4, LATENCY=8, POWER=0x10), needs=(1, 2),
         settings=(0, 1, 1 | 4, 1 | 8, *each_with((2,), mixes(4, 8, 0x10, most=2)), 4, 8, 0x10),
         unjudged=(1 | 0x10, *each_with((0, 1), mixes(4, 8, 0x10, least=2, most=2))),
-        advised_default=(1,),
+        default=each_with((1,), mixes(4, 8, 0x10, most=2)),
     ),
     Control(
         id=11, name="WHITEBALANCEMODE", payload=VideoProcSetting, content=Content.RANGED,
@@ -127,7 +128,7 @@ CONTROLS = (
     Control(
         id=14, name="ISO", content=Content.IGNORED, timing=Timing.ASYNC, pins=_PHOTO,
         names=(("AUTO", 1), *((str(speed), bit) for bit, speed in ISO_PRESETS.items())),
-        needs=(1,), settings=(1, *ISO_PRESETS), default=(1,),
+        needs=(1,), settings=(1, *ISO_PRESETS), default=(1,), affects=(26,),
     ),
     Control(
         id=15, name="FIELDOFVIEW", payload=payloads.FieldOfView, content=Content.GEOMETRY,
@@ -162,7 +163,7 @@ CONTROLS = (
     ),
     Control(
         id=22, name="ROI_ISPCONTROL", payload=payloads.RoiHeader, content=Content.REGIONS,
-        timing=Timing.CANCELLABLE, exact_capability=0,
+        timing=Timing.CANCELLABLE, exact_capability=0, affects=(11, 12, 13),
     ),
     Control(
         id=23, name="PHOTOCONFIRMATION", names=_OFF_ON, exact_capability=0, settings=(0, 1),
@@ -171,13 +172,13 @@ CONTROLS = (
     Control(
         id=24, name="ZOOM", payload=VideoProcSetting, content=Content.RANGED,
         names=named(DEFAULT=0, DIRECT=1, SMOOTH=2), needs=(1,), settings=(1, 0, 2),
-        ignores_reserved=True,
+        ignores_reserved=True, affects=(22, 43, 46),
     ),
     Control(
         id=26, name="ISO_ADVANCED", payload=VideoProcSetting, content=Content.RANGED,
         timing=Timing.ASYNC, pins=_PHOTO, names=named(AUTO=1, MANUAL=MANUAL_BIT_55),
         needs=(1 | MANUAL_BIT_55,), settings=(1, MANUAL_BIT_55), value_with=MANUAL_BIT_55,
-        ignores_reserved=True,
+        closed_capability=True, ignores_reserved=True, affects=(14,),
     ),
     Control(
         id=27, name="VIDEOSTABILIZATION", pins=_VIDEO, names=_OFF_ON_AUTO, needs=(1,),
@@ -216,10 +217,11 @@ CONTROLS = (
         id=35, name="FACEAUTH_MODE", payload=VideoProcSetting, pins=_STREAMS,
         names=named(DISABLED=1, ALTERNATIVE_FRAME_ILLUMINATION=2, BACKGROUND_SUBTRACTION=4),
         needs=(2 | 4,), exclusive=2 | 4, settings=(1, 2, 4), advised_default=(1, 2, 4),
+        one_pin_only=True, affects=(38,),
     ),
     Control(
         id=36, name="SECURE_MODE", pins=_STREAMS, names=named(DISABLED=1, ENABLED=2),
-        needs=(1, 2), settings=(1, 2),
+        needs=(1, 2), settings=(1, 2), one_pin_only=True,
     ),
     Control(
         id=37, name="VIDEOTEMPORALDENOISING", names=named(AUTO=1, OFF=2, ON=4),
@@ -229,7 +231,7 @@ CONTROLS = (
         id=38, name="IRTORCHMODE", payload=VideoProcSetting, content=Content.RANGED,
         names=named(OFF=1, ALWAYS_ON=2, ALTERNATING_FRAME_ILLUMINATION=4), needs=(2 | 4,),
         settings=(2, 4, 1), default=(2, 4), value_without=1, value_ignored_otherwise=False,
-        ignores_reserved=True, result_unspecified=True,
+        ignores_reserved=True, undefined_when_idle=True, result_unspecified=True,
     ),
     Control(
         id=39, name="RELATIVEPANELOPTIMIZATION", content=Content.PANEL,
@@ -251,7 +253,7 @@ CONTROLS = (
     Control(
         id=43, name="DIGITALWINDOW", payload=payloads.DigitalWindow, content=Content.WINDOW,
         names=named(MANUAL=0, AUTOFACEFRAMING=1), settings=(0, 1), value_without=1,
-        needs_stream=True,
+        needs_stream=True, affects=(22, 24, 46),
     ),
     Control(
         id=44, name="FRAMERATE_THROTTLE", payload=VideoProcSetting, content=Content.RANGED,
@@ -262,9 +264,13 @@ CONTROLS = (
         id=45, name="FIELDOFVIEW2_CONFIGCAPS", payload=payloads.FieldOfViewCaps,
         content=Content.VIEW_CAPS, settable=False, exact_capability=0,
     ),
-    Control(id=46, name="FIELDOFVIEW2", content=Content.VIEW_STOP, exact_capability=0),
+    Control(
+        id=46, name="FIELDOFVIEW2", content=Content.VIEW_STOP, exact_capability=0,
+        affects=(22, 24, 43),
+    ),
 )
 # fmt: on
 
 BY_ID = {control.id: control for control in CONTROLS}
 BY_NAME = {control.name: control for control in CONTROLS}
+BY_SDK_NAME = {control.sdk_name: control for control in CONTROLS}

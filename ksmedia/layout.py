@@ -25,6 +25,12 @@ U32_MAX = 2**32 - 1
 I32_MAX = 2**31 - 1
 
 
+class Hex(bytes):
+    """Bytes that are stored as hex text."""
+
+    __slots__ = ()
+
+
 class Structure(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     """Base of every structure. Members keep their SDK names."""
 

@@ -57,10 +57,10 @@ class Result(Struct, frozen=True, kw_only=True):
     examples: int = 0
     expected: str = ""
     observed: str = ""
+    also_observed: tuple[str, ...] = ()  # the same fault in other places
     source: str = ""
     location: str = ""  # file:line, for a finding in a file
     calls: tuple[str, ...] = ()  # of the smallest failing case
-    setup_calls: int = 0  # how many of the first calls only prepare the camera
     intermittent: bool = False  # the fault did not recur when its case ran again
     blocked_by: str = ""  # the rule under which the fault that stopped this one is reported
     reproduction: str = ""  # a recording of the failure, relative to the report
@@ -89,6 +89,7 @@ class Report(Struct, kw_only=True):
     command: str
     depth: str = ""
     seed: int | None = None
+    selection: list[str] = []  # the --rule globs; empty for all rules
     devices: list[DeviceReport]
 
 

@@ -1,0 +1,108 @@
+"""The seam's calls as plain data, so that they can be traced, stored and matched."""
+
+from typing import NamedTuple, Protocol
+
+from msgspec import Struct
+
+from ksmedia.layout import Hex
+from ksmedia.profiles import Profile, ProfileSources
+
+
+class Entry(Struct, frozen=True, omit_defaults=True, tag_field="type", gc=False):
+    """One line of a recording."""
+
+
+class OpenFilter(Entry, frozen=True, tag="open_filter"):
+    reference: str = ""
+
+
+class Ioctl(Entry, frozen=True, tag="ioctl"):
+    handle: int
+    code: int
+    request: Hex
+    room: int = 0  # the length of the output buffer
+    output: Hex = Hex()  # what it starts with; the rest is zero
+
+    @property
+    def buffer(self) -> bytes:
+        return self.output.ljust(self.room, b"\0")
+
+
+class CreatePin(Entry, frozen=True, tag="create_pin"):
+    handle: int
+    connect: Hex
+
+
+class EnableEvent(Entry, frozen=True, tag="enable_event"):
+    handle: int
+    request: Hex
+
+
+class WaitEvent(Entry, frozen=True, tag="wait_event"):
+    handle: int
+    timeout: int
+
+
+class QueueRead(Entry, frozen=True, tag="queue_read"):
+    handle: int
+    frame_size: int
+
+
+class WaitRead(Entry, frozen=True, tag="wait_read"):
+    handle: int
+    timeout: int
+
+
+class Close(Entry, frozen=True, tag="close"):
+    handle: int
+
+
+class IsPresent(Entry, frozen=True, tag="is_present"):
+    pass
+
+
+class ReadProfiles(Entry, frozen=True, tag="read_profiles"):
+    pass
+
+
+class PublishProfiles(Entry, frozen=True, tag="publish_profiles"):
+    profiles: tuple[Profile, ...] | None
+
+
+Call = (
+    OpenFilter
+    | Ioctl
+    | CreatePin
+    | EnableEvent
+    | WaitEvent
+    | QueueRead
+    | WaitRead
+    | Close
+    | IsPresent
+    | ReadProfiles
+    | PublishProfiles
+)
+
+
+class Answer(Entry, frozen=True, tag="reply"):
+    """A wait that ran out has the status WAIT_TIMEOUT."""
+
+    status: int
+    at: int = 0  # when it came, from the start of the case
+    returned: int = 0
+    data: Hex = Hex()
+    handle: int = 0  # counted from 1 in each case
+    sources: ProfileSources | None = None
+
+
+class Exchange(NamedTuple):
+    call: Call
+    answer: Answer
+
+
+class Channel(Protocol):
+    """Where calls go: to a live adapter or to a recording."""
+
+    def begin_case(self) -> None: ...
+
+    def send(self, call: Call) -> Answer: ...

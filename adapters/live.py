@@ -1,0 +1,85 @@
+"""The channel to a live adapter."""
+
+from collections.abc import Sequence
+
+import msgspec
+
+from adapters import calls
+from adapters.calls import Answer, Call
+from adapters.seam import Adapter, Opened, Reply
+from ksmedia.errors import InputError
+from ksmedia.layout import Hex
+from ksmedia.profiles import ProfileSources
+from ksmedia.registry import CameraInterface
+from ksmedia.status import Status
+
+
+class LiveChannel:
+    """Numbers handles and counts time afresh in each case, so that a case stands alone."""
+
+    def __init__(self, adapter: Adapter, package: Sequence[CameraInterface] = ()) -> None:
+        self._adapter = adapter
+        self._package = package
+        self._handles = [0]
+        self._started = 0
+
+    def begin_case(self) -> None:
+        self._handles = [0]
+        self._started = self._adapter.now()
+
+    def send(self, call: Call) -> Answer:
+        outcome = self._perform(call)
+        at = self._adapter.now() - self._started
+        if isinstance(outcome, Reply):
+            return Answer(int(outcome.status), at, outcome.returned, Hex(outcome.data))
+        if isinstance(outcome, ProfileSources):
+            return Answer(0, at, sources=outcome)
+        if not isinstance(outcome, Opened):
+            return Answer(int(outcome), at)
+        if outcome.status:
+            return Answer(int(outcome.status), at)
+        self._handles.append(outcome.handle)
+        return Answer(0, at, handle=len(self._handles) - 1)
+
+    def _perform(self, call: Call) -> Reply | Opened | ProfileSources | int:
+        adapter, handles = self._adapter, self._handles
+        match call:
+            case calls.Ioctl():
+                return adapter.ioctl(handles[call.handle], call.code, call.request, call.buffer)
+            case calls.Close():
+                return adapter.close(handles[call.handle])
+            case calls.OpenFilter():
+                return adapter.open_filter(call.reference)
+            case calls.EnableEvent():
+                return adapter.enable_event(handles[call.handle], call.request)
+            case calls.WaitEvent():
+                signalled = adapter.wait_event(handles[call.handle], call.timeout)
+                return Status.SUCCESS if signalled else Status.WAIT_TIMEOUT
+            case calls.QueueRead():
+                return adapter.queue_read(handles[call.handle], call.frame_size)
+            case calls.WaitRead():
+                return adapter.wait_read(handles[call.handle], call.timeout) or Status.WAIT_TIMEOUT
+            case calls.CreatePin():
+                return adapter.create_pin(handles[call.handle], call.connect)
+            case calls.IsPresent():
+                return Status.SUCCESS if adapter.is_present() else Status.NO_SUCH_DEVICE
+            case calls.ReadProfiles():
+                return with_package(adapter.read_profiles(), self._package)
+            case calls.PublishProfiles():
+                return adapter.publish_profiles(call.profiles)
+
+
+def with_package(sources: ProfileSources, package: Sequence[CameraInterface]) -> ProfileSources:
+    """Let the camera of an INF package stand in for the device's own interface key."""
+    if not package:
+        return sources
+    reference = sources.interface.reference if sources.interface else ""
+    matches = [camera for camera in package if camera.reference.casefold() == reference.casefold()]
+    if not matches and len(package) > 1:
+        raise InputError(
+            f"--inf describes {len(package)} cameras ({', '.join(c.reference for c in package)}), "
+            f"and none has this device's reference string '{reference}'"
+        )
+    camera = (matches or package)[0]
+    others = tuple(other for other in package if other is not camera)
+    return msgspec.structs.replace(sources, interface=camera, others=others or sources.others)

@@ -1,0 +1,79 @@
+"""The recording format: JSON Lines, described in docs/recordings.md."""
+
+from typing import Any
+
+import msgspec
+
+from adapters.calls import Answer, Call, Entry
+from adapters.seam import DeviceInfo
+from ksmedia.layout import Hex
+
+FORMAT = 1
+SURVEY = "survey"  # in place of a rule id, on the case in which the device was first met
+
+
+class Focus(msgspec.Struct, frozen=True):
+    """The finding that a one-failure recording shows."""
+
+    rule: str
+    subject: str
+    found_by: str  # the rule whose case it is
+    found_in: str  # and that case's subject
+    intermittent: bool = False
+
+
+class Session(Entry, frozen=True, tag="session", omit_defaults=False):
+    format: int
+    suite_version: str
+    device: DeviceInfo
+    timeout: int
+    fresh: bool
+    unsafe: bool
+    depth: str
+    seed: int | None
+    rules: tuple[str, ...]
+    focus: Focus | None = None
+
+
+class CaseStart(Entry, frozen=True, tag="case", gc=True):
+    rule: str
+    subject: str = ""
+    case: Any = None
+
+
+class CaseEnd(Entry, frozen=True, tag="case_end"):
+    pass
+
+
+class RuleEnd(Entry, frozen=True, tag="rule_end"):
+    """Every case of this rule is in the recording."""
+
+    rule: str
+
+
+class SessionEnd(Entry, frozen=True, tag="end"):
+    incomplete: str = ""
+
+
+AnyEntry = Session | CaseStart | Call | Answer | CaseEnd | RuleEnd | SessionEnd
+
+
+def _to_text(value: object) -> str:
+    if isinstance(value, Hex):
+        return value.hex()
+    raise NotImplementedError(f"a case cannot hold {type(value).__name__}: it is not plain data")
+
+
+def _from_text(kind: type, value: object) -> Hex:
+    if kind is Hex and isinstance(value, str):
+        return Hex(bytes.fromhex(value))
+    raise ValueError("expected hex text")
+
+
+ENCODER = msgspec.json.Encoder(enc_hook=_to_text)
+DECODER: msgspec.json.Decoder[AnyEntry] = msgspec.json.Decoder(AnyEntry, dec_hook=_from_text)
+
+
+def case_from(stored: object, kind: Any) -> Any:
+    """Rebuild a case as the type that the installed rule declares, never one the file names."""
+    return msgspec.convert(stored, kind, dec_hook=_from_text)

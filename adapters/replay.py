@@ -1,0 +1,81 @@
+"""The channel that answers from a recording."""
+
+from collections.abc import Sequence
+
+from adapters import calls
+from adapters.calls import Answer, Call, Exchange
+from adapters.transcript import transcript
+from ksmedia import guids, ks
+from ksmedia.errors import MalformedError
+from ksmedia.extended import Header
+from ksmedia.layout import Structure
+
+
+class NotRecordedError(Exception):
+    """The message says whether the call is absent, used up or different."""
+
+
+class ReplayChannel:
+    """Serves one case at a time, and its calls strictly in order."""
+
+    def __init__(self) -> None:
+        self._exchanges: Sequence[Exchange] = ()
+        self._next = 0
+
+    def load(self, exchanges: Sequence[Exchange]) -> None:
+        self._exchanges = exchanges
+
+    def begin_case(self) -> None:
+        self._next = 0
+
+    def send(self, call: Call) -> Answer:
+        if self._next < len(self._exchanges):
+            recorded, answer = self._exchanges[self._next]
+            if recorded == call:
+                self._next += 1
+                return answer
+        raise NotRecordedError(self._miss(call))
+
+    def _miss(self, call: Call) -> str:
+        served = self._exchanges[: self._next]
+        wanted = transcript([*served, (call, None)])[-1].asked
+        if self._next < len(self._exchanges):
+            recorded = self._exchanges[self._next].call
+            if type(recorded) is type(call):
+                return f"the call '{wanted}' is different in the recording: {_difference(call, recorded)}"
+        if any(exchange.call == call for exchange in served):
+            return f"the recorded answers to '{wanted}' are used up"
+        return f"the call '{wanted}' is absent from the recording"
+
+
+def _difference(wanted: Call, recorded: Call) -> str:
+    if isinstance(wanted, calls.Ioctl) and isinstance(recorded, calls.Ioctl):
+        for kind, now, then in _headers(wanted, recorded):
+            try:
+                found = _first_difference(kind.unpack(now), kind.unpack(then))
+            except MalformedError:
+                continue
+            if found:
+                return found
+    return _first_difference(wanted, recorded)
+
+
+def _headers(now: calls.Ioctl, then: calls.Ioctl) -> list[tuple[type[Structure], bytes, bytes]]:
+    pairs: list[tuple[type[Structure], bytes, bytes]] = [(ks.Identifier, now.request, then.request)]
+    if now.request.startswith(guids.KSPROPERTYSETID_ExtendedCameraControl.bytes_le):
+        pairs.append((Header, now.output.ljust(32, b"\0"), then.output.ljust(32, b"\0")))
+    return pairs
+
+
+def _first_difference(wanted: Structure | Call, recorded: Structure | Call) -> str:
+    for name in wanted.__struct_fields__:
+        now, then = getattr(wanted, name), getattr(recorded, name)
+        if now == then:
+            continue
+        if isinstance(now, bytes):
+            pairs = enumerate(zip(now, then, strict=False))
+            at = next((n for n, (a, b) in pairs if a != b), min(len(now), len(then)))
+            now, then = now[at : at + 4].hex() or "00", then[at : at + 4].hex() or "00"
+            name = f"{name} from byte {at}"
+        return f"{name} is {now} now, and was {then}"
+    return ""

@@ -1,0 +1,256 @@
+"""Calls and their answers as lines that a driver developer can read, with SDK names."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+from adapters import calls
+from adapters.calls import Answer, Call
+from ksmedia import guids, ks
+from ksmedia.control_model import Control
+from ksmedia.controls import BY_ID
+from ksmedia.errors import MalformedError
+from ksmedia.extended import FILTERSCOPE, HEADER_SIZE, Header
+from ksmedia.ranges import Format, walk_ranges
+from ksmedia.settings import spell_setting
+from ksmedia.status import Status, status_name
+
+_PROPERTY_NAMES: dict[object, tuple[str, type[IntEnum]]] = {
+    guids.KSPROPSETID_Pin: ("PIN", ks.PinProperty),
+    guids.KSPROPSETID_Connection: ("CONNECTION", ks.ConnectionProperty),
+    guids.PROPSETID_VIDCAP_VIDEOCONTROL: ("VIDEOCONTROL", ks.VideoControlProperty),
+    guids.KSPROPERTYSETID_PerFrameSettingControl: ("PERFRAMESETTING", ks.PerFrameProperty),
+}
+_TRIGGERS = {
+    ks.KS_VideoControlFlag_Trigger: "Trigger",
+    ks.KS_VideoControlFlag_StartPhotoSequenceCapture: "StartPhotoSequenceCapture",
+    ks.KS_VideoControlFlag_StopPhotoSequenceCapture: "StopPhotoSequenceCapture",
+}
+
+
+@dataclass
+class Line:
+    asked: str
+    answered: str
+    control: Control | None = None
+    at: int = 0
+    is_set: bool = False
+    frames_of: int = 0  # the pin's handle, on a line that sums up reads
+    frame_times: list[int] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        return f"{self.asked} > {self.answered}"
+
+
+def transcript(exchanges: Iterable[tuple[Call, Answer | None]]) -> list[Line]:
+    """An event's wait joins the line of its SET, and a run of frames makes one line."""
+    writer = _Writer()
+    for call, answer in exchanges:
+        writer.add(call, answer)
+    return writer.lines
+
+
+def control_of(call: Call) -> Control | None:
+    if not isinstance(call, calls.Ioctl | calls.EnableEvent):
+        return None
+    try:
+        target = ks.Identifier.unpack(call.request)
+    except MalformedError:
+        return None
+    sets = (guids.KSPROPERTYSETID_ExtendedCameraControl, guids.KSEVENTSETID_ExtendedCameraControl)
+    return BY_ID.get(target.Id) if target.Set in sets else None
+
+
+def frame_time(data: bytes) -> int | None:
+    """A completed read's timestamp in 100 ns, if it has a valid one."""
+    header = ks.StreamHeader.unpack(data)
+    time = header.PresentationTime
+    if header.OptionsFlags & ks.KSSTREAM_HEADER_OPTIONSF_TIMEVALID and time.Denominator:
+        return time.Time * time.Numerator // time.Denominator
+    return None
+
+
+def milliseconds(time: float) -> str:
+    return f"{round(time / ks.MILLISECOND, 1):g} ms"
+
+
+class _Writer:
+    def __init__(self) -> None:
+        self.lines: list[Line] = []
+        self._names: dict[int, str] = {}
+        self._events: dict[int, Control | None] = {}
+        self._reads: dict[int, int] = {}
+
+    def add(self, call: Call, answer: Answer | None) -> None:
+        try:
+            if answer and self._folds(call, answer):
+                return
+            line = self._line(call, answer)
+        except (MalformedError, ValueError):
+            line = Line(f"malformed {type(call).__name__}", _outcome(answer))
+        line.control = line.control or control_of(call)
+        line.at = answer.at if answer else 0
+        self.lines.append(line)
+
+    def _folds(self, call: Call, answer: Answer) -> bool:
+        """Note what needs no line of its own."""
+        ok = answer.status == Status.SUCCESS
+        match call:
+            case calls.EnableEvent() if ok:
+                self._events[answer.handle] = control_of(call)
+            case calls.QueueRead() if ok:
+                self._reads[answer.handle] = call.handle
+            case calls.IsPresent() if ok:
+                pass
+            case calls.Close() if ok and call.handle not in self._names:
+                pass
+            case calls.WaitEvent() if call.timeout == 0:
+                pass
+            case calls.WaitEvent() if self.lines and self.lines[-1].is_set:
+                last = self.lines[-1]
+                took = milliseconds(answer.at - last.at)
+                last.answered += f", completed in {took}" if ok else f", no event within {took}"
+                last.is_set = False
+            case calls.WaitRead() if ok:
+                self._add_frame(self._reads.get(call.handle, 0), answer)
+            case _:
+                return False
+        return True
+
+    def _add_frame(self, pin: int, answer: Answer) -> None:
+        time = frame_time(answer.data)
+        if not self.lines or self.lines[-1].frames_of != pin or not pin:
+            self.lines.append(Line(f"read {self._name(pin)}", "", frames_of=pin))
+        line = self.lines[-1]
+        times = line.frame_times
+        times.append(answer.at if time is None else time)
+        line.answered = "1 frame"
+        if len(times) > 1:
+            apart = milliseconds((times[-1] - times[0]) / (len(times) - 1))
+            line.answered = f"{len(times)} frames, {apart} apart"
+
+    def _name(self, handle: int) -> str:
+        return self._names.get(handle, f"handle {handle}")
+
+    def _line(self, call: Call, answer: Answer | None) -> Line:
+        outcome = _outcome(answer)
+        match call:
+            case calls.Ioctl():
+                return self._property(call, answer)
+            case calls.OpenFilter():
+                name = f"filter {call.reference}".strip()
+                self._names[answer.handle if answer else 0] = name
+                return Line(f"open {name}", outcome)
+            case calls.CreatePin():
+                name = f"pin {ks.PinConnect.unpack(call.connect).PinId}"
+                self._names[answer.handle if answer else 0] = name
+                wanted = Format(call.connect[ks.PinConnect.sizeof() :])
+                return Line(f"create {name}, {wanted}", outcome)
+            case calls.EnableEvent() | calls.WaitEvent():
+                enables = isinstance(call, calls.EnableEvent)
+                control = control_of(call) if enables else self._events.get(call.handle)
+                verb = "enable" if enables else "wait for"
+                return Line(
+                    f"{verb} the event of {control.name if control else '?'}", outcome, control
+                )
+            case calls.QueueRead():
+                return Line(f"queue a read on {self._name(call.handle)}", outcome)
+            case calls.WaitRead():
+                return Line(f"read {self._name(self._reads.get(call.handle, 0))}", outcome)
+            case calls.Close():
+                return Line(f"close {self._name(call.handle)}", outcome)
+            case calls.IsPresent():
+                return Line("look for the device", outcome)
+            case calls.ReadProfiles():
+                return Line("read the profiles", outcome)
+            case calls.PublishProfiles():
+                keys = "; ".join(str(profile.key) for profile in call.profiles or ())
+                return Line(f"publish {keys}" if keys else "restore the profiles", outcome)
+
+    def _property(self, call: calls.Ioctl, answer: Answer | None) -> Line:
+        target = ks.Identifier.unpack(call.request)
+        is_set = bool(target.Flags & ks.KSPROPERTY_TYPE_SET)
+        verb = (
+            "SET" if is_set else "GET" if target.Flags & ks.KSPROPERTY_TYPE_GET else "BASICSUPPORT"
+        )
+        reply = answer.data if answer and answer.status == Status.SUCCESS else None
+        control = control_of(call)
+        if control and verb != "BASICSUPPORT":
+            line = _control_line(control, verb, call, reply, _outcome(answer))
+            line.is_set = is_set
+            return line
+        name = control.name if control else _property_name(target)
+        asked, answered = f"{verb} {name}", _outcome(answer)
+        if target.Set == guids.KSPROPSETID_Pin and len(call.request) >= ks.PinRequest.sizeof():
+            asked += f" pin {ks.PinRequest.unpack(call.request).PinId}"
+        if name == "PIN_DATAINTERSECTION":
+            asked += f", {next(walk_ranges(call.request[ks.PinRequest.sizeof() :]), '')}"
+            answered = _format_text(reply) if reply else answered
+        elif name == "CONNECTION_STATE" and is_set:
+            state = ks.State(int.from_bytes(call.output, "little"))
+            asked = f"SET {self._name(call.handle)} to {state.name}"
+        elif name == "VIDEOCONTROL_MODE":
+            mode = ks.VideoControlMode.unpack(call.request)
+            asked += f" pin {mode.StreamIndex}, {_TRIGGERS.get(mode.Mode, hex(mode.Mode))}"
+        elif reply and not is_set:
+            small = len(reply) == 4
+            answered = str(int.from_bytes(reply, "little")) if small else f"{len(reply)} bytes"
+        return Line(asked if call.room or is_set else f"{asked}, size only", answered)
+
+
+def _control_line(
+    control: Control, verb: str, call: calls.Ioctl, reply: bytes | None, outcome: str
+) -> Line:
+    asked = f"{verb} {control.name}"
+    if call.room < HEADER_SIZE:
+        return Line(
+            f"{asked}, {call.room} bytes of room" if call.room else f"{asked}, size only", outcome
+        )
+    sent = Header.unpack(call.buffer)
+    if sent.PinId != FILTERSCOPE:
+        asked += f" pin {sent.PinId}"
+    if verb == "SET":
+        value = spell_setting(control, sent.Flags, call.buffer[HEADER_SIZE:])
+        return Line(f"{asked}, {value}{_oddities(sent, call.room, sent.PinId)}", outcome)
+    if sent.Result or sent.Flags or sent.Capability:
+        asked += ", buffer filled with junk"
+    if reply is None:
+        return Line(asked, outcome)
+    if len(reply) < HEADER_SIZE:
+        return Line(asked, f"ok, {len(reply)} bytes")
+    got = Header.unpack(reply)
+    value = spell_setting(control, got.Flags, reply[HEADER_SIZE:])
+    oddities = _oddities(got, len(reply), sent.PinId)
+    return Line(asked, f"{value}{oddities}, Capability {got.Capability:#x}")
+
+
+def _oddities(header: Header, length: int, pin: int) -> str:
+    usual = {"Version": 1, "PinId": pin, "Size": length, "Result": 0}
+    return "".join(
+        f", {name} {found:#x}" if found > 0xFFFF else f", {name} {found}"
+        for name, value in usual.items()
+        if (found := getattr(header, name)) != value
+    )
+
+
+def _format_text(reply: bytes) -> str:
+    try:
+        return str(Format(reply))
+    except MalformedError:
+        return f"ok, {len(reply)} bytes"
+
+
+def _property_name(target: ks.Identifier) -> str:
+    if target.Set in _PROPERTY_NAMES:
+        prefix, ids = _PROPERTY_NAMES[target.Set]
+        if target.Id in list(ids):
+            return f"{prefix}_{ids(target.Id).name}"
+    return f"{guids.guid_name(target.Set)} {target.Id}"
+
+
+def _outcome(answer: Answer | None) -> str:
+    if answer is None:
+        return "IN FLIGHT: no reply was recorded"
+    if answer.status == Status.BUFFER_OVERFLOW:
+        return f"needs {answer.returned} bytes"
+    return "timed out" if answer.status == Status.WAIT_TIMEOUT else status_name(answer.status)

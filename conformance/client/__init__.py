@@ -1,0 +1,1 @@
+"""The typed client that speaks kernel streaming over a channel."""

@@ -1,0 +1,69 @@
+"""The camera as a rule sees it, for the length of one case."""
+
+from collections.abc import Callable
+
+from conformance.client.controls import Controls
+from conformance.client.facts import Facts
+from conformance.client.filters import Filter
+from conformance.client.link import Link
+from conformance.client.pins import Pin
+from conformance.legal.caps import SUBJECT
+from conformance.stops import CannotLook, Unsupported, Violation
+from ksmedia.ks import Role, State
+from ksmedia.settings import Reading
+
+_FORMATS_TRIED = 3
+
+
+class Camera:
+    def __init__(self, link: Link, facts: Facts, reference: str = "") -> None:
+        self.link = link
+        self.facts = facts
+        self.filter = Filter(link, reference)
+        self.controls = Controls(facts, self.filter, self.pin, self.stream)
+        self.cited: list[str] = []  # calls of the survey on which this case rests
+        self.notes: list[str] = []  # what an informative rule saw
+        self.undo: list[Callable[[], object]] = []  # run last to first when the case ends
+
+    def first_reading(self, name: str) -> Reading:
+        """The control as it was when the device was first met."""
+        if name in self.facts.unreadable:
+            self.cited += self.facts.unreadable[name][1]
+        offer = self.facts.offer(name)
+        self.cited += offer.evidence
+        return offer.first
+
+    def pin(self, pin: int) -> Pin:
+        """The pin as it is, or newly created with a cheap format."""
+        if pin in self.filter.pins:
+            return self.filter.pins[pin]
+        tried = self.facts.cheap_ranges(pin)[:_FORMATS_TRIED]
+        for found in tried:
+            if not self.filter.try_create(pin, found.as_format()):
+                return self.filter.pins[pin]
+        undisturbed = not self.filter.pins and not self.controls.touched
+        if undisturbed and any(found in self.facts.sound_ranges.values() for found in tried):
+            observed = self.link.lines()[-1]
+            raise Violation("the default format creates a pin", observed, "CC-49", SUBJECT)
+        raise CannotLook(f"pin {pin} could not be created")
+
+    def pin_of(self, *roles: Role) -> Pin:
+        factories = self.facts.pins_of(*roles)
+        if not factories:
+            raise Unsupported(f"the camera has no {' or '.join(roles)} pin")
+        return self.pin(factories[0].id)
+
+    def run(self, pin: Pin) -> Pin:
+        if pin.state is not State.RUN:
+            pin.move(State.PAUSE)
+            pin.queue_reads()
+            pin.move(State.RUN)
+        return pin
+
+    def stream(self) -> Pin:
+        """A running video pin."""
+        video = {factory.id for factory in self.facts.pins_of(Role.PREVIEW, Role.CAPTURE)}
+        for pin in self.filter.pins.values():
+            if pin.id in video and pin.state is State.RUN:
+                return pin
+        return self.run(self.pin_of(Role.PREVIEW, Role.CAPTURE))

@@ -1,0 +1,135 @@
+"""GET and SET of extended controls, with their completion events."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+from adapters import calls
+from adapters.calls import Answer
+from conformance.client.facts import Facts, Route
+from conformance.client.filters import Filter
+from conformance.client.link import MAX_ROOM, identifier
+from conformance.client.pins import Pin
+from conformance.stops import CannotLook, Unsupported, fault
+from ksmedia import guids, ks
+from ksmedia.control_model import Timing
+from ksmedia.extended import CAPS_ASYNCCONTROL, HEADER_SIZE, Header
+from ksmedia.settings import RawSet, Reading, Setting
+from ksmedia.status import NEEDS_ROOM, status_name
+
+_LIST_ROOM = 8192
+_SHORT_WAIT = 3 * ks.SECOND
+
+
+class Sent(NamedTuple):
+    """A SET that has returned, and may not have completed yet."""
+
+    route: Route
+    status: int
+    event: int  # 0 if there is none to wait for
+    owes_event: bool
+    event_status: int
+
+
+class Controls:
+    def __init__(
+        self, facts: Facts, opened: Filter, pin: Callable[[int], Pin], stream: Callable[[], Pin]
+    ) -> None:
+        self.touched: dict[str, None] = {}  # in the order of their first SET
+        self.pending: dict[str, Sent] = {}
+        self.silent: set[str] = set()  # controls whose event did not come
+        self._facts = facts
+        self._filter = opened
+        self._link = opened.link
+        self._pin = pin
+        self._stream = stream
+
+    def handle(self, route: Route) -> int:
+        return self._pin(route.pin).handle if route.on_pin_handle else self._filter.handle
+
+    def ask(self, route: Route, flags: int, output: bytes = b"", room: int = 0) -> Answer:
+        group = guids.KSPROPERTYSETID_ExtendedCameraControl
+        request = identifier(group, route.control.id, flags)
+        return self._link.request(self.handle(route), request, output, room)
+
+    def raw_get(self, route: Route, header: Header | None = None, room: int = 0) -> Answer:
+        """Some drivers demand Version, PinId and Size from the caller, so they are filled in."""
+        if route.only_streaming:
+            self._stream()
+        start = header or Header(PinId=route.pin, Size=route.room)
+        answer = self.ask(route, route.get_flags, start.pack(), room or route.room)
+        if answer.status in NEEDS_ROOM and not room:
+            room = min(answer.returned, MAX_ROOM) if answer.returned > route.room else _LIST_ROOM
+            answer = self.ask(route, route.get_flags, start.replace(Size=room).pack(), room)
+        return answer
+
+    def get(self, name: str) -> Reading:
+        route = self._facts.offer(name).route
+        answer = self.raw_get(route)
+        if answer.status:
+            self._link.rule_out_bench(answer.status)
+            observed = f"GET gave {status_name(answer.status)}"
+            raise fault(route.control, "H-1", "GET gives the header", observed)
+        if len(answer.data) < route.control.size:
+            rule = "H-1" if len(answer.data) < HEADER_SIZE else "H-7"
+            observed = f"{len(answer.data)} bytes came"
+            raise fault(route.control, rule, f"at least {route.control.size} bytes", observed)
+        return Reading(route.control, answer.data)
+
+    def send(self, request: Setting | RawSet) -> Sent:
+        """SET without waiting. The event is enabled first, for it may fire before SET returns."""
+        raw = self._facts.request_for(request) if isinstance(request, Setting) else request
+        offer = self._facts.offer(raw.control)
+        route = offer.route
+        documented = route.control.timing is not Timing.SYNC
+        claimed = bool(offer.first.header.Capability & CAPS_ASYNCCONTROL)
+        event = Answer(0)
+        if claimed or documented:
+            event = self._filter.event(self.handle(route), route.control.id)
+            if event.handle and raw.control in self.touched and raw.control not in self.pending:
+                self._link.send(calls.WaitEvent(event.handle, 0))  # drop a stale signal
+        self.touched[raw.control] = None
+        status = self.ask(route, ks.KSPROPERTY_TYPE_SET, raw.header.pack() + raw.payload).status
+        sent = Sent(route, status, event.handle, claimed and documented, event.status)
+        if not status and event.handle:
+            self.pending[raw.control] = sent
+        return sent
+
+    def signalled(self, sent: Sent, timeout: int | None = None) -> bool:
+        self.pending.pop(sent.route.control.name, None)
+        if not sent.event:
+            return False
+        wait = self._link.device.timeout if timeout is None else timeout
+        return not self._link.send(calls.WaitEvent(sent.event, wait)).status
+
+    def signalled_if_accepted(self, sent: Sent) -> None:
+        """For a SET that may have started nothing: wait a little, and demand no event."""
+        if not sent.status:
+            self.signalled(sent, min(_SHORT_WAIT, self._link.device.timeout))
+
+    def signalled_with_frames(self, sent: Sent) -> bool:
+        """Focus, exposure and white balance converge on frames, so give them some if need be."""
+        if self.signalled(sent):
+            return True
+        if sent.event and not any(pin.state is ks.State.RUN for pin in self._filter.pins.values()):
+            with suppress(CannotLook, Unsupported):
+                self._stream()
+                if self.signalled(sent):
+                    return True
+        self.silent.add(sent.route.control.name)
+        return False
+
+    def complete(self, sent: Sent) -> None:
+        """Wait for an accepted SET, and hold a missing event against the driver."""
+        if not sent.owes_event:
+            self.signalled_if_accepted(sent)
+        elif not sent.status and not self.signalled_with_frames(sent):
+            observed = f"none within {self._link.device.timeout / ks.SECOND:g} s"
+            if not sent.event:
+                observed = f"enabling it gave {status_name(sent.event_status)}"
+            raise fault(sent.route.control, "H-22", "the completion event", observed)
+
+    def set(self, request: Setting | RawSet) -> int:
+        sent = self.send(request)
+        self.complete(sent)
+        return sent.status

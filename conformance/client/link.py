@@ -1,0 +1,125 @@
+"""The calls of one case: traced, and screened for hangs and bench trouble."""
+
+from dataclasses import dataclass, field
+from threading import Event
+from uuid import UUID
+
+from adapters import calls
+from adapters.calls import Answer, Call, Channel, Exchange
+from adapters.replay import NotRecordedError
+from adapters.seam import DeviceInfo
+from adapters.transcript import control_of, transcript
+from conformance.stops import BenchFault, Hang, NotRun
+from ksmedia import ks
+from ksmedia.layout import Hex
+from ksmedia.status import IN_USE, NEEDS_ROOM, REMOVED, Status, status_name
+
+# Far above any real reply. A driver that asks for more gets this much, and its reply is judged.
+MAX_ROOM = 4 * 2**20
+
+REMOVED_ADVICE = (
+    "the camera is gone. Check its cable, power and privacy switch, and whether the driver crashed"
+)
+
+
+@dataclass
+class Device:
+    """What outlives a case."""
+
+    channel: Channel
+    info: DeviceInfo
+    timeout: int
+    interrupted: Event = field(default_factory=Event)
+    halted: str = ""  # why nothing more may be sent
+
+
+class Link:
+    def __init__(self, device: Device) -> None:
+        self.device = device
+        self.trace: list[Exchange] = []
+        self.restoring = False
+        device.channel.begin_case()
+
+    @property
+    def now(self) -> int:
+        """When the last answer came. Rules have no other clock."""
+        return self.trace[-1].answer.at if self.trace else 0
+
+    def lines(self, start: int = 0) -> tuple[str, ...]:
+        return tuple(map(str, transcript(self.trace[start:])))
+
+    def send(self, call: Call) -> Answer:
+        if self.device.halted:
+            raise NotRun(self.device.halted)
+        if self.device.interrupted.is_set() and not self.restoring:
+            raise KeyboardInterrupt
+        try:
+            answer = self.device.channel.send(call)
+        except NotRecordedError as miss:
+            raise NotRun(str(miss)) from None
+        self.trace.append(Exchange(call, answer))
+        if answer.status == Status.NEVER_COMPLETED:
+            control = control_of(call)
+            self.device.halted = f"the driver hung: {self.lines()[-1]}"
+            subject = control.sdk_name if control else ""
+            raise Hang("the request completes", self.lines()[-1], "KS-1", subject)
+        if answer.status in REMOVED:
+            self.device.halted = f"{REMOVED_ADVICE} (last calls: {'; '.join(self.lines()[-2:])})"
+            raise BenchFault(self.device.halted, fatal=True)
+        return answer
+
+    def check_presence(self) -> None:
+        """A camera that is being removed answers with all sorts of errors."""
+        try:
+            self.send(calls.IsPresent())
+        except NotRun:
+            return
+
+    def rule_out_bench(self, status: int) -> None:
+        """Call this before a refusal is held against the driver."""
+        if status in IN_USE:
+            raise BenchFault(
+                f"the camera is in use ({status_name(status)}). Close other camera applications, "
+                "and stop the Windows Camera Frame Server service if it holds on"
+            )
+        if status == Status.ACCESS_DENIED:
+            self.check_presence()
+            raise BenchFault(
+                "camera access is switched off. Allow it for desktop apps in "
+                "Settings > Privacy & security > Camera"
+                if self.device.info.privacy_blocked
+                else "access to the camera was denied. Check Settings > Privacy & security > "
+                "Camera, and try an elevated prompt"
+            )
+
+    def open_filter(self, reference: str = "") -> int:
+        answer = self.send(calls.OpenFilter(reference))
+        if answer.status:
+            self.rule_out_bench(answer.status)
+            self.check_presence()
+            raise BenchFault(
+                f"the camera cannot be opened ({status_name(answer.status)}). "
+                "Check its state in Device Manager"
+            )
+        return answer.handle
+
+    def request(self, handle: int, request: bytes, output: bytes = b"", room: int = 0) -> Answer:
+        """IOCTL_KS_PROPERTY with a buffer that starts with `output`."""
+        start = Hex(output.rstrip(b"\0"))
+        room = max(room, len(output))
+        return self.send(calls.Ioctl(handle, ks.IOCTL_KS_PROPERTY, Hex(request), room, start))
+
+    def sized_request(self, handle: int, request: bytes, least: int = 0) -> tuple[Answer, Answer]:
+        """Ask for the size, then for the value. Gives both answers."""
+        probe = self.request(handle, request)
+        if probe.status not in NEEDS_ROOM and probe.status != Status.SUCCESS:
+            return probe, probe
+        room = min(max(probe.returned, least), MAX_ROOM) or MAX_ROOM // 16
+        return probe, self.request(handle, request, room=room)
+
+    def close(self, handle: int) -> None:
+        self.send(calls.Close(handle))
+
+
+def identifier(group: UUID, item: int, flags: int) -> bytes:
+    return ks.Identifier(group, item, flags).pack()

@@ -1,0 +1,183 @@
+"""The first look at a device: its profiles, pins and ranges, and each control's first GET."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from adapters import calls
+from adapters.calls import Answer
+from conformance.client.camera import Camera
+from conformance.client.facts import Facts, Offer, Route
+from conformance.client.link import MAX_ROOM, Link, identifier
+from conformance.client.restore import restore
+from conformance.stops import BenchFault, CannotLook, Hang, NotRun, Stop, Unsupported, fault
+from ksmedia import guids, ks
+from ksmedia.control_model import Control
+from ksmedia.controls import BY_NAME, CONTROLS
+from ksmedia.extended import FILTERSCOPE, HEADER_SIZE
+from ksmedia.ks import Role
+from ksmedia.profiles import ProfileSources
+from ksmedia.settings import Reading
+from ksmedia.status import NEEDS_ROOM, UNSUPPORTED, Status, status_name
+
+_PLAIN_GET = ks.KSPROPERTY_TYPE_GET
+# Windows may hand a driver the pre-filled header of a GET only when this flag asks it to.
+_COPYING_GET = ks.KSPROPERTY_TYPE_GET | ks.KSPROPERTY_TYPE_COPYPAYLOAD
+
+
+def survey(link: Link, *, fresh: bool, unsafe: bool) -> Facts:
+    sources = link.send(calls.ReadProfiles()).sources or ProfileSources()
+    facts = Facts(link.device.info, sources, fresh, unsafe)
+    camera = Camera(link, facts)
+    try:
+        facts.pins = camera.filter.factories()
+        surveyor = _Surveyor(camera)
+        for control in CONTROLS:
+            surveyor.look_for(control)
+        surveyor.look_on_pin_handles()
+    finally:
+        link.restoring = True
+        with suppress(NotRun):
+            camera.filter.close()
+    return facts
+
+
+def meet_partner(camera: Camera, reference: str) -> Camera:
+    """Another camera of the machine, known well enough to select a profile and stream."""
+    own = camera.facts
+    partner = Camera(
+        camera.link, Facts(own.info, ProfileSources(), own.fresh, own.unsafe), reference
+    )
+    camera.undo.append(lambda: restore(partner))
+    partner.facts.pins = partner.filter.factories()
+    _Surveyor(partner).look_for(BY_NAME["PROFILE"])
+    return partner
+
+
+def get_form(facts: Facts) -> str:
+    forms = {offer.route.get_flags for offer in facts.offers.values()}
+    names = {_COPYING_GET: "with COPYPAYLOAD", _PLAIN_GET: "plain"}
+    return " and ".join(name for form, name in names.items() if form in forms) or "not tried"
+
+
+class _Surveyor:
+    def __init__(self, camera: Camera) -> None:
+        self._camera = camera
+        self._facts = camera.facts
+        self._forms = [_COPYING_GET, _PLAIN_GET]
+
+    def look_for(self, control: Control, on_pin: int | None = None) -> None:
+        link = self._camera.link
+        start = len(link.trace)
+        try:
+            offer = self._read(control, on_pin)
+        except (Hang, NotRun):
+            raise
+        except Stop as stop:
+            if isinstance(stop, BenchFault) and stop.fatal:
+                raise
+            self._facts.unreadable[control.name] = (stop, link.lines(start))
+        else:
+            if offer:
+                self._facts.offers[control.name] = offer
+        if on_pin is None:
+            self._camera.filter.close_pins()
+
+    def look_on_pin_handles(self) -> None:
+        """Some pages give a pin as the target, so a control may answer only there."""
+        for factory in self._facts.pins_of(Role.PHOTO, Role.CAPTURE, Role.PREVIEW):
+            missing = [
+                c for c in CONTROLS if factory.role in c.pins and not self._facts.has(c.name)
+            ]
+            if not missing:
+                continue
+            try:
+                self._camera.pin(factory.id)
+            except (Hang, NotRun):
+                raise
+            except Stop:
+                continue  # a rule about pins reports why
+            for control in missing:
+                self.look_for(control, factory.id)
+            self._camera.filter.close_pins()
+
+    def _read(self, control: Control, on_pin: int | None) -> Offer | None:
+        camera = self._camera
+        handle = camera.filter.handle if on_pin is None else camera.pin(on_pin).handle
+        group = guids.KSPROPERTYSETID_ExtendedCameraControl
+        probe = camera.link.request(handle, identifier(group, control.id, _PLAIN_GET))
+        if probe.status not in NEEDS_ROOM and probe.status != Status.SUCCESS:
+            support = identifier(group, control.id, ks.KSPROPERTY_TYPE_BASICSUPPORT)
+            access = camera.link.request(handle, support, room=4)
+            verbs = 0 if access.status else int.from_bytes(access.data, "little")
+            if not verbs or (probe.status in UNSUPPORTED and verbs & _PLAIN_GET):
+                return None
+            if not verbs & _PLAIN_GET:
+                raise fault(control, "H-1", "a control that can be read", "it offers SET alone")
+        room = min(max(control.size, probe.returned), MAX_ROOM)
+        route = Route(control, FILTERSCOPE, room, 0, on_pin is not None)
+        if control.undefined_when_idle:
+            route = replace(route, only_streaming=True)
+        pins = self._pins_for(control) if on_pin is None else [on_pin]
+        if not pins:
+            raise Unsupported(f"the camera has no pin for {control.name}")
+        offer, statuses = self._first_answer(route, pins, probe)
+        if not offer and Status.INVALID_DEVICE_STATE in statuses:
+            offer, statuses = self._first_answer(replace(route, only_streaming=True), pins, probe)
+        if offer or statuses <= UNSUPPORTED or control.name == "METADATA":
+            return offer  # METADATA is documented to fail where a pin has none
+        raise self._unreadable(route, pins, probe, statuses)
+
+    def _unreadable(self, route: Route, pins: list[int], probe: Answer, statuses: set[int]) -> Stop:
+        control = route.control
+        for status in statuses:
+            self._camera.link.rule_out_bench(status)
+        if statuses == {Status.INVALID_DEVICE_STATE}:
+            return CannotLook(f"{control.name} cannot be read in any state that was tried")
+        # A PinId that names no pin can corrupt a driver's memory, so only real ones are tried.
+        others = [pin.id for pin in self._facts.pins if pin.streams and pin.id not in pins]
+        elsewhere, _ = self._first_answer(route, others, probe)
+        if elsewhere:
+            scope = f"pin {pins[0]}" if control.pins else "the filter, 0xFFFFFFFF"
+            observed = f"it answers only to PinId {elsewhere.route.pin}"
+            return fault(control, "H-4" if control.pins else "H-3", f"PinId is {scope}", observed)
+        refusals = ", ".join(status_name(status) for status in sorted(statuses))
+        return fault(control, "H-1", "GET gives the header", f"GET gave {refusals}")
+
+    def _pins_for(self, control: Control) -> list[int]:
+        if not control.pins:
+            return [FILTERSCOPE]
+        pins = self._facts.pins_of(*control.pins)
+        if not pins and Role.PHOTO not in control.pins:
+            pins = self._facts.pins_of(
+                Role.CAPTURE, Role.PREVIEW
+            )  # a lone video pin does both jobs
+        return [pin.id for pin in pins] + [FILTERSCOPE] * control.may_answer_as_filter
+
+    def _first_answer(
+        self, template: Route, pins: Sequence[int], probe: Answer
+    ) -> tuple[Offer | None, set[int]]:
+        link, control = self._camera.link, template.control
+        offers: list[Offer] = []
+        statuses: set[int] = set()
+        for pin in pins:
+            if offers and not control.one_pin_only and offers[-1].pins:
+                break
+            for form in list(self._forms):
+                route = replace(template, pin=pin, get_flags=form)
+                answer = self._camera.controls.raw_get(route)
+                if answer.status:
+                    statuses.add(answer.status)
+                    continue
+                if len(answer.data) < HEADER_SIZE:
+                    observed = f"GET gave {len(answer.data)} bytes"
+                    raise fault(control, "H-1", "a reply that begins with the header", observed)
+                self._forms.sort(key=lambda other: other != route.get_flags)
+                first = Reading(control, answer.data)
+                echoed = (pin,) if first.header.PinId == pin else ()
+                offers.append(Offer(route, first, probe, echoed, link.lines(len(link.trace) - 1)))
+                break
+        if not offers:
+            return None, statuses
+        best = next((offer for offer in offers if offer.pins), offers[0])
+        return replace(best, pins=tuple(pin for offer in offers for pin in offer.pins)), statuses

@@ -1,0 +1,1 @@
+"""Runs rules against a device or a recording, with or without pytest."""

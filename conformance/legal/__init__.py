@@ -1,0 +1,1 @@
+"""Judgements on single replies. They make no calls, and raise Violation."""

@@ -1,0 +1,41 @@
+"""Whether a pin's control reaches the pin, be it there already or created later."""
+
+from conformance.client.camera import Camera
+from conformance.legal import read_back
+from conformance.probes import accept, apply, legal_reading
+from conformance.stops import CannotLook, blamed_on, unless_explained_by
+from ksmedia.extended import FILTERSCOPE
+from ksmedia.settings import Setting
+
+
+def _pin_of(camera: Camera, setting: Setting) -> int:
+    route = camera.facts.offer(setting.control).route
+    if route.pin == FILTERSCOPE:
+        raise CannotLook("the driver treats this control as the filter's")
+    return route.pin
+
+
+def reaches_existing_pin(camera: Camera, setting: Setting) -> None:
+    def without_the_pin() -> None:
+        camera.filter.close_pins()
+        apply(camera, setting, whole=True)
+
+    camera.pin(_pin_of(camera, setting))
+    with unless_explained_by(without_the_pin), blamed_on("H-5", "while the pin exists"):
+        apply(camera, setting, whole=True)
+
+
+def reaches_later_pin(camera: Camera, setting: Setting) -> None:
+    pin = _pin_of(camera, setting)
+    if camera.facts.offer(setting.control).route.on_pin_handle:
+        raise CannotLook("the control answers only on the pin's own handle")
+    apply(camera, setting, whole=True)
+    camera.pin(pin)
+
+    def with_the_pin() -> None:
+        """The pin's format may rule the setting out, and then losing it is no fault."""
+        if not read_back.kept(setting, accept(camera, setting)):
+            raise CannotLook(f"the pin's format does not allow {setting}")
+
+    with unless_explained_by(with_the_pin), blamed_on("H-6", "once the pin is created"):
+        read_back.check(setting, legal_reading(camera, setting.control))

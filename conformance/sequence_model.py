@@ -1,0 +1,210 @@
+"""A small model of what the pages promise across calls, checked after every step.
+
+It holds each control's last reading for as long as nothing gives the driver a reason to change it.
+The step at which a promise breaks decides which rule owns the fault.
+"""
+
+from conformance.client.camera import Camera
+from conformance.legal import read_back
+from conformance.probes import apply, cancel, legal_reading, prepare
+from conformance.routing import reaches_later_pin
+from conformance.stops import (
+    CannotLook,
+    Hang,
+    Violation,
+    blamed_on,
+    fault,
+    owner,
+    unless_explained_by,
+)
+from ksmedia.control_model import Content, Control
+from ksmedia.controls import BY_ID, BY_NAME
+from ksmedia.extended import CAPS_CANCELLABLE, VideoProcSetting
+from ksmedia.ks import State
+from ksmedia.settings import Reading, Setting
+from strategies.sequences import Cancel, ClosePin, Get, MovePin, Reopen, Set, Step
+
+_LATE = "after the calls before it"
+
+
+class _Dead(Exception):
+    """The camera cannot do this step, as it may not have to. The sequence ends here."""
+
+
+class Model:
+    def __init__(self, camera: Camera) -> None:
+        self._camera = camera
+        self._held: dict[str, Reading] = {}
+        self._set_to: dict[str, Setting] = {}
+        self._under_profile = False
+
+    def run(self, steps: tuple[Step, ...]) -> None:
+        for done, step in enumerate(steps):
+            try:
+                self._take(step)
+            except (_Dead, CannotLook):
+                if not done:
+                    raise CannotLook(
+                        "the camera could not take the sequence's first step"
+                    ) from None
+                return
+
+    def _take(self, step: Step) -> None:
+        match step:
+            case Set(setting):
+                self._set(setting)
+                self._verify("S-1", f"a SET of {setting.control}", but=setting.control)
+            case Get(name):
+                if name not in self._held:
+                    self._hold(self._legal(name))
+                self._verify("S-1", f"a GET of {name}")
+            case Cancel(setting):
+                self._cancel(setting)
+                self._verify("S-1", f"a cancel of {setting.control}")
+            case MovePin(pin, state):
+                self._move(pin, state)
+            case ClosePin(pin):
+                self._camera.filter.close_pin(pin)
+                self._held.clear()
+            case Reopen():
+                self._camera.filter.close()
+                self._held.clear()
+
+    def _set(self, setting: Setting) -> None:
+        camera, control = self._camera, BY_NAME[setting.control]
+        self._forget(control, setting)
+        prepare(camera, control.name)
+        self._verify(
+            "S-2", "starting a stream", only_if=control.needs_stream or control.undefined_when_idle
+        )
+
+        def on_its_own() -> None:
+            camera.filter.close()
+            apply(camera, setting)
+
+        promised = self._is_promised(control)
+        with unless_explained_by(on_its_own):
+            try:
+                self._hold(apply(camera, setting))
+                self._set_to[control.name] = setting
+            except CannotLook:
+                pass
+            except Hang:
+                raise
+            except Violation as found:
+                rule = _sequence_rule(control, found.rule)
+                if rule != "S-5" or promised:
+                    with blamed_on(rule, _LATE):
+                        raise
+
+    def _is_promised(self, control: Control) -> bool:
+        """Whether a valid SET has to work now. A profile may block it, and a live pin defer it."""
+        live = any(pin.state > State.STOP for pin in self._camera.filter.pins.values())
+        works_live = control.works_in_run or control.needs_stream or control.undefined_when_idle
+        return (
+            not self._under_profile and (works_live or not live) and not self._range_moved(control)
+        )
+
+    def _range_moved(self, control: Control) -> bool:
+        """Zoom and exposure limits follow the formats of the pins that exist."""
+        return (
+            control.content is Content.RANGED
+            and bool(self._camera.filter.pins)
+            and control.name in ("ZOOM", "EXPOSUREMODE")
+        )
+
+    def _cancel(self, setting: Setting) -> None:
+        camera, control = self._camera, BY_NAME[setting.control]
+        self._forget(control, setting)
+        if not camera.facts.offer(control.name).first.header.Capability & CAPS_CANCELLABLE:
+            return
+
+        def without_the_cancel() -> None:
+            camera.filter.close()
+            apply(camera, setting)
+
+        with unless_explained_by(without_the_cancel):
+            if not cancel(camera, setting).signalled:
+                raise fault(control, "H-23", "the event, cancelled or not", "none came")
+        self._legal(control.name)
+
+    def _move(self, number: int, state: State) -> None:
+        camera = self._camera
+        if number not in camera.filter.pins:
+            camera.pin(number)
+            self._verify("S-2", f"creating pin {number}", created=number)
+        pin = camera.filter.pins[number]
+        if state < pin.state:
+            self._held.clear()  # a torch or a window may well end with its stream
+        if pin.try_move(state):
+            raise _Dead
+        self._verify("S-2", f"moving pin {number} to {state.name}")
+
+    def _forget(self, control: Control, setting: Setting) -> None:
+        self._held.pop(control.name, None)
+        self._set_to.pop(control.name, None)
+        if control.name == "PROFILE":
+            self._held.clear()
+            self._under_profile = True
+        elif control.name != "SCENEMODE" or setting.flags:  # the AUTO scene leaves the others alone
+            for other in control.affects:
+                self._held.pop(BY_ID[other].name, None)
+
+    def _hold(self, reading: Reading) -> None:
+        control = reading.control
+        gliding = control.name == "ZOOM" and reading.flags != control.flag("DIRECT")
+        route = self._camera.facts.offer(control.name).route
+        if not (
+            gliding
+            or control.content is Content.RATE
+            or route.only_streaming
+            or route.on_pin_handle
+        ):
+            self._held[control.name] = reading
+
+    def _legal(self, name: str) -> Reading:
+        def on_its_own() -> None:
+            self._camera.filter.close()
+            legal_reading(self._camera, name)
+
+        with unless_explained_by(on_its_own), blamed_on("S-4", _LATE):
+            return legal_reading(self._camera, name)
+
+    def _verify(
+        self,
+        rule: str,
+        step: str,
+        *,
+        but: str = "",
+        created: int | None = None,
+        only_if: bool = True,
+    ) -> None:
+        for name in [name for name in self._held if name != but and only_if]:
+            before, now = self._held[name], self._legal(name)
+            if _limits(before) != _limits(now) or (
+                name == "PHOTOMODE" and rule == "S-2" and created is not None
+            ):
+                del self._held[name]  # the new format may rule the setting out
+            elif not read_back.same_state(before, now):
+                with unless_explained_by(lambda name=name: self._routing(name, created)):  # type: ignore[misc]
+                    raise fault(now.control, rule, f"{before}, unchanged by {step}", str(now))
+
+    def _routing(self, name: str, created: int | None) -> None:
+        """The header's page makes it a must that a pin's own controls outlast its creation."""
+        if name in self._set_to and self._camera.facts.offer(name).route.pin == created:
+            self._camera.filter.close()
+            reaches_later_pin(self._camera, self._set_to[name])
+
+
+def _limits(reading: Reading) -> tuple[int, int] | None:
+    if reading.control.content is not Content.RANGED:
+        return None
+    body = reading.body(VideoProcSetting)
+    return body.Min, body.Max
+
+
+def _sequence_rule(control: Control, broken: str) -> str:
+    if broken == owner(control, "H-22"):
+        return "S-3"
+    not_taken = ("C-7", "C-8", "H-14")
+    return "S-5" if broken in ("M-12", *(owner(control, rule) for rule in not_taken)) else "S-4"

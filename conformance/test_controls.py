@@ -1,0 +1,198 @@
+"""What each extended control's own page says, from the table in `ksmedia.controls`."""
+
+from conformance.client.camera import Camera
+from conformance.client.facts import Facts, Offer
+from conformance.engine.checks import Subject, rule
+from conformance.legal import header, payloads, read_back
+from conformance.probes import accept, apply, legal_reading, only_if_fresh, survive
+from conformance.stops import CannotLook, Unsupported, Violation, blamed_on, expect, fault
+from conformance.subjects import all_settings, each_control, its_name, settable, usable
+from conformance.test_header import every_control, first_get_holds
+from conformance.test_header_behaviour import Story, flag_stories
+from ksmedia import extended
+from ksmedia.control_model import Content, Control
+from ksmedia.extended import FILTERSCOPE
+from ksmedia.settings import Reading, Setting, low_half
+from ksmedia.status import status_name
+from strategies.broken import Broken
+from strategies.ignored_fields import Littered, littered_settings, plain_littered
+from strategies.invalid_settings import invalid_settings, plain_invalid_settings
+
+_WITH_DEFAULT_PAYLOAD = (Content.REGIONS, Content.WINDOW, Content.VIEW_STOP)
+_INFERRED_VALUES = (
+    Content.PERCENT,
+    Content.RATE,
+    Content.PROFILE,
+    Content.REGIONS,
+    Content.PHOTO_MODE,
+)
+
+
+def _limits_capability(control: Control) -> bool:
+    return bool(control.needs) or control.exact_capability is not None
+
+
+test_needed_capability = rule("C-1", each_control(its_name, _limits_capability))(
+    first_get_holds(header.needed_capability)
+)
+
+
+@rule("C-2", every_control)
+def test_advised_capability(camera: Camera, name: str) -> None:
+    first = camera.first_reading(name)
+    header.advised_capability(first)
+    if first.control.pins and camera.facts.offer(name).route.pin == FILTERSCOPE:
+        raise fault(first.control, "C-2", "an answer to the photo pin's id", "only to the filter's")
+
+
+def _sound_first_reading(camera: Camera, name: str) -> Reading:
+    first = camera.first_reading(name)
+    header.flags_are_offered(first)
+    payloads.required(first, camera.facts.abilities)
+    return first
+
+
+def _has_default(first: Reading, defaults: tuple[int, ...], rule_id: str) -> None:
+    if first.flags & ~first.control.loose_bits not in defaults:
+        expected = f"the default, {first.control.spell(defaults[0])}"
+        raise fault(first.control, rule_id, expected, first.control.spell(first.flags))
+
+
+def _default_payload(camera: Camera, first: Reading) -> None:
+    control, expected = first.control, ""
+    if control.content is Content.REGIONS and first.body(extended.RoiHeader).ControlCount:
+        expected = "no regions"
+    elif control.content is Content.WINDOW and not first.flags:
+        expected = "the whole view" * (
+            first.body(extended.DigitalWindow) != extended.DigitalWindow()
+        )
+    elif control.content is Content.VIEW_STOP:
+        caps = camera.facts.abilities.readings.get("FIELDOFVIEW2_CONFIGCAPS")
+        if not caps:
+            raise CannotLook("FIELDOFVIEW2_CONFIGCAPS names no default")
+        degrees = caps.body(extended.FieldOfViewCaps).DefaultDiagonalFieldOfViewInDegrees
+        expected = f"{degrees} degrees" * (low_half(first.body(extended.Value).Value) != degrees)
+    if expected:
+        raise fault(control, "C-3", f"the default, {expected}", str(first))
+
+
+@rule("C-3", each_control(its_name, lambda c: c.default or c.content in _WITH_DEFAULT_PAYLOAD))
+def test_default(camera: Camera, name: str) -> None:
+    first = _sound_first_reading(camera, name)
+    defaults = first.control.default
+    if defaults and not first.offers(defaults[0]) and not any(map(first.offers, defaults[1:2])):
+        raise Unsupported("the camera does not offer the mode that would be the default")
+    with only_if_fresh(camera, "C-3"):
+        if defaults:
+            _has_default(first, defaults, "C-3")
+        _default_payload(camera, first)
+
+
+@rule("C-4", each_control(its_name, lambda c: c.advised_default or c.content is Content.PHOTO_SIZE))
+def test_advised_default(camera: Camera, name: str) -> None:
+    first = _sound_first_reading(camera, name)
+    control, offered = first.control, tuple(filter(first.offers, first.control.advised_default))
+    if control.advised_default and not offered:
+        raise Unsupported("the camera does not offer the mode that would be the default")
+    if control.default:
+        with only_if_fresh(camera, "C-3"):
+            _has_default(first, control.default, "C-3")
+    with only_if_fresh(camera, "C-4"):
+        if offered:
+            _has_default(first, offered[:1], "C-4")
+        elif any(first.payload):
+            raise fault(control, "C-4", "all members 0 before a SET", str(first))
+
+
+@rule("C-5", each_control(its_name, payloads.has_claims))
+def test_payload(camera: Camera, name: str) -> None:
+    """Every GET after a valid SET, in any rule, is held to this too."""
+    payloads.required(camera.first_reading(name), camera.facts.abilities)
+
+
+@rule("C-6", each_control(flag_stories, payloads.has_claims))
+def test_advised_payload(camera: Camera, story: Story) -> None:
+    reading = accept(camera, story.valid) if story.valid else camera.first_reading(story.control)
+    payloads.advised(reading, camera.facts.abilities)
+
+
+@rule("C-7", each_control(all_settings, settable))
+def test_valid_setting_is_accepted(camera: Camera, setting: Setting) -> None:
+    apply(camera, setting)
+
+
+def settings_with_values(facts: Facts, offer: Offer) -> Subject[Setting]:
+    """C-7 reads its generated settings back too, so the ends of each range do here."""
+    control = offer.route.control
+    every = all_settings(facts, offer)
+    fixed = [
+        s for s in every.fixed if control.uses_value(s.flags) or control.content is Content.PANEL
+    ]
+    return Subject(
+        fixed=fixed,
+        generated=None if read_back.promises_value(control.content) else every.generated,
+    )
+
+
+@rule("C-8", each_control(settings_with_values, lambda c: read_back.promises_value(c.content)))
+def test_value_reads_back(camera: Camera, setting: Setting) -> None:
+    first = camera.facts.offer(setting.control).first
+    if first.control.uses_value(setting.flags):
+        apply(camera, setting)
+        return
+    # With the panel hint off, the device's own panel shows again.
+    own = apply(camera, setting).body(extended.Value).Value
+    if first.offers(1):
+        apply(camera, Setting.of(setting.control, 1, extended.Value((low_half(own) + 1) % 7)))
+        again = apply(camera, setting).body(extended.Value).Value
+        expect(low_half(again) == low_half(own), f"the device's own panel, {own}", str(again))
+
+
+@rule(
+    "C-9",
+    each_control(settings_with_values, lambda c: c.settable and c.content in _INFERRED_VALUES),
+)
+def test_inferred_value_reads_back(camera: Camera, setting: Setting) -> None:
+    if setting.control == "PHOTOMAXFRAMERATE":
+        raise Unsupported("M-15 judges this control, with the rates that the camera can attain")
+    apply(camera, setting, whole=True)
+
+
+def littered(facts: Facts, offer: Offer) -> Subject[Littered]:
+    name = usable(facts, offer.route.control.name)
+    fixed = plain_littered(name, facts.abilities)
+    return Subject(
+        fixed=fixed,
+        generated=littered_settings(name, facts.abilities) if fixed else None,
+        share=0.25,
+    )
+
+
+@rule("C-10", each_control(littered, settable))
+def test_ignored_members_are_ignored(camera: Camera, case: Littered) -> None:
+    apply(camera, case.clean)
+    with blamed_on("C-10", "whatever the ignored members hold"):
+        status = camera.controls.set(case.with_junk)
+        if status:
+            camera.link.rule_out_bench(status)
+            raise Violation("SET succeeds", status_name(status))
+        read_back.check(case.clean, legal_reading(camera, case.clean.control))
+
+
+def wrong_settings(facts: Facts, offer: Offer) -> Subject[Broken[Setting]]:
+    name = usable(facts, offer.route.control.name)
+    fixed = plain_invalid_settings(name, facts.abilities, unsafe=facts.unsafe)
+    generated = invalid_settings(name, facts.abilities, unsafe=facts.unsafe)
+    return Subject(fixed=fixed, generated=generated if offer.route.control.settable else None)
+
+
+@rule("C-14", each_control(wrong_settings))
+def test_invalid_setting_is_survived(camera: Camera, broken: Broken[Setting]) -> None:
+    survive(camera, broken.value, "C-14")
+
+
+@rule("C-19", each_control(its_name, lambda control: control.one_pin_only))
+def test_answers_on_one_pin(camera: Camera, name: str) -> None:
+    camera.first_reading(name)
+    pins = camera.facts.offer(name).pins
+    expect(len(pins) <= 1, "the control on one pin only", f"it answers on pins {list(pins)}")

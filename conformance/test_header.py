@@ -1,0 +1,93 @@
+"""KSCAMERA_EXTENDEDPROP_HEADER as a GET gives it, on every control that the device offers."""
+
+from collections.abc import Callable
+
+from conformance.client.camera import Camera
+from conformance.engine.checks import Check, once, rule
+from conformance.legal import header
+from conformance.stops import CannotLook, expect
+from conformance.subjects import Where, each_control, its_name
+from ksmedia.extended import HEADER_SIZE, Header
+from ksmedia.settings import Reading
+from ksmedia.status import NEEDS_ROOM, status_name
+
+every_control = each_control(its_name)
+
+_JUNK = 0x5A5A5A5A
+_SPARE_ROOM = 64
+
+
+def first_get_holds(check: Callable[[Reading], None]) -> Callable[[Camera, str], None]:
+    def test(camera: Camera, control: str) -> None:
+        check(camera.first_reading(control))
+
+    return test
+
+
+def _on_first_get(rule_id: str, check: Callable[[Reading], None], where: Where = bool) -> Check:
+    return rule(rule_id, each_control(its_name, where))(first_get_holds(check))
+
+
+def pin_id_is_right(camera: Camera, control: str) -> None:
+    header.pin_id(camera.first_reading(control), camera.facts.offer(control).route.pin)
+
+
+@rule("H-1", every_control)
+def test_reply_begins_with_the_header(camera: Camera, control: str) -> None:
+    camera.controls.get(control)
+
+
+test_version = _on_first_get("H-2", header.version)
+test_filter_scope = rule("H-3", each_control(its_name, lambda c: not c.pins))(pin_id_is_right)
+test_pin_scope = rule("H-4", each_control(its_name, lambda c: c.pins))(pin_id_is_right)
+test_size = _on_first_get("H-7", header.size)
+test_flags = _on_first_get("H-13", header.flags)
+test_async_bit = _on_first_get("H-18", header.async_bit, lambda c: not c.advised_timing)
+test_cancellable_needs_async = _on_first_get("H-19", header.cancellable_needs_async)
+test_reserved_capability = _on_first_get("H-20", header.reserved_capability)
+test_cancellable_bit = _on_first_get("H-21", header.cancellable_bit, lambda c: not c.loose_timing)
+
+
+@rule("H-8", every_control)
+def test_sizes_agree(camera: Camera, control: str) -> None:
+    first, offer = camera.first_reading(control), camera.facts.offer(control)
+    header.size(first)
+    size, probe = first.header.Size, offer.probe
+    expect(len(first.data) == size, f"{size} bytes, as Size says", f"{len(first.data)} bytes")
+    told = f"{status_name(probe.status)} and {probe.returned} bytes"
+    expect(
+        probe.status in NEEDS_ROOM and probe.returned == size,
+        f"a GET without a buffer reports {size} bytes",
+        told,
+    )
+    roomy = camera.controls.raw_get(offer.route, room=size + _SPARE_ROOM)
+    if not roomy.status and len(roomy.data) >= HEADER_SIZE:
+        stated = Header.unpack(roomy.data).Size
+        expected = f"{stated} bytes from an oversized buffer, as Size says"
+        expect(roomy.returned == stated, expected, f"{roomy.returned} bytes")
+
+
+@rule("H-12", every_control)
+def test_driver_fills_in_the_header(camera: Camera, control: str) -> None:
+    route, clean = camera.facts.offer(control).route, camera.controls.get(control)
+    header.size(clean)
+    room = max(route.room, clean.header.Size) + _SPARE_ROOM
+    junk = Header(1, route.pin, room, _JUNK, _JUNK, _JUNK)
+    answer = camera.controls.raw_get(route, junk, room)
+    if answer.status:
+        return  # refusing such a request is fine
+    written = Header.unpack(answer.data)
+    for member in ("Result", "Size", "Flags", "Capability"):
+        found = getattr(written, member)
+        ignored = member == "Result" and route.control.result_unspecified
+        kept_junk = found == getattr(junk, member) and not ignored
+        expect(not kept_junk, f"{member} written by the driver", f"the caller's {found:#x}")
+
+
+def windows_version(camera: Camera, _: None) -> None:
+    if not camera.facts.info.os_version:
+        raise CannotLook("the device is not on Windows")
+    camera.notes.append(f"Windows {camera.facts.info.os_version}")
+
+
+test_windows_version = rule("H-26", once)(windows_version)

@@ -1,0 +1,43 @@
+"""What every other rule relies on: requests complete, replies parse, pins stream."""
+
+from conformance.client.camera import Camera
+from conformance.client.facts import Facts
+from conformance.engine.checks import Subject, once, rule
+from conformance.stops import expect
+from conformance.subjects import listed
+from ksmedia.ks import Role, State
+
+
+def streaming_pins(facts: Facts) -> list[Subject[int]]:
+    return listed((pin.id for pin in facts.pins if pin.role), "", "the camera has no camera pin")
+
+
+def all_pins(facts: Facts) -> list[Subject[int]]:
+    return listed((pin.id for pin in facts.pins), "", "the camera has no pins")
+
+
+@rule("KS-1", once)
+def test_requests_complete(camera: Camera, _: None) -> None:
+    """A hang in any other rule's case is reported here too."""
+    for offer in camera.facts.offers.values():
+        camera.controls.raw_get(offer.route)
+    camera.filter.factories()
+
+
+@rule("KS-2", all_pins)
+def test_pin_replies_are_well_formed(camera: Camera, pin: int) -> None:
+    for factory in camera.facts.pins[pin : pin + 1]:
+        camera.cited += factory.evidence
+        expect(
+            not factory.damage, "a list whose sizes and count agree", f"pin {pin}: {factory.damage}"
+        )
+
+
+@rule("KS-3", streaming_pins)
+def test_pins_stream(camera: Camera, pin: int) -> None:
+    created = camera.pin(pin)
+    if camera.facts.pins[pin].role is Role.PHOTO:
+        camera.run(created)
+    else:
+        created.measure(2)
+    created.move(State.STOP)

@@ -1,0 +1,24 @@
+"""Numbers that favour boundaries and shrink towards the low one."""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+from hypothesis import strategies as st
+
+T = TypeVar("T")
+
+
+def edges_of(values: Sequence[T]) -> list[T]:
+    """The first and last values and their neighbours."""
+    count = len(values)
+    return [values[n] for n in dict.fromkeys((0, count - 1, 1, count - 2)) if 0 <= n < count]
+
+
+def among(values: range) -> st.SearchStrategy[int]:
+    """One of a range that is not empty, however long it is."""
+    inner = st.integers(0, len(values) - 1).map(values.__getitem__)
+    return st.one_of(st.sampled_from(edges_of(values)), inner)
+
+
+def between(low: int, high: int) -> st.SearchStrategy[int]:
+    return st.one_of(st.sampled_from([low, high]), st.integers(low, high))

@@ -1,0 +1,54 @@
+"""Valid settings with junk in a member that the control's page tells the driver to ignore."""
+
+from hypothesis import strategies as st
+from msgspec import Struct
+
+from ksmedia import controls, extended
+from ksmedia.control_model import Content
+from ksmedia.controls import BY_NAME
+from ksmedia.layout import I32_MAX, U32_MAX
+from ksmedia.settings import Abilities, Setting
+from strategies.edges import between
+from strategies.settings import plain_settings
+
+
+class Littered(Struct, frozen=True):
+    clean: Setting
+    with_junk: Setting
+
+
+def plain_littered(name: str, abilities: Abilities, junk: int = I32_MAX) -> list[Littered]:
+    """One for each ignored member and each flag with which it is ignored."""
+    control = BY_NAME[name]
+    found: dict[tuple[int, str], Littered] = {}
+    for clean in plain_settings(name, abilities):
+        for member in _ignored_members(clean):
+            assert control.payload
+            payload = control.payload.unpack(clean.payload).replace(**{member: junk})
+            found.setdefault(
+                (clean.flags, member), Littered(clean, Setting.of(name, clean.flags, payload))
+            )
+    return list(found.values())
+
+
+def littered_settings(name: str, abilities: Abilities) -> st.SearchStrategy[Littered]:
+    """For a control of which `plain_littered` gives any."""
+    junk = between(1, U32_MAX >> 1)
+    return junk.flatmap(lambda value: st.sampled_from(plain_littered(name, abilities, value)))
+
+
+def _ignored_members(setting: Setting) -> list[str]:
+    control, flags = BY_NAME[setting.control], setting.flags
+    members = ["Reserved"] * control.ignores_reserved
+    if control.content is Content.IGNORED:
+        members.append("Value")
+    elif control.content is Content.PHOTO_SIZE:
+        members += extended.MaxVideoFps.__struct_fields__[2:]
+    elif control.value_ignored_otherwise and not control.uses_value(flags):
+        if control.content is Content.WINDOW:
+            members += ["OriginX", "WindowSize"]
+        elif control.content is not Content.RANGED:
+            members.append("Value")
+        elif flags != controls.LOCK:
+            members += ["VideoProc"] + ["Mode"] * (control.name == "WHITEBALANCEMODE")
+    return members

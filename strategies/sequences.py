@@ -1,0 +1,97 @@
+"""Interleavings of control calls, pin changes, profile selection and reopening."""
+
+from collections.abc import Iterator, Sequence
+
+from hypothesis import strategies as st
+from msgspec import Struct
+
+from ksmedia.control_model import Timing
+from ksmedia.ks import State
+from ksmedia.settings import Abilities, Setting
+from strategies.settings import plain_settings
+
+
+class _Step(Struct, frozen=True, tag_field="step"):
+    pass
+
+
+class Set(_Step, frozen=True, tag="set"):
+    setting: Setting
+
+
+class Get(_Step, frozen=True, tag="get"):
+    control: str
+
+
+class Cancel(_Step, frozen=True, tag="cancel"):
+    """SET, and cancel it without waiting."""
+
+    setting: Setting
+
+
+class MovePin(_Step, frozen=True, tag="move_pin"):
+    """Create the pin if need be, and step it to this state."""
+
+    pin: int
+    state: State
+
+
+class ClosePin(_Step, frozen=True, tag="close_pin"):
+    pin: int
+
+
+class Reopen(_Step, frozen=True, tag="reopen"):
+    pass
+
+
+Step = Set | Get | Cancel | MovePin | ClosePin | Reopen
+
+
+def call_sequences(
+    abilities: Abilities, pins: Sequence[int], around: Sequence[str] = (), longest: int = 8
+) -> st.SearchStrategy[tuple[Step, ...]]:
+    """Valid calls in any order. Selecting a profile is a Set of PROFILE.
+
+    Each sequence keeps to a few controls, the first of them one of `around`, so that its steps
+    meet. Steps stand alone, so any of them can be dropped while shrinking.
+    """
+    settings = {
+        name: found
+        for name, reading in abilities.readings.items()
+        if reading.control.settable and (found := plain_settings(name, abilities))
+    }
+    if not settings:
+        return st.nothing()
+    leads = [name for name in around if name in settings] or list(settings)
+    others: list[st.SearchStrategy[Step]] = [st.just(Reopen())]
+    if pins:
+        some_pin = st.sampled_from(pins)
+        moves = st.builds(MovePin, some_pin, st.sampled_from([State.STOP, State.RUN, State.PAUSE]))
+        others = [moves, st.builds(ClosePin, some_pin), *others]
+
+    def steps_on(name: str) -> st.SearchStrategy[Step]:
+        steps: list[Step] = [*map(Set, settings[name]), Get(name)]
+        if abilities.readings[name].control.timing is Timing.CANCELLABLE:
+            steps += map(Cancel, settings[name])
+        return st.sampled_from(steps)
+
+    on_pins = st.sampled_from(others).flatmap(lambda kind: kind)  # as likely as one control
+    on_control = {name: steps_on(name) for name in settings}
+
+    @st.composite
+    def sequences(draw: st.DrawFn) -> tuple[Step, ...]:
+        lead = draw(st.sampled_from(leads))
+        rest = draw(st.lists(st.sampled_from(list(settings)), max_size=2))
+        steps = st.one_of(*(on_control[name] for name in (lead, *rest)), on_pins)
+        return tuple(draw(st.lists(steps, min_size=2, max_size=longest)))
+
+    return sequences()
+
+
+def shorter_sequences(steps: tuple[Step, ...]) -> Iterator[tuple[Step, ...]]:
+    """The sequence with a stretch left out, from the longest stretches to single steps."""
+    stretch = len(steps) // 2
+    while stretch:
+        for start in reversed(range(0, len(steps), stretch)):
+            yield steps[:start] + steps[start + stretch :]
+        stretch //= 2
