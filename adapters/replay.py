@@ -42,7 +42,8 @@ class ReplayChannel:
         if self._next < len(self._exchanges):
             recorded = self._exchanges[self._next].call
             if type(recorded) is type(call):
-                return f"the call '{wanted}' is different in the recording: {_difference(call, recorded)}"
+                difference = _difference(call, recorded)
+                return f"the call '{wanted}' is different in the recording: {difference}"
         if any(exchange.call == call for exchange in served):
             return f"the recorded answers to '{wanted}' are used up"
         return f"the call '{wanted}' is absent from the recording"

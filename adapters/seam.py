@@ -18,9 +18,11 @@ class DeviceInfo(Struct, frozen=True, omit_defaults=True):
     adapter: str  # the scheme of the device spec: "sim", "ioctl", ...
     simulated: bool = False
     instance_id: str = ""
+    physical_id: str = ""  # the same for every filter of one piece of hardware
     hardware_ids: tuple[str, ...] = ()
     driver_version: str = ""
     driver_provider: str = ""
+    driver_files: tuple[tuple[str, str], ...] = ()  # name and SHA-256, where readable
     os_version: str = ""  # "10.0.22631"; empty off Windows
     privacy_blocked: bool = False  # camera access is switched off in Windows' settings
 

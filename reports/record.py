@@ -33,6 +33,7 @@ class Outcome(StrEnum):
 
 
 FINDINGS = (Outcome.FAILED, Outcome.WARNED)
+UNCHECKED = (Outcome.BENCH_FAULT, Outcome.NOT_RUN, Outcome.NOT_OBSERVABLE, Outcome.UNSUPPORTED)
 
 
 class Verdict(StrEnum):
@@ -63,7 +64,43 @@ class Result(Struct, frozen=True, kw_only=True):
     calls: tuple[str, ...] = ()  # of the smallest failing case
     intermittent: bool = False  # the fault did not recur when its case ran again
     blocked_by: str = ""  # the rule under which the fault that stopped this one is reported
+    waiver: str = ""  # the reason of the waiver that covers this finding
+    known: bool = False  # the baseline has this finding too, so it does not fail the run
     reproduction: str = ""  # a recording of the failure, relative to the report
+
+
+class ProfileLine(Struct, frozen=True):
+    """One media entry of a V1 profile, or one filter or constraint of a V2 profile."""
+
+    profile: str
+    pin: str
+    size: str = ""
+    rate: str = ""
+    detail: str = ""  # flags, or a filter's subtype, or constraints
+
+
+class PhotoSequence(Struct, frozen=True):
+    """The frames of one sequence that ran under a cap."""
+
+    rule: str
+    cap: tuple[int, int]  # numerator and denominator, in frames a second
+    times: tuple[int, ...]  # from the first frame, in 100 ns
+
+
+class TriedSize(Struct, frozen=True):
+    width: int
+    height: int
+    on_grid: bool
+    accepted: bool  # as it was asked for
+
+
+class SizeGrid(Struct, frozen=True):
+    """A range's output grid, and the sizes that intersection and pin creation were given."""
+
+    range: str
+    width: tuple[int, int, int]  # minimum, maximum, granularity
+    height: tuple[int, int, int]
+    tried: tuple[TriedSize, ...]
 
 
 class ProfileSummary(Struct, frozen=True):
@@ -76,10 +113,25 @@ class ProfileSummary(Struct, frozen=True):
 class DeviceReport(Struct, kw_only=True):
     name: str
     simulated: bool = False
+    spec: str = ""  # as given after --device
+    host: str = ""  # the remote bench that it is on
+    hardware_ids: list[str] = []
     facts: dict[str, str] = {}  # driver version, provider, hardware ids and the like
     profiles: list[ProfileSummary] = []
+    profile_lines: list[ProfileLine] = []
+    controls: dict[str, str] = {}  # what each offered control advertises, by SDK name
+    ranges: list[str] = []
+    photo_sequences: list[PhotoSequence] = []
+    size_grids: list[SizeGrid] = []
+    recording: str = ""  # relative to the report
     incomplete: str = ""  # why the run on this device ended early
     results: list[Result] = []
+
+    @property
+    def title(self) -> str:
+        """A simulator is named as one wherever it appears."""
+        place = f" on {self.host}" if self.host else ""
+        return f"{self.name}{' (simulator)' if self.simulated else ''}{place}"
 
 
 class Report(Struct, kw_only=True):
@@ -90,17 +142,31 @@ class Report(Struct, kw_only=True):
     depth: str = ""
     seed: int | None = None
     selection: list[str] = []  # the --rule globs; empty for all rules
+    started: str = ""  # ISO 8601, UTC
+    seconds: float = 0
+    notices: list[str] = []  # about waivers, the baseline and certification
     devices: list[DeviceReport]
 
 
 def verdict_of(devices: Iterable[DeviceReport]) -> Verdict:
     devices = list(devices)
-    outcomes = tally(result for device in devices for result in device.results)
+    outcomes = tally(r for device in devices for r in device.results if not r.known)
     if outcomes[Outcome.FAILED]:
         return Verdict.FAIL
     if outcomes[Outcome.BENCH_FAULT] or any(device.incomplete for device in devices):
         return Verdict.INCOMPLETE
     return Verdict.PASS
+
+
+def by_rule(results: Iterable[Result]) -> dict[str, list[Result]]:
+    groups: dict[str, list[Result]] = {}
+    for result in results:
+        groups.setdefault(result.rule, []).append(result)
+    return groups
+
+
+def worst(results: Iterable[Result]) -> Outcome:
+    return min((result.outcome for result in results), key=list(Outcome).index)
 
 
 def tally(results: Iterable[Result]) -> Counter[Outcome]:

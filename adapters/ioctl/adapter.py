@@ -1,0 +1,247 @@
+"""The seam over DeviceIoControl and KsCreatePin."""
+
+import ctypes
+import sys
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import count
+from typing import TypeVar
+
+from adapters.ioctl.watchdog import Watchdog
+from adapters.ioctl.winrt_profiles import listed_profiles
+from adapters.seam import DeviceInfo, Opened, Reply
+from ksmedia import ks
+from ksmedia.profiles import Profile, ProfileSources
+from ksmedia.status import Status
+
+assert sys.platform == "win32"
+
+from adapters.ioctl import enumeration, overlapped, win32
+from adapters.ioctl.enumeration import PresentCamera
+from adapters.ioctl.overlapped import Buffer, Request, buffer_of
+from adapters.ioctl.windows_registry import text_in
+
+T = TypeVar("T")
+
+_HEADER_SIZE = ks.StreamHeader.sizeof()
+_READ_SIZE = _HEADER_SIZE + ks.FrameInfo.sizeof()
+_NOT_READY_TRIES = 5
+_GRACE_SECONDS = 2  # for a request that has timed out to be cancelled
+_HUNG = Reply(Status.NEVER_COMPLETED)
+_NEVER_OPENED = Opened(Status.NEVER_COMPLETED)
+
+
+@dataclass
+class _File:
+    """A filter or a pin."""
+
+    handle: int
+
+
+@dataclass
+class _Event:
+    handle: int
+    owner: _File
+    data: Buffer  # KS knows an event by this buffer's address
+
+
+@dataclass
+class _Read:
+    request: Request
+    frame: int  # the address of its page-aligned buffer
+
+
+class IoctlAdapter:
+    def __init__(
+        self, camera: PresentCamera, others: Sequence[PresentCamera], timeout: int
+    ) -> None:
+        self._camera = camera
+        self._others = others
+        self._timeout = timeout
+        self._seconds = timeout / ks.SECOND + _GRACE_SECONDS
+        self._watchdog = Watchdog()
+        self._request = Request()
+        self._objects: dict[int, _File | _Event | _Read] = {}
+        self._numbers = count(1)
+
+    def describe(self) -> DeviceInfo:
+        return self._camera.info
+
+    def is_present(self) -> bool:
+        return enumeration.is_present(self._camera)
+
+    def now(self) -> int:
+        return time.perf_counter_ns() // 100
+
+    def open_filter(self, reference: str = "") -> Opened:
+        for camera in self._others if reference else [self._camera]:
+            names = (camera.interface.reference, text_in(camera.interface.key, "ReferenceGUID"))
+            if not reference or reference.casefold() in map(str.casefold, names):
+                return self._guarded(partial(self._open, camera.paths[0]), _NEVER_OPENED)
+        return Opened(Status.FILE_NOT_FOUND)
+
+    def ioctl(self, handle: int, code: int, request: bytes, output: bytes) -> Reply:
+        target = self._objects.get(handle)
+        if not isinstance(target, _File):
+            return Reply(Status.INVALID_HANDLE)
+        room = buffer_of(output) if output else None
+        return self._control(target, code, buffer_of(request), len(request), room, len(output))
+
+    def create_pin(self, handle: int, connect: bytes) -> Opened:
+        target = self._objects.get(handle)
+        if not isinstance(target, _File):
+            return Opened(Status.INVALID_HANDLE)
+        for tries_left in reversed(range(_NOT_READY_TRIES)):
+            opened = self._guarded(partial(self._create_pin, target, connect), _NEVER_OPENED)
+            if opened.status != Status.NOT_READY or not tries_left:
+                break
+            time.sleep(1)  # a camera that is waking up
+        return opened
+
+    def enable_event(self, handle: int, request: bytes) -> Opened:
+        target = self._objects.get(handle)
+        if not isinstance(target, _File):
+            return Opened(Status.INVALID_HANDLE)
+        event = win32.CreateEventW(None, False, False, None)
+        data, size = buffer_of(ks.EventData(EventHandle=event).pack()), ks.EventData.sizeof()
+        status = self._control(
+            target, ks.IOCTL_KS_ENABLE_EVENT, buffer_of(request), len(request), data, size
+        ).status
+        if status:
+            win32.CloseHandle(event)
+            return Opened(status)
+        return self._keep(_Event(event, target, data))
+
+    def wait_event(self, event: int, timeout: int) -> bool:
+        target = self._objects.get(event)
+        return isinstance(target, _Event) and overlapped.wait(target.handle, timeout)
+
+    def queue_read(self, pin: int, frame_size: int) -> Opened:
+        target = self._objects.get(pin)
+        if not isinstance(target, _File):
+            return Opened(Status.INVALID_HANDLE)
+        frame = win32.VirtualAlloc(
+            None, frame_size, win32.MEM_COMMIT_AND_RESERVE, win32.PAGE_READWRITE
+        )
+        if not frame:
+            return Opened(Status.NO_SYSTEM_RESOURCES)
+        header = ks.StreamHeader(Size=_READ_SIZE, FrameExtent=frame_size, Data=frame)
+        output = buffer_of(header.pack() + ks.FrameInfo(ks.FrameInfo.sizeof()).pack())
+        read = _Read(Request(), frame)
+        start = partial(
+            read.request.start, target.handle, ks.IOCTL_KS_READ_STREAM, None, 0, output, _READ_SIZE
+        )
+        status = self._guarded(start, int(Status.NEVER_COMPLETED))
+        if status:
+            _release(read)
+            return Opened(status)
+        return self._keep(read)
+
+    def wait_read(self, read: int, timeout: int) -> Reply | None:
+        target = self._objects.get(read)
+        if not isinstance(target, _Read):
+            return Reply(Status.INVALID_HANDLE)
+        reply = target.request.wait(timeout)
+        if reply is None:
+            return None
+        del self._objects[read]
+        data = b"" if reply.status else _without_addresses(target.request.output)
+        _release(target)
+        return Reply(reply.status, reply.returned, data)
+
+    def close(self, handle: int) -> int:
+        target = self._objects.pop(handle, None)
+        if isinstance(target, _Event):
+            size = ks.EventData.sizeof()
+            reply = self._control(
+                target.owner, ks.IOCTL_KS_DISABLE_EVENT, target.data, size, None, 0
+            )
+            win32.CloseHandle(target.handle)
+            return reply.status
+        if target is None:
+            return Status.INVALID_HANDLE
+        return self._guarded(partial(self._end, target), int(Status.NEVER_COMPLETED))
+
+    def read_profiles(self) -> ProfileSources:
+        listed = self._guarded(partial(listed_profiles, self._camera.paths[0]), None)
+        others = tuple(camera.interface for camera in self._others)
+        return ProfileSources(self._camera.interface, others, listed=listed)
+
+    def publish_profiles(self, profiles: tuple[Profile, ...] | None) -> int:
+        return Status.NOT_SUPPORTED
+
+    def shutdown(self) -> None:
+        self._timeout, self._seconds = ks.SECOND, _GRACE_SECONDS
+        for handle in sorted(self._objects, reverse=True):
+            if self.close(handle) == Status.NEVER_COMPLETED:
+                break
+        for left in self._objects.values():
+            overlapped.keep_for_ever(left)
+        self._request.release()
+        self._watchdog.stop()
+
+    def _guarded(self, job: Callable[[], T], otherwise: T) -> T:
+        return self._watchdog.run(job, self._seconds, otherwise)
+
+    def _keep(self, made: _File | _Event | _Read) -> Opened:
+        number = next(self._numbers)
+        self._objects[number] = made
+        return Opened(0, number)
+
+    def _open(self, path: str) -> Opened:
+        access = win32.GENERIC_READ | win32.GENERIC_WRITE
+        flags = win32.FILE_ATTRIBUTE_NORMAL | win32.FILE_FLAG_OVERLAPPED
+        handle = win32.CreateFileW(path, access, 0, None, win32.OPEN_EXISTING, flags, None)
+        if handle == win32.INVALID_HANDLE:
+            return Opened(ctypes.get_last_error())
+        return self._keep(_File(handle))
+
+    def _create_pin(self, target: _File, connect: bytes) -> Opened:
+        pin = win32.HANDLE()
+        status = win32.KsCreatePin(
+            target.handle, buffer_of(connect), win32.GENERIC_READ, ctypes.byref(pin)
+        )
+        return Opened(status) if status else self._keep(_File(pin.value or 0))
+
+    def _control(
+        self,
+        target: _File,
+        code: int,
+        request: Buffer,
+        length: int,
+        output: Buffer | None,
+        room: int,
+    ) -> Reply:
+        if self._request.pending:  # the driver still holds it
+            self._request.release()
+            self._request = Request()
+        sent = self._request
+
+        def exchange() -> Reply:
+            sent.start(target.handle, code, request, length, output, room)
+            reply = sent.wait(self._timeout)
+            if reply is None:
+                sent.cancel()
+            return reply or _HUNG
+
+        return self._watchdog.run(exchange, self._seconds, _HUNG)
+
+    def _end(self, target: _File | _Read) -> int:
+        if isinstance(target, _File):
+            return 0 if win32.CloseHandle(target.handle) else ctypes.get_last_error()
+        is_over = target.request.cancel(self._timeout)
+        _release(target)
+        return 0 if is_over else Status.NEVER_COMPLETED
+
+
+def _release(read: _Read) -> None:
+    if not read.request.pending:
+        win32.VirtualFree(read.frame, 0, win32.MEM_RELEASE)
+    read.request.release()
+
+
+def _without_addresses(data: bytes) -> bytes:
+    info = ks.FrameInfo.unpack(data, _HEADER_SIZE).replace(hDirectDraw=0, hSurfaceHandle=0)
+    return ks.StreamHeader.unpack(data).replace(Data=0).pack() + info.pack()

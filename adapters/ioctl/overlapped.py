@@ -1,0 +1,92 @@
+"""One overlapped request at a time, with the memory that the driver may still write to."""
+
+import ctypes
+import sys
+
+from adapters.seam import Reply
+from ksmedia.ks import MILLISECOND
+from ksmedia.status import Status
+
+assert sys.platform == "win32"
+
+from adapters.ioctl import win32
+
+Buffer = ctypes.Array[ctypes.c_char]
+
+# A driver that writes a little past the end then spoils its reply, and not our heap.
+_SLACK = 256
+_CANCEL_MS = 1000
+
+
+def buffer_of(data: bytes) -> Buffer:
+    return ctypes.create_string_buffer(data, len(data) + _SLACK)
+
+
+def wait(event: int, timeout: int) -> bool:
+    return bool(win32.WaitForSingleObject(event, -(-timeout // MILLISECOND)) == win32.WAIT_OBJECT_0)
+
+
+def keep_for_ever(memory: object) -> None:
+    """Cancelling only asks. Until the driver lets go, not even Python's exit may free this."""
+    ctypes.pythonapi.Py_IncRef(ctypes.py_object(memory))
+
+
+class Request:
+    """Can be started again once it has completed."""
+
+    def __init__(self) -> None:
+        self.pending = False
+        self._event = win32.CreateEventW(None, True, False, None)
+        self._overlapped = win32.Overlapped(hEvent=self._event)
+        self._returned = win32.DWORD()
+        self._pointers = ctypes.addressof(self._returned), ctypes.addressof(self._overlapped)
+        self._handle = self._status = self._room = 0
+        self._request: Buffer | None = None
+        self._output: Buffer | None = None
+
+    def start(
+        self,
+        handle: int,
+        code: int,
+        request: Buffer | None,
+        length: int,
+        output: Buffer | None,
+        room: int,
+    ) -> int:
+        """Gives the status so far, which is 0 for a request that is pending."""
+        self._handle, self._request, self._output, self._room = handle, request, output, room
+        self._returned.value = 0
+        self.pending = True
+        done = win32.DeviceIoControl(handle, code, request, length, output, room, *self._pointers)
+        self._status = 0 if done else ctypes.get_last_error()
+        self.pending = self._status == win32.ERROR_IO_PENDING
+        return 0 if self.pending else self._status
+
+    def wait(self, timeout: int) -> Reply | None:
+        if self.pending:
+            if not wait(self._event, timeout):
+                return None
+            done = win32.GetOverlappedResult(self._handle, *reversed(self._pointers), False)
+            self._status = 0 if done else ctypes.get_last_error()
+            self.pending = False
+        returned = self._returned.value
+        has_data = self._status in (Status.SUCCESS, Status.BUFFER_OVERFLOW)
+        return Reply(self._status, returned, self.output[:returned] if has_data else b"")
+
+    @property
+    def output(self) -> bytes:
+        """The whole buffer. A read's byte count says nothing about its header."""
+        return self._output.raw[: self._room] if self._output else b""
+
+    def cancel(self, timeout: int = _CANCEL_MS * MILLISECOND) -> bool:
+        """Whether the request is over."""
+        if self.pending:
+            win32.CancelIoEx(self._handle, self._pointers[1])
+            self.wait(timeout)
+        return not self.pending
+
+    def release(self) -> None:
+        if self.pending:
+            keep_for_ever(self)
+        else:
+            win32.CloseHandle(self._event)

@@ -1,0 +1,95 @@
+"""The Windows calls that the adapter makes, with their exact signatures."""
+
+import ctypes
+import sys
+from ctypes import POINTER, c_int, c_size_t, c_uint32, c_void_p, c_wchar_p
+from functools import cache
+from typing import Any
+
+assert sys.platform == "win32"
+
+HANDLE, DWORD, BOOL = c_void_p, c_uint32, c_int
+INVALID_HANDLE = c_void_p(-1).value
+
+GENERIC_READ, GENERIC_WRITE = 0x80000000, 0x40000000
+OPEN_EXISTING = 3
+FILE_ATTRIBUTE_NORMAL, FILE_FLAG_OVERLAPPED = 0x80, 0x40000000
+ERROR_IO_PENDING = 997
+WAIT_OBJECT_0 = 0
+MEM_COMMIT_AND_RESERVE, MEM_RELEASE, PAGE_READWRITE = 0x3000, 0x8000, 0x4
+
+DIGCF_PRESENT, DIGCF_DEVICEINTERFACE = 0x2, 0x10
+DICS_FLAG_GLOBAL, DIREG_DRV = 1, 2
+SPDRP_DEVICEDESC, SPDRP_HARDWAREID, SPDRP_SERVICE = 0x0, 0x1, 0x4
+SPDRP_FRIENDLYNAME, SPDRP_BASE_CONTAINERID = 0xC, 0x24
+INTERFACE_DETAIL_SIZE = 8  # cbSize of SP_DEVICE_INTERFACE_DETAIL_DATA_W; the path starts at 4
+
+_SEARCH_SYSTEM32 = 0x800
+
+
+class Overlapped(ctypes.Structure):
+    _fields_ = (
+        ("Internal", c_size_t),
+        ("InternalHigh", c_size_t),
+        ("Offset", ctypes.c_uint64),
+        ("hEvent", HANDLE),
+    )
+
+
+class SetupData(ctypes.Structure):
+    """SP_DEVICE_INTERFACE_DATA and SP_DEVINFO_DATA, which have one layout."""
+
+    _fields_ = (("cbSize", DWORD), ("Guid", DWORD * 4), ("Value", DWORD), ("Reserved", c_size_t))
+
+    def __init__(self) -> None:
+        super().__init__(ctypes.sizeof(self))
+
+
+@cache
+def _library(name: str) -> ctypes.WinDLL:
+    return ctypes.WinDLL(name, use_last_error=True, winmode=_SEARCH_SYSTEM32)
+
+
+def _bind(library: str, name: str, result: Any, *arguments: Any) -> Any:
+    function = getattr(_library(library), name)
+    function.restype, function.argtypes = result, arguments
+    return function
+
+
+_P = c_void_p
+CreateFileW = _bind(
+    "kernel32", "CreateFileW", HANDLE, c_wchar_p, DWORD, DWORD, _P, DWORD, DWORD, HANDLE
+)
+CloseHandle = _bind("kernel32", "CloseHandle", BOOL, HANDLE)
+CreateEventW = _bind("kernel32", "CreateEventW", HANDLE, _P, BOOL, BOOL, c_wchar_p)
+WaitForSingleObject = _bind("kernel32", "WaitForSingleObject", DWORD, HANDLE, DWORD)
+DeviceIoControl = _bind(
+    "kernel32", "DeviceIoControl", BOOL, HANDLE, DWORD, _P, DWORD, _P, DWORD, _P, _P
+)
+GetOverlappedResult = _bind("kernel32", "GetOverlappedResult", BOOL, HANDLE, _P, _P, BOOL)
+CancelIoEx = _bind("kernel32", "CancelIoEx", BOOL, HANDLE, _P)
+VirtualAlloc = _bind("kernel32", "VirtualAlloc", _P, _P, c_size_t, DWORD, DWORD)
+VirtualFree = _bind("kernel32", "VirtualFree", BOOL, _P, c_size_t, DWORD)
+
+GetClassDevs = _bind("setupapi", "SetupDiGetClassDevsW", HANDLE, _P, c_wchar_p, HANDLE, DWORD)
+DestroyDeviceInfoList = _bind("setupapi", "SetupDiDestroyDeviceInfoList", BOOL, HANDLE)
+EnumDeviceInterfaces = _bind(
+    "setupapi", "SetupDiEnumDeviceInterfaces", BOOL, HANDLE, _P, _P, DWORD, _P
+)
+GetDeviceInterfaceDetail = _bind(
+    "setupapi", "SetupDiGetDeviceInterfaceDetailW", BOOL, HANDLE, _P, _P, DWORD, _P, _P
+)
+GetDeviceInstanceId = _bind(
+    "setupapi", "SetupDiGetDeviceInstanceIdW", BOOL, HANDLE, _P, _P, DWORD, _P
+)
+GetDeviceRegistryProperty = _bind(
+    "setupapi", "SetupDiGetDeviceRegistryPropertyW", BOOL, HANDLE, _P, DWORD, _P, _P, DWORD, _P
+)
+OpenDevRegKey = _bind(
+    "setupapi", "SetupDiOpenDevRegKey", HANDLE, HANDLE, _P, DWORD, DWORD, DWORD, DWORD
+)
+OpenDeviceInterfaceRegKey = _bind(
+    "setupapi", "SetupDiOpenDeviceInterfaceRegKey", HANDLE, HANDLE, _P, DWORD, DWORD
+)
+
+KsCreatePin = _bind("ksuser", "KsCreatePin", DWORD, HANDLE, _P, DWORD, POINTER(HANDLE))

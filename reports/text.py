@@ -1,0 +1,78 @@
+"""Plain text for a result, shared by every rendering."""
+
+import os
+import re
+import shlex
+import unicodedata
+from pathlib import Path
+
+from reports.record import Level, Outcome, Result
+
+# Control characters, text direction overrides, surrogates and the line and paragraph separators.
+_HIDDEN = frozenset({"Cc", "Cf", "Cs", "Cn", "Zl", "Zp"})
+_PLAIN_WORD = re.compile(r"[\w./\\:+-]+")
+_MOST_LINES = 20
+
+
+def printable(text: str) -> str:
+    """One line in which nothing from a device or a file can act on a terminal or break XML."""
+    if text.isascii() and text.isprintable():
+        return text
+    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in _HIDDEN else c for c in text)
+
+
+def shell_word(text: str) -> str:
+    if os.name != "nt":
+        return shlex.quote(text)
+    if _PLAIN_WORD.fullmatch(text):
+        return text
+    # Double quotes suit both Windows shells, unless there is something for them to expand.
+    return "'" + text.replace("'", "''") + "'" if re.search(r'[$`%!"]', text) else f'"{text}"'
+
+
+def headline(result: Result) -> str:
+    subject = f" on {result.subject}" if result.subject else ""
+    remarks = ["intermittent"] * result.intermittent + ["in the baseline"] * result.known
+    remark = f" ({', '.join(remarks)})" if remarks else ""
+    return printable(f"{result.rule} {outcome_word(result)}{subject}: {result.name}{remark}")
+
+
+def outcome_word(result: Result) -> str:
+    """An informative rule judges nothing, so it does not read as a pass."""
+    if result.level is Level.INFO and result.outcome is Outcome.PASSED:
+        return "noted"
+    return result.outcome.replace("_", " ")
+
+
+def details(result: Result, folder: Path | None = None) -> list[tuple[str, str]]:
+    """The labelled lines under a finding's headline. `folder` is where its report lies."""
+    rerun = ""
+    if result.reproduction:
+        rerun = f"ksconform replay {shell_word(str((folder or Path()) / result.reproduction))}"
+    also = result.also_observed
+    fields = {
+        "at": [result.location],
+        "expected": [result.expected],
+        "observed": [result.observed],
+        "also": [*also[:5], f"and {len(also) - 5} more" * (len(also) > 5)],
+        "calls": _shortened(result.calls),
+        "waiver": [result.waiver],
+        "source": [result.source],
+        "rerun": [rerun],
+    }
+    return [
+        ("" if position else label, printable(line))
+        for label, lines in fields.items()
+        for position, line in enumerate(filter(None, lines))
+    ]
+
+
+def full_text(result: Result, folder: Path | None = None) -> str:
+    lines = [f"  {label:<9} {text}" for label, text in details(result, folder)]
+    return "\n".join([headline(result), *lines])
+
+
+def _shortened(calls: tuple[str, ...]) -> list[str]:
+    if len(calls) <= _MOST_LINES:
+        return list(calls)
+    return [f"... {len(calls) - _MOST_LINES} earlier calls", *calls[-_MOST_LINES:]]
