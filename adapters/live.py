@@ -23,6 +23,10 @@ class LiveChannel:
         self._handles = [0]
         self._started = 0
 
+    def switch_to(self, adapter: Adapter) -> None:
+        """Between cases, after the device has been restarted."""
+        self._adapter = adapter
+
     def begin_case(self) -> None:
         self._handles = [0]
         self._started = self._adapter.now()

@@ -3,6 +3,7 @@
 import os
 from contextlib import suppress
 from pathlib import Path
+from typing import Protocol
 
 from adapters import calls
 from adapters.calls import Answer, Call, Channel, Entry
@@ -14,26 +15,54 @@ _REACHES_THE_DRIVER = (
 _BATCH = 2000
 
 
+class Sink(Protocol):
+    def write(self, data: bytes, *, sync: bool) -> None:
+        """With `sync`, return only once the data is on a disk. Raises OSError."""
+
+
+class FileSink:
+    """Appends. The file comes into being with the first write, so that only a write can fail."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._descriptor: int | None = None
+
+    def write(self, data: bytes, *, sync: bool) -> None:
+        if self._descriptor is None:
+            flags = os.O_WRONLY | os.O_CREAT | os.O_APPEND | getattr(os, "O_BINARY", 0)
+            self._descriptor = os.open(self._path, flags, 0o666)
+        rest = memoryview(data)
+        while rest:
+            rest = rest[os.write(self._descriptor, rest) :]
+        if sync:
+            os.fsync(self._descriptor)
+
+    def close(self) -> None:
+        if self._descriptor is not None:
+            with suppress(OSError):
+                os.close(self._descriptor)
+            self._descriptor = None
+
+
 class Recorder:
-    """With `durable`, a request is on disk before it is sent, so a crash leaves it as last line.
+    """While `durable`, a request is on disk before it is sent, so a crash leaves it as last line.
 
     A write that fails is noted in `failure` and ends the recording, never the case: the camera
     still has to be restored.
     """
 
-    def __init__(self, channel: Channel, path: Path, *, durable: bool) -> None:
+    def __init__(self, channel: Channel, sink: Sink, *, durable: bool) -> None:
         self.failure = ""
+        self.durable = durable
         self._channel = channel
-        self._durable = durable
-        self._path = path
+        self._sink = sink
         self._waiting: list[Entry] = []
-        self._file = path.open("ab", buffering=0)
 
     def begin_case(self) -> None:
         self._channel.begin_case()
 
     def send(self, call: Call) -> Answer:
-        if not self._durable:
+        if not self.durable:
             answer = self._channel.send(call)
             self._waiting += call, answer
             return answer
@@ -45,23 +74,13 @@ class Recorder:
 
     def note(self, entry: Entry) -> None:
         self._waiting.append(entry)
-        if self._durable or len(self._waiting) > _BATCH:
+        if self.durable or len(self._waiting) > _BATCH:
             self.flush()
 
     def flush(self, *, sync: bool = False) -> None:
         waiting, self._waiting = self._waiting, []
-        if self.failure:
-            return
-        try:
-            data = memoryview(ENCODER.encode_lines(waiting))
-            while data:
-                data = data[self._file.write(data) :]
-            if sync:
-                os.fsync(self._file.fileno())
-        except OSError as error:
-            self.failure = f"the recording {self._path} cannot be written: {error.strerror}"
-
-    def close(self) -> None:
-        self.flush(sync=self._durable)
-        with suppress(OSError):
-            self._file.close()
+        if waiting and not self.failure:
+            try:
+                self._sink.write(ENCODER.encode_lines(waiting), sync=sync)
+            except OSError as error:
+                self.failure = f"the recording cannot be written: {error.strerror or error}"

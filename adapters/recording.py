@@ -32,6 +32,7 @@ class Session(Entry, frozen=True, tag="session", omit_defaults=False):
     depth: str
     seed: int | None
     rules: tuple[str, ...]
+    required: tuple[str, ...] = ()  # controls and profiles that the product must have
     focus: Focus | None = None
 
 
@@ -49,6 +50,7 @@ class RuleEnd(Entry, frozen=True, tag="rule_end"):
     """Every case of this rule is in the recording."""
 
     rule: str
+    troubled: bool = False  # the bench or the device kept some of them from running
 
 
 class SessionEnd(Entry, frozen=True, tag="end"):

@@ -53,11 +53,11 @@ class Recording:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.damage = ""
-        self.finished_rules: set[str] = set()
+        self.finished_rules: dict[str, RuleEnd] = {}
         self.end: SessionEnd | None = None
         self.cut_case: RecordedCase | None = None  # the one that the damage falls in
-        self.whole_bytes = 0  # up to the end of the last whole case
-        self._spans: list[tuple[str, str, int]] = []
+        self._last_line_end = 0
+        self._offsets: list[int] = []
         self._by_subject: dict[tuple[str, str], list[int]] = defaultdict(list)
         try:
             self._file = self._unpacked(path.open("rb"))
@@ -91,11 +91,8 @@ class Recording:
     def cases(self, rule: str, subject: str) -> Iterator[RecordedCase]:
         return (self._case_at(offset) for offset in self._by_subject.get((rule, subject), ()))
 
-    def subjects(self, rule: str) -> list[str]:
-        return [subject for recorded, subject in self._by_subject if recorded == rule]
-
     def all_cases(self) -> Iterator[RecordedCase]:
-        yield from (self._case_at(offset) for _, _, offset in self._spans)
+        yield from (self._case_at(offset) for offset in self._offsets)
         if self.cut_case:
             yield self.cut_case
 
@@ -117,8 +114,6 @@ class Recording:
                     )
         plain.seek(0)
         return plain
-
-    _last_line_end = 0
 
     def _is_endless_line(self, plain: IO[bytes], chunk: bytes) -> bool:
         if b"\n" in chunk:
@@ -149,7 +144,7 @@ class Recording:
         return session
 
     def _index(self) -> None:
-        offset = self.whole_bytes = self._file.tell()
+        offset = self._file.tell()
         case: tuple[CaseStart, int] | None = None
         awaiting = False
         problem = "is cut off"
@@ -165,17 +160,15 @@ class Recording:
                 case CaseStart():
                     case = entry, offset
                 case CaseEnd() if case:
-                    self._spans.append((case[0].rule, case[0].subject, case[1]))
+                    self._offsets.append(case[1])
                     self._by_subject[case[0].rule, case[0].subject].append(case[1])
                     case = None
                 case RuleEnd():
-                    self.finished_rules.add(entry.rule)
+                    self.finished_rules[entry.rule] = entry
                 case SessionEnd():
                     self.end = entry
             awaiting = isinstance(entry, Call) or (awaiting and entry is None)
             offset += len(line)
-            if not case and not self.end:
-                self.whole_bytes = offset
         if not self.end:
             self.damage = self.damage or f"{problem} at line {number}"
             self.cut_case = self._case_at(case[1]) if case else None

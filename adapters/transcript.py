@@ -13,7 +13,7 @@ from ksmedia.errors import MalformedError
 from ksmedia.extended import FILTERSCOPE, HEADER_SIZE, Header
 from ksmedia.ranges import Format, walk_ranges
 from ksmedia.settings import spell_setting
-from ksmedia.status import Status, status_name
+from ksmedia.status import NEEDS_ROOM, UNSUPPORTED, Status, status_name
 
 _PROPERTY_NAMES: dict[object, tuple[str, type[IntEnum]]] = {
     guids.KSPROPSETID_Pin: ("PIN", ks.PinProperty),
@@ -104,9 +104,11 @@ class _Writer:
                 pass
             case calls.Close() if ok and call.handle not in self._names:
                 pass
-            case calls.WaitEvent() if call.timeout == 0:
+            case calls.Ioctl() if self._folds_pin_call(call, answer):
                 pass
-            case calls.WaitEvent() if self.lines and self.lines[-1].is_set:
+            case calls.WaitEvent() if call.timeout == 0 and not (ok and self._awaits_event):
+                pass
+            case calls.WaitEvent() if self._awaits_event:
                 last = self.lines[-1]
                 took = milliseconds(answer.at - last.at)
                 last.answered += f", completed in {took}" if ok else f", no event within {took}"
@@ -115,6 +117,24 @@ class _Writer:
                 self._add_frame(self._reads.get(call.handle, 0), answer)
             case _:
                 return False
+        return True
+
+    @property
+    def _awaits_event(self) -> bool:
+        return bool(self.lines) and self.lines[-1].is_set
+
+    def _folds_pin_call(self, call: calls.Ioctl, answer: Answer) -> bool:
+        """A pin's steps from state to state make one line, and asking for its framing none."""
+        target = ks.Identifier.unpack(call.request)
+        if target.Set != guids.KSPROPSETID_Connection:
+            return False
+        if target.Id != ks.ConnectionProperty.STATE:
+            return answer.status in (Status.SUCCESS, *NEEDS_ROOM, *UNSUPPORTED)
+        start = f"SET {self._name(call.handle)} to "
+        last = self.lines[-1] if self.lines else Line("", "")
+        if answer.status or not last.asked.startswith(start) or last.answered != "ok":
+            return False
+        last.asked += f", {ks.State(int.from_bytes(call.output, 'little')).name}"
         return True
 
     def _add_frame(self, pin: int, answer: Answer) -> None:

@@ -3,8 +3,9 @@
 from enum import StrEnum
 from functools import cache
 from importlib.metadata import version
+from typing import Annotated
 
-from msgspec import Struct
+from msgspec import Meta, Struct
 
 from ksmedia.ks import SECOND
 
@@ -22,6 +23,16 @@ class Depth(StrEnum):
         return {Depth.QUICK: 8, Depth.CERTIFY: 40, Depth.NIGHTLY: 80}[self]
 
 
+class RemoteBench(Struct, frozen=True, forbid_unknown_fields=True):
+    name: str
+    # Both go into an execnet spec, in which // separates members.
+    ssh: Annotated[str, Meta(pattern=r"^\w[\w.@:%-]*\Z")]
+    devices: Annotated[tuple[str, ...], Meta(min_length=1)]
+    python: Annotated[str, Meta(pattern=r"^(?!.*//)[^\n]+\Z")] = "python"
+    ssh_config: str = ""
+    recover: str = ""
+
+
 class Options(Struct, frozen=True, kw_only=True):
     devices: tuple[str, ...] = ("sim",)
     inf: tuple[str, ...] = ()
@@ -33,6 +44,11 @@ class Options(Struct, frozen=True, kw_only=True):
     fresh: bool = False
     timeout: float = DEFAULT_TIMEOUT  # seconds
     examples: int = 0  # 0: as the depth has it
+    budget: float = 0  # seconds to spread over the rules; 0: only the depth's cases
+    jobs: int = 0  # processes on this machine; 0: as many as help
+    recover: str = ""  # a command that revives a lost camera
+    required: tuple[str, ...] = ()  # controls and profiles that the product must have
+    benches: tuple[RemoteBench, ...] = ()
 
     @property
     def timeout_ticks(self) -> int:

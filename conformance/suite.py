@@ -5,7 +5,7 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 
-from conformance.catalogue import catalogue, select
+from conformance.catalogue import catalogue, rule_packages, select
 from conformance.engine.bench import Bench
 from conformance.engine.checks import Check
 from conformance.engine.findings import Finding, merged
@@ -17,12 +17,15 @@ def checks_in(value: object) -> list[Check]:
     return [each for each in values if isinstance(each, Check)]
 
 
+def test_modules() -> list[str]:
+    own = sorted(f"conformance.{file.stem}" for file in Path(__file__).parent.glob("test_*.py"))
+    return [*own, *(package.module for package in rule_packages())]
+
+
 @cache
 def all_checks() -> dict[str, Check]:
     """By rule id, in the catalogue's order."""
-    modules = [
-        import_module(f"conformance.{f.stem}") for f in Path(__file__).parent.glob("test_*.py")
-    ]
+    modules = map(import_module, test_modules())
     found = {
         check.rule.id: check
         for module in modules

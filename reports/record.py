@@ -1,5 +1,6 @@
 """The result record. Every report is a rendering of it, and report.json is the record itself."""
 
+import codecs
 from collections import Counter
 from collections.abc import Iterable
 from enum import StrEnum
@@ -144,6 +145,7 @@ class Report(Struct, kw_only=True):
     selection: list[str] = []  # the --rule globs; empty for all rules
     started: str = ""  # ISO 8601, UTC
     seconds: float = 0
+    host: dict[str, str] = {}  # the machine that made the report
     notices: list[str] = []  # about waivers, the baseline and certification
     devices: list[DeviceReport]
 
@@ -177,11 +179,19 @@ def write_report(report: Report, path: Path) -> None:
     path.write_bytes(msgspec.json.format(msgspec.json.encode(report), indent=1) + b"\n")
 
 
+class _Stamp(Struct):
+    format: int
+
+
 def read_report(path: Path) -> Report:
+    """From a report.json, or from the folder that holds one."""
+    path = path / "report.json" if path.is_dir() else path
     try:
-        report = msgspec.json.decode(path.read_bytes(), type=Report)
-    except (OSError, msgspec.DecodeError) as error:
-        raise InputError(f"{path} is not a readable report: {error}") from error
-    if report.format > FORMAT:
-        raise InputError(f"{path} has report format {report.format}: upgrade ksconform to read it")
-    return report
+        data = path.read_bytes().removeprefix(codecs.BOM_UTF8)
+        if (found := msgspec.json.decode(data, type=_Stamp).format) > FORMAT:
+            raise InputError(f"{path} has report format {found}: upgrade ksconform to read it")
+        return msgspec.json.decode(data, type=Report)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror or error}") from error
+    except (msgspec.DecodeError, ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not a ksconform report: {error}") from error

@@ -3,20 +3,26 @@
 Loading it imports neither pytest nor Hypothesis, so `rules` and `lint` start quickly.
 """
 
+import hashlib
 import re
+from collections import Counter
 from fnmatch import fnmatchcase
 from functools import cache
+from importlib.metadata import entry_points
+from importlib.util import find_spec
 from pathlib import Path
+from typing import Annotated, NamedTuple
 
 import msgspec
-from msgspec import Struct
+from msgspec import Meta, Struct
 
 from ksmedia.errors import InputError
+from ksmedia.text_files import read_toml
 from reports.record import Level, Outcome, Result
 
 
 class Rule(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
-    id: str
+    id: Annotated[str, Meta(pattern=r"^[A-Z][A-Z0-9]*-[0-9]+\Z")]
     name: str
     level: Level
     text: str
@@ -62,11 +68,32 @@ class _Topic(Struct, forbid_unknown_fields=True):
     rules: list[Rule]
 
 
+class RulePackage(NamedTuple):
+    """Another package's rules: a module of checks, and the TOML file of its name beside it."""
+
+    module: str
+    file: Path
+
+
+@cache
+def rule_packages() -> list[RulePackage]:
+    packages = []
+    for entry in sorted(entry_points(group="ksconform.rules"), key=lambda entry: entry.name):
+        spec = find_spec(entry.module)
+        if not spec or not spec.origin:
+            raise InputError(f"the rules '{entry.name}' name no module: {entry.module}")
+        packages.append(RulePackage(entry.module, Path(spec.origin).with_suffix(".toml")))
+    return packages
+
+
 @cache
 def catalogue() -> dict[str, Rule]:
     """All rules by id, in reading order. A rule inherits its topic's source and needs."""
-    files = Path(__file__).parent.glob("*.toml")
-    topics = [msgspec.toml.decode(file.read_bytes(), type=_Topic) for file in files]
+    files = [*Path(__file__).parent.glob("*.toml"), *(each.file for each in rule_packages())]
+    topics = [read_toml(file, _Topic) for file in files]
+    ids = Counter(rule.id for topic in topics for rule in topic.rules)
+    if repeated := [rule for rule, count in ids.items() if count > 1]:
+        raise InputError(f"two installed rules have the id {repeated[0]}")
     return {
         rule.id: msgspec.structs.replace(
             rule,
@@ -78,6 +105,12 @@ def catalogue() -> dict[str, Rule]:
         for topic in sorted(topics, key=lambda topic: topic.order)
         for rule in topic.rules
     }
+
+
+def digest() -> str:
+    """Of every rule's id, level and wording."""
+    rules = [(rule.id, rule.level, rule.text) for rule in catalogue().values()]
+    return hashlib.sha256(msgspec.json.encode(rules)).hexdigest()
 
 
 def select(patterns: list[str]) -> list[Rule]:

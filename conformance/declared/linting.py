@@ -5,6 +5,7 @@ from pathlib import Path
 
 from conformance.catalogue import Rule, catalogue
 from conformance.declared.declarations import STATIC_RULES, Declarations
+from conformance.declared.listing import profile_lines
 from ksmedia.guids import guid_name
 from ksmedia.package import read_package
 from ksmedia.profiles import ProfileSources
@@ -34,6 +35,7 @@ def _report(
         name=camera.name,
         facts={name: fact for name, fact in facts.items() if fact},
         profiles=declarations.summaries,
+        profile_lines=profile_lines(declarations),
         results=[result for rule in rules for result in _results(rule, declarations)],
     )
 

@@ -1,79 +1,66 @@
 """Benches whose cases come from a recording."""
 
-from collections.abc import Iterator
 from typing import Any
 
+from adapters.calls import Answer, Call, Channel
 from adapters.recorder import Recorder
 from adapters.recording import SURVEY, Session
-from adapters.recording_reader import Recording
+from adapters.recording_reader import RecordedCase, Recording
 from adapters.replay import ReplayChannel
+from adapters.withholding import Withholding
 from conformance.client.link import Device
-from conformance.engine.bench import Bench
+from conformance.engine.bench import Bench, Round
 from conformance.engine.checks import Check, Subject
 from conformance.engine.findings import Finding
-from conformance.engine.judgement import Judgement, Trial, Verdict
-from conformance.stops import NotRun
-from reports.record import DeviceReport
+from conformance.engine.judgement import Judgement, Trial
+from conformance.stops import NotRun, Unsupported
 
 
 class ReplayBench(Bench):
     """Judges the recorded bytes again with the installed rules. No verdict is ever stored."""
 
     def __init__(
-        self,
-        device: Device,
-        recording: Recording,
-        channel: ReplayChannel,
-        recorder: Recorder | None,
+        self, device: Device, recording: Recording, replay: ReplayChannel, recorder: Recorder | None
     ) -> None:
         super().__init__(device, recording.session, 0, recorder)
         self._recording = recording
-        self._channel = channel
-        self.trouble = recording.incomplete
+        self._replay = replay
+        surveys: list[RecordedCase | None] = list(recording.cases(SURVEY, ""))
+        self._surveys = surveys or [recording.cut_case]
 
-    def judge(self, check: Check) -> list[Finding]:
-        focus = self.session.focus
-        findings = super().judge(check)
-        if not focus or check.cases:
-            return findings
-        return [
-            finding for finding in findings if finding.result.subject == focus.subject
-        ] or findings
+    @property
+    def incomplete(self) -> str:
+        return self._recording.incomplete or super().incomplete
 
-    def describe(self) -> DeviceReport:
-        report = super().describe()
-        report.facts["replay of"] = self._recording.path.name
-        report.incomplete = self._recording.incomplete or report.incomplete
-        return report
+    def judge(self, check: Check, until: float = 0) -> list[Finding]:
+        if self._surveys and self._survey:
+            self.revive()  # the live run met the device again after a recovery
+        return super().judge(check, until)
 
-    def _verdicts(self, check: Check) -> Iterator[tuple[str, list[Verdict]]]:
-        focus = self.session.focus
-        for subject, verdicts in super()._verdicts(check):
-            if not focus or not check.cases or subject in (focus.found_in, ""):
-                yield subject, verdicts
+    def _subjects(self, check: Check) -> list[Subject[Any]]:
+        subjects, focus = super()._subjects(check), self.session.focus
+        return [each for each in subjects if focus and each.name == focus.found_in] or subjects
 
     def _take_survey(self) -> Trial:
-        recorded = next(self._recording.cases(SURVEY, ""), self._recording.cut_case)
-        self._channel.load(recorded.exchanges if recorded else ())
+        recorded = self._surveys.pop(0)
+        self._replay.load(recorded.exchanges if recorded else ())
         return super()._take_survey()
 
-    def _supply(self, check: Check, subject: Subject[Any], judgement: Judgement) -> None:
-        focus = self.session.focus
-        if focus and focus.found_in != subject.name:
-            return
-        replayed = 0
+    def _supply(self, check: Check, subject: Subject[Any], judgement: Judgement) -> Round | None:
+        replayed = False
         for recorded in self._recording.cases(check.rule.id, subject.name):
-            replayed += 1
-            for case in self._rebuilt(check, recorded.start.case):
-                self._channel.load(recorded.exchanges)
-                judgement.add(self.trial(check, subject.name, case))
-                break
-            else:
+            replayed = True
+            cases = self._rebuilt(check, recorded.start.case)
+            if not cases:
                 self._miss(judgement, "the recorded case is different from what this rule takes")
-        if check.rule.id not in self._recording.finished_rules:
-            self._miss(judgement, "some or all of this rule's cases are absent from the recording")
-        elif not replayed:
-            self._miss(judgement, "cases for this subject are absent from the recording")
+            elif recorded.exchanges:
+                self.revive()  # the device went on, in another worker or after a recovery
+            for case in cases:
+                self._replay.load(recorded.exchanges)
+                judgement.add(self.trial(check, subject.name, case))
+        if not replayed or check.rule.id not in self._recording.finished_rules:
+            self._miss(judgement, f"{'some of ' * replayed}its cases are absent from the recording")
+        return None
 
     def _miss(self, judgement: Judgement, reason: str) -> None:
         judgement.add(self._watched(Trial(None, NotRun(reason))))
@@ -82,11 +69,85 @@ class ReplayBench(Bench):
 class RetestBench(Bench):
     """Runs the one case of a failure's recording on a live device."""
 
-    def __init__(self, device: Device, session: Session, failure: Recording) -> None:
+    def __init__(self, device: Device, session: Session, failure: Recording, tries: int) -> None:
         super().__init__(device, session, 0)
         self._failure = failure
+        self._tries = tries
 
-    def _supply(self, check: Check, subject: Subject[Any], judgement: Judgement) -> None:
-        for recorded in self._failure.cases(check.rule.id, subject.name):
-            for case in self._rebuilt(check, recorded.start.case):
-                judgement.add(self.trial(check, subject.name, case))
+    def _subjects(self, check: Check) -> list[Subject[Any]]:
+        focus, subjects = self._failure.session.focus, super()._subjects(check)
+        own = [each for each in subjects if not focus or each.name in (focus.found_in, "")]
+        absent = Unsupported("the device does not offer what the case is about")
+        return own or [Subject(obstacle=absent)] * bool(subjects)
+
+    def _supply(self, check: Check, subject: Subject[Any], judgement: Judgement) -> Round | None:
+        stored = [each.start.case for each in self._failure.cases(check.rule.id, subject.name)]
+        # A fault that showed in the first look at the device has no case of its own.
+        cases = (
+            [c for each in stored for c in self._rebuilt(check, each)] if stored else subject.fixed
+        )
+        for case in [*cases] * self._tries:
+            judgement.add(self.trial(check, subject.name, case))
+        return None
+
+
+class Switch:
+    """A channel that is the recording's or the live device's, case by case."""
+
+    def __init__(self, replay: ReplayChannel, live: Channel) -> None:
+        self.replay, self.live = replay, live
+        self.current: Channel = replay
+
+    def begin_case(self) -> None:
+        self.current.begin_case()
+
+    def send(self, call: Call) -> Answer:
+        return self.current.send(call)
+
+
+class ResumeBench(ReplayBench):
+    """Carries over the rules that an earlier run finished, by replaying them, and runs the rest.
+
+    Both pass through the recorder, so the new recording is whole.
+    """
+
+    def __init__(
+        self,
+        device: Device,
+        recording: Recording,
+        switch: Switch,
+        recorder: Recorder,
+        withholding: Withholding,
+        examples: int,
+    ) -> None:
+        super().__init__(device, recording, switch.replay, recorder)
+        self.examples = examples
+        self._switch = switch
+        self._writer = recorder
+        self._withholding = withholding
+        self._carried = {r for r, end in recording.finished_rules.items() if not end.troubled}
+        self._surveys = self._surveys[-1:] if self._carried else []
+
+    @property
+    def incomplete(self) -> str:
+        return super(ReplayBench, self).incomplete
+
+    def generates(self, check: Check) -> bool:
+        return check.rule.id not in self._carried and super().generates(check)
+
+    def _go_live(self, live: bool) -> None:
+        self._switch.current = self._switch.live if live else self._switch.replay
+        self._withholding.active = live
+        self._writer.durable = live and not self.device.info.simulated
+
+    def _take_survey(self) -> Trial:
+        self._go_live(not self._surveys)
+        return super()._take_survey() if self._surveys else Bench._take_survey(self)
+
+    def _supply(self, check: Check, subject: Subject[Any], judgement: Judgement) -> Round | None:
+        self._go_live(check.rule.id not in self._carried)
+        if check.rule.id not in self._carried:
+            return Bench._supply(self, check, subject, judgement)
+        super()._supply(check, subject, judgement)
+        self.revive()  # a hang that is carried over says nothing about the restarted device
+        return None

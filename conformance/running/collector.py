@@ -1,0 +1,132 @@
+"""Gathering the workers' results into one report, whatever became of the workers."""
+
+import time
+from collections.abc import Callable
+from datetime import UTC, datetime
+from pathlib import Path
+
+import msgspec
+
+from conformance.catalogue import catalogue
+from conformance.engine.findings import Finding, merged
+from conformance.options import suite_version
+from conformance.running.plan import Job, Share, Target
+from conformance.running.recordings import call_in_flight, join_parts
+from conformance.running.worker import Progress
+from reports.host import host_facts
+from reports.output import failure_file
+from reports.record import DeviceReport, Outcome, Report, verdict_of
+
+INTERRUPTED = "the run was interrupted"
+
+
+class Collector:
+    def __init__(self, job: Job, listener: Callable[[Progress], None] | None = None) -> None:
+        self.job = job
+        self.usage_error = ""
+        self.ended_by = ""  # why rules are missing, where that is not one device's matter
+        self.expected: set[tuple[int, str]] | None = None  # where pytest selected fewer
+        self.failures: dict[str, str] = {}  # each recording, by its place in the output folder
+        self._listener = listener
+        self._findings: list[list[Finding]] = [[] for _ in job.targets]
+        self._judged: set[tuple[int, str]] = set()
+        self._descriptions: dict[Share, DeviceReport] = {}
+        self._lost: dict[int, str] = {}
+        self._started, self._clock = datetime.now(UTC), time.monotonic()
+
+    def add(self, progress: Progress) -> None:
+        self._findings[progress.share.target] += progress.findings
+        self._judged.add((progress.share.target, progress.rule))
+        if progress.device:
+            self._descriptions[progress.share] = progress.device
+        self.usage_error = self.usage_error or progress.usage_error
+        if self._listener:
+            self._listener(progress)
+
+    def lose(self, target: int, reason: str) -> None:
+        self._lost.setdefault(target, reason)
+
+    def report(self, command: str) -> Report:
+        options = self.job.options
+        devices = [self._device(target) for target in self.job.targets]
+        return Report(
+            verdict=verdict_of(devices),
+            suite_version=suite_version(),
+            command=command,
+            depth=options.depth,
+            seed=options.seed,
+            selection=list(options.rules),
+            started=self._started.isoformat(timespec="seconds"),
+            seconds=round(time.monotonic() - self._clock, 1),
+            host=host_facts(),
+            devices=devices,
+        )
+
+    def _device(self, target: Target) -> DeviceReport:
+        device = self._description(target)
+        path = Path(self.job.options.out) / target.recording if self.job.options.out else None
+        if path:
+            try:
+                join_parts(path)
+            except OSError as error:
+                device.incomplete = f"the recording cannot be written: {error.strerror}"
+            device.recording = target.recording if path.exists() else ""
+        findings = list(self._findings[target.number])
+        wanted = [(target.number, rule) for rule in target.rules]
+        missing = [
+            key[1] for key in wanted if key not in self._judged and key in (self.expected or wanted)
+        ]
+        if missing:
+            reason = self._lost.get(target.number) or self.ended_by or "the run ended early"
+            if path and (call := call_in_flight(path)):
+                reason += f"; the call in flight was {call}"
+            device.incomplete = reason
+            for rule in map(catalogue().__getitem__, missing):
+                outcome = Outcome.NOT_OBSERVABLE if rule.unchecked else Outcome.NOT_RUN
+                findings.append(Finding(rule.result(outcome, observed=rule.unchecked or reason)))
+        for finding in merged(findings):
+            result = finding.result
+            if finding.recording and path:
+                number = target.number + 1 if len(self.job.targets) > 1 else 0
+                name = failure_file(result, number, self.failures)
+                self.failures[name] = finding.recording
+                result = msgspec.structs.replace(result, reproduction=name)
+            device.results.append(result)
+        return device
+
+    def _description(self, target: Target) -> DeviceReport:
+        parts = [
+            d
+            for share, d in sorted(self._descriptions.items(), key=_part)
+            if share.target == target.number
+        ]
+        simulated = target.spec.partition(":")[0] == "sim"
+        fullest = max(
+            parts,
+            key=lambda part: len(part.facts),
+            default=DeviceReport(name=target.spec, simulated=simulated),
+        )
+        grids = {grid.range: grid for part in parts for grid in part.size_grids}
+        for name, grid in grids.items():
+            tried = (
+                size
+                for part in parts
+                for each in part.size_grids
+                if each.range == name
+                for size in each.tried
+            )
+            grids[name] = msgspec.structs.replace(grid, tried=tuple(dict.fromkeys(tried)))
+        return msgspec.structs.replace(
+            fullest,
+            spec=target.spec,
+            host=target.bench.name if target.bench else "",
+            facts={name: fact for part in parts for name, fact in part.facts.items()},
+            incomplete=next((part.incomplete for part in parts if part.incomplete), ""),
+            photo_sequences=[sequence for part in parts for sequence in part.photo_sequences],
+            size_grids=list(grids.values()),
+            results=[],
+        )
+
+
+def _part(entry: tuple[Share, DeviceReport]) -> int:
+    return entry[0].part

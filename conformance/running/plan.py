@@ -1,0 +1,130 @@
+"""Which devices a run has, which rules each gets, and which process does what."""
+
+import os
+import uuid
+from pathlib import Path
+from typing import Any
+
+from msgspec import Struct
+
+from adapters.calls import Call
+from adapters.recording_reader import Recording
+from adapters.specs import check_spec, recording_of, scheme_of
+from conformance.catalogue import select
+from conformance.options import Depth, Options, RemoteBench
+from ksmedia.errors import InputError
+from ksmedia.package import read_package
+from ksmedia.registry import CameraInterface
+
+
+class Target(Struct, kw_only=True):
+    """One device of the run."""
+
+    number: int
+    spec: str
+    rules: list[str]
+    recording: str  # the file's name in the output folder
+    bench: RemoteBench | None = None
+    fatal_calls: list[Call] = []
+    resume_from: str = ""
+
+    @property
+    def divisible(self) -> bool:
+        """Whether several processes can each have a copy of it."""
+        return scheme_of(self.spec) in ("sim", "replay") and not self.bench
+
+
+class Share(Struct, frozen=True):
+    """Every `of`th rule of a target, from the `part`th on."""
+
+    target: int
+    part: int = 0
+    of: int = 1
+
+
+class StoredCase(Struct, frozen=True):
+    device: str  # its name: a case that is safe on one camera may not be on another
+    rule: str
+    subject: str
+    case: Any
+
+
+class Job(Struct, kw_only=True):
+    """All that a worker needs. It travels as JSON, so a remote one reads no file of ours."""
+
+    id: str
+    options: Options
+    targets: list[Target]
+    package: tuple[CameraInterface, ...] = ()
+    earlier: list[StoredCase] = []
+    shares: list[Share] = []
+
+    @property
+    def inputs(self) -> list[Path]:
+        """The recordings that it replays."""
+        return [path for t in self.targets if not t.bench and (path := recording_of(t.spec))]
+
+    def rules_of(self, share: Share) -> list[str]:
+        """Rules that failed earlier come first."""
+        failed = {case.rule for case in self.earlier}
+        rules = self.targets[share.target].rules[share.part :: share.of]
+        return sorted(rules, key=lambda rule: rule not in failed)
+
+    def file_of(self, share: Share) -> str:
+        name = self.targets[share.target].recording
+        return name if share.of == 1 else f"{name}.part{share.part}"
+
+
+def make_job(options: Options) -> Job:
+    """Raises InputError for whatever can be found wrong before a device is touched."""
+    if not options.timeout > 0 or options.timeout > 3600:
+        raise InputError("the request time-out must be above 0 and at most 3600 seconds")
+    rules = [rule.id for rule in select(list(options.rules))]
+    places = [(spec, None) for spec in options.devices]
+    remote = [(spec, bench) for bench in options.benches for spec in bench.devices]
+    targets = []
+    for number, (spec, bench) in enumerate([*places, *remote]):
+        name = "session.jsonl" if len(places + remote) == 1 else f"session-{number + 1}.jsonl"
+        own = rules if bench else _checked(spec, rules, options)
+        targets.append(Target(number=number, spec=spec, rules=own, recording=name, bench=bench))
+    package = read_package([Path(file) for file in options.inf]) if options.inf else ()
+    shares = [Share(target.number) for target in targets]
+    return Job(
+        id=uuid.uuid4().hex, options=options, targets=targets, package=package, shares=shares
+    )
+
+
+def _checked(spec: str, rules: list[str], options: Options) -> list[str]:
+    check_spec(spec)
+    source = recording_of(spec)
+    if not source:
+        return rules
+    with Recording(source) as recording:
+        return rules if options.rules else [r for r in rules if r in recording.session.rules]
+
+
+def local_processes(job: Job) -> int:
+    """How many help. A lone quick run does not win back the second that starting one costs."""
+    local = [target for target in job.targets if not target.bench]
+    whole = sum(not target.divisible for target in local)
+    if job.options.jobs:
+        return job.options.jobs if whole < len(local) else min(job.options.jobs, whole)
+    if whole == len(local) or (len(local) == 1 and job.options.depth is Depth.QUICK):
+        return len(local)
+    return max(len(local), whole + (os.cpu_count() or 1))
+
+
+def divide(job: Job, processes: int) -> list[list[Share]]:
+    """The shares of each local worker. A device that cannot be copied has one owner."""
+    local = [target for target in job.targets if not target.bench]
+    shares: list[list[Share]] = [[] for _ in range(processes)]
+    whole = [t for t in local if not t.divisible or t.resume_from or len(local) >= processes]
+    for position, target in enumerate(whole):
+        shares[position % processes].append(Share(target.number))
+    spare = shares[len(whole) :] or shares
+    divided = [target for target in local if target not in whole]
+    for position, target in enumerate(divided):
+        helpers = spare[position :: len(divided)] or spare[-1:]
+        for part, own in enumerate(helpers):
+            own.append(Share(target.number, part, len(helpers)))
+    return shares

@@ -1,0 +1,92 @@
+"""The recordings in an output folder: joining their parts, and reading what they left off at."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from adapters.calls import Call, Entry
+from adapters.recording import DECODER, ENCODER, SURVEY, CaseEnd, CaseStart, SessionEnd
+from adapters.recording_reader import RecordedCase, Recording
+from adapters.transcript import transcript
+from conformance.running.plan import StoredCase
+from ksmedia.errors import InputError
+from ksmedia.status import Status
+
+_CASE_END = ENCODER.encode(CaseEnd())
+
+
+def join_parts(whole: Path) -> None:
+    """One recording from those of the workers that shared a device. Each met the same device."""
+    parts = sorted(p for p in whole.parent.iterdir() if p.name.startswith(f"{whole.name}.part"))
+    if not parts:
+        return
+    ends: list[SessionEnd | None] = []
+    with whole.open("wb") as joined:
+        has_survey = False
+        for part in parts:
+            ends.append(None)
+            for block in _blocks(part):
+                if block.startswith(b'{"type":"end"'):
+                    end = DECODER.decode(block)
+                    ends[-1] = end if isinstance(end, SessionEnd) else None
+                elif block.startswith(ENCODER.encode(CaseStart(SURVEY))):
+                    joined.write(b"" if has_survey else block)
+                    has_survey = True
+                elif not block.startswith(b'{"type":"session"') or not joined.tell():
+                    joined.write(block)
+        if all(ends):
+            troubles = (end.incomplete for end in ends if end and end.incomplete)
+            last: Entry = SessionEnd(next(troubles, ""))
+            joined.write(ENCODER.encode(last) + b"\n")
+    for part in parts:
+        part.unlink()
+
+
+def _blocks(part: Path) -> Iterator[bytes]:
+    """Whole cases, and the single lines between them."""
+    block: list[bytes] = []
+    with part.open("rb") as file:
+        for line in file:
+            block.append(line)
+            in_case = block[0].startswith(b'{"type":"case",') and not line.startswith(_CASE_END)
+            if not in_case and line.endswith(b"\n"):
+                yield b"".join(block)
+                block = []
+
+
+def call_in_flight(path: Path) -> str:
+    """The last call of a recording that was cut off, for the report."""
+    with suppress(InputError), Recording(path) as recording:
+        cut = recording.cut_case
+        if cut and cut.in_flight:
+            return f"{_in_flight(cut)}, in {cut.start.rule}"
+    return ""
+
+
+def _in_flight(case: RecordedCase) -> str:
+    assert case.in_flight
+    return transcript([*case.exchanges, (case.in_flight, None)])[-1].asked
+
+
+def fatal_calls(recording: Recording) -> list[Call]:
+    """The calls that never came back."""
+    return [
+        call
+        for case in recording.all_cases()
+        for call in (
+            *(each.call for each in case.exchanges if each.answer.status == Status.NEVER_COMPLETED),
+            *([case.in_flight] if case.in_flight else []),
+        )
+    ]
+
+
+def earlier_failures(folder: Path, *, unsafe: bool) -> list[StoredCase]:
+    """The cases under `failures/`. One that was found with --unsafe needs that flag again."""
+    cases = []
+    for path in sorted((folder / "failures").glob("*.jsonl")):
+        with suppress(InputError), Recording(path) as recording:
+            starts = [case.start for case in recording.all_cases() if case.start.rule != SURVEY]
+            if unsafe or not recording.session.unsafe:
+                name = recording.session.device.name
+                cases += [StoredCase(name, each.rule, each.subject, each.case) for each in starts]
+    return cases

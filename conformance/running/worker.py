@@ -1,0 +1,215 @@
+"""The process that owns devices and judges rules on them."""
+
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, closing
+from functools import cache
+from pathlib import Path
+from threading import Event
+
+from msgspec import Struct
+
+from adapters.ioctl import list_cameras
+from adapters.recorder import FileSink, Sink
+from adapters.seam import Adapter, DeviceUnavailableError
+from adapters.specs import open_adapter, recording_of
+from conformance.catalogue import catalogue
+from conformance.engine.bench import Bench
+from conformance.engine.findings import Finding
+from conformance.engine.opening import Wiring, open_bench
+from conformance.running.locks import owning
+from conformance.running.plan import Job, Share
+from conformance.suite import all_checks
+from ksmedia.errors import InputError
+from reports.host import host_facts
+from reports.record import DeviceReport, Outcome
+
+_RECOVERY_SECONDS = 300
+_REAPPEARANCE_SECONDS = 15
+
+
+class Progress(Struct, frozen=True):
+    """What one rule brought on one device."""
+
+    share: Share
+    rule: str
+    findings: list[Finding]
+    device: DeviceReport | None = None  # where it has changed
+    usage_error: str = ""
+
+
+@cache
+def bench_facts() -> dict[str, str]:
+    """Of the machine that the camera is on, which need not be the one that makes the report."""
+    names = [camera.name for camera in list_cameras()] if sys.maxsize > 2**32 else []
+    return {**host_facts(), "cameras found": "; ".join(names) or "none"}
+
+
+class Worker:
+    """Has one device open at a time."""
+
+    def __init__(self, job: Job, interrupted: Event, remote_sink: Sink | None = None) -> None:
+        self._job = job
+        self._interrupted = interrupted
+        self._remote_sink = remote_sink
+        self._station: _Station | None = None
+        self._deadline = time.monotonic() + job.options.budget
+
+    def judge(self, share: Share, rule: str) -> Progress:
+        if not self._station or self._station.share != share:
+            self.close()
+            left = len(self._job.shares) - self._job.shares.index(share)
+            now = time.monotonic()
+            until = now + (self._deadline - now) / left if self._job.options.budget else 0
+            self._station = _Station(self._job, share, self._interrupted, until, self._remote_sink)
+        return self._station.judge(rule)
+
+    def close(self) -> None:
+        station, self._station = self._station, None
+        if station:
+            station.close()
+
+
+class _Station:
+    """One device, from its lock to its shutdown."""
+
+    def __init__(
+        self, job: Job, share: Share, interrupted: Event, until: float, remote_sink: Sink | None
+    ) -> None:
+        self.share = share
+        self._job, self._target, self._until = job, job.targets[share.target], until
+        self._stack = ExitStack()
+        resume_from = Path(self._target.resume_from) if self._target.resume_from else None
+        self._wiring = Wiring(None, interrupted, job.package, self._target.fatal_calls, resume_from)
+        if remote_sink:
+            self._wiring.sink = remote_sink
+        elif job.options.out:
+            path = Path(job.options.out) / job.file_of(share)
+            self._wiring.sink = self._stack.enter_context(closing(FileSink(path)))
+        self._recover = (self._target.bench or job.options).recover
+        self._recovery = ""
+        self._adapter: Adapter | None = None
+        self._bench: Bench | None = None
+        self._obstacle = self._usage_error = ""
+        self._last: DeviceReport | None = None
+        self._generating: list[str] | None = None
+
+    def judge(self, rule: str) -> Progress:
+        findings = []
+        try:
+            if not (self._bench or self._obstacle):
+                self._open()
+            if self._bench and not self._usage_error:
+                findings = self._bench.judge(all_checks()[rule], self._slice_end(self._bench, rule))
+                if self._bench.device.halted and self._recover and not self._recovery:
+                    self._revive(self._bench)
+        except InputError as error:
+            self._obstacle = self._usage_error = str(error)
+        if not findings:
+            outcome = Outcome.NOT_OBSERVABLE if catalogue()[rule].unchecked else Outcome.BENCH_FAULT
+            reason = catalogue()[rule].unchecked or self._obstacle
+            findings = [Finding(catalogue()[rule].result(outcome, observed=reason))]
+        return Progress(self.share, rule, findings, self._news(), self._usage_error)
+
+    def close(self) -> None:
+        self._stack.close()
+
+    def _news(self) -> DeviceReport | None:
+        now = self._bench.describe() if self._bench else DeviceReport(name=self._target.spec)
+        now.incomplete = self._obstacle or now.incomplete
+        if self._adapter:
+            now.facts |= bench_facts() | {"in use": "yes" if " in use " in now.incomplete else "no"}
+        if self._recovery:
+            now.facts["recovery"] = self._recovery
+        changed, self._last = now != self._last, now
+        return now if changed else None
+
+    def _open(self) -> None:
+        spec = self._target.spec
+        try:
+            if not recording_of(spec):
+                self._adapter = self._find_adapter()
+                self._stack.enter_context(
+                    owning(self._adapter.describe(), self._job.id, self._wiring.interrupted)
+                )
+                self._stack.callback(self._shut_down)
+            self._bench = self._stack.enter_context(
+                open_bench(self._adapter or spec, self._job.options, self._wiring)
+            )
+        except InputError:
+            raise
+        except Exception as error:  # also whatever another package's adapter raises
+            is_advice = isinstance(error, DeviceUnavailableError)
+            self._obstacle = (
+                str(error) if is_advice else f"the device could not be opened: {error!r}"
+            )
+            return
+        earlier: dict[tuple[str, str], list[object]] = {}
+        for stored in self._job.earlier:
+            if stored.device == self._bench.device.info.name:
+                earlier.setdefault((stored.rule, stored.subject), []).append(stored.case)
+        self._bench.earlier = earlier
+
+    def _find_adapter(self) -> Adapter:
+        try:
+            return open_adapter(self._target.spec, self._job.options.timeout_ticks)
+        except DeviceUnavailableError:
+            adapter = self._after_recovery() if self._recover else None
+            if not adapter:
+                raise
+            return adapter
+
+    def _shut_down(self) -> None:
+        adapter, self._adapter = self._adapter, None
+        if adapter:
+            adapter.shutdown()
+
+    def _revive(self, bench: Bench) -> None:
+        live, withholding = self._wiring.live, self._wiring.withholding
+        if not (live and withholding):
+            return
+        self._shut_down()
+        self._adapter = self._after_recovery()
+        if self._adapter:
+            live.switch_to(self._adapter)
+            if bench.hung_on:
+                withholding.withhold(bench.hung_on)
+            bench.revive()
+
+    def _after_recovery(self) -> Adapter | None:
+        """Run the team's command, once, and look for the camera again."""
+        try:
+            # The command is the user's own, and nothing from a device goes into it.
+            status = subprocess.run(
+                self._recover,
+                shell=True,
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                timeout=_RECOVERY_SECONDS,
+            ).returncode
+        except subprocess.TimeoutExpired:
+            self._recovery = f"the command did not end within {_RECOVERY_SECONDS} s"
+            return None
+        self._recovery = f"the command exited with status {status}"
+        for _ in range(0 if status else _REAPPEARANCE_SECONDS):
+            try:
+                adapter = open_adapter(self._target.spec, self._job.options.timeout_ticks)
+            except DeviceUnavailableError:
+                self._wiring.interrupted.wait(1)
+                continue
+            self._recovery = "the command brought the camera back"
+            return adapter
+        return None
+
+    def _slice_end(self, bench: Bench, rule: str) -> float:
+        """An even part of the time that is left, for each rule that can use it."""
+        if not self._until:
+            return 0
+        if self._generating is None:
+            rules = self._job.rules_of(self.share)
+            self._generating = [each for each in rules if bench.generates(all_checks()[each])]
+        if rule not in self._generating:
+            return 0
+        now = time.monotonic()
+        return now + (self._until - now) / (len(self._generating) - self._generating.index(rule))

@@ -1,0 +1,1 @@
+"""One module for each command. `ksconform.cli` imports them only when they are called."""

@@ -1,0 +1,20 @@
+"""`ksconform lint`"""
+
+from pathlib import Path
+
+from conformance.declared import lint
+from ksconform.finishing import Allowances, make_room, report_of, store
+from reports.terminal import new_console, show_report
+
+
+def lint_files(
+    files: list[Path], out: Path | None, waivers: Path | None, baseline: Path | None
+) -> int:
+    console, allowances = new_console(), Allowances(waivers, baseline)
+    report = report_of("lint", lint(files))
+    allowances.apply(report)
+    if out:
+        make_room(console, out, files)
+        store(report, out)
+    show_report(console, report)
+    return report.verdict.exit_status

@@ -1,0 +1,97 @@
+"""`ksconform replay`"""
+
+from contextlib import closing
+from pathlib import Path
+
+from rich.console import Console
+
+from adapters.specs import check_spec
+from conformance.engine.findings import Finding
+from conformance.options import Options
+from conformance.running.retest import Fate, Retester, judge_recording
+from ksconform.finishing import make_room, report_of, store
+from ksmedia.errors import InputError
+from reports.record import FINDINGS, DeviceReport, Report
+from reports.terminal import new_console, say, show_finding, show_report
+
+_FATE_STYLES = {
+    Fate.FIXED: "green",
+    Fate.STILL_FAILING: "bold red",
+    Fate.NOT_REPRODUCIBLE: "magenta",
+}
+
+
+def replay_files(paths: list[Path], device: str | None, out: Path | None, options: Options) -> int:
+    console, files = new_console(), [file for path in paths for file in _recordings_in(path)]
+    if device:
+        check_spec(device)
+    judged = [judge_recording(file) for file in files]
+    if out:
+        make_room(console, out, files)
+    if device:
+        failures = [
+            (f, finding) for f, (_, found) in zip(files, judged, strict=True) for finding in found
+        ]
+        report = _retest(console, failures, device, options)
+        for file, (recorded, found) in zip(files, judged, strict=True):
+            if recorded.incomplete and not found:
+                say(console, f"not reproducible: {file}: {recorded.incomplete}")
+                report = report_of("replay", [*report.devices, recorded])
+    else:
+        report = report_of("replay", [recorded for recorded, _ in judged])
+    if out:
+        store(report, out)
+    if not device:
+        _show_offline(console, files, report)
+    for notice in report.notices if device else ():
+        say(console, notice, "yellow")
+    return report.verdict.exit_status
+
+
+def _recordings_in(path: Path) -> list[Path]:
+    """A run's output folder stands for its failures."""
+    if not path.is_dir():
+        return [path]
+    folder = path / "failures" if (path / "failures").is_dir() else path
+    files = sorted(
+        file for file in folder.iterdir() if ".jsonl" in file.suffixes and file.is_file()
+    )
+    if not files:
+        raise InputError(f"{path} holds no recording")
+    return files
+
+
+def _show_offline(console: Console, files: list[Path], report: Report) -> None:
+    if any(len({result.topic for result in device.results}) > 2 for device in report.devices):
+        show_report(console, report)
+        return
+    for file, device in zip(files, report.devices, strict=True):
+        say(console, f"{file}, recorded on {device.title}", "dim")
+        findings = [result for result in device.results if result.outcome in FINDINGS]
+        for result in findings:
+            show_finding(console, result)
+        if device.incomplete:
+            say(console, f"Incomplete: {device.incomplete}", "magenta")
+        elif not findings:
+            say(console, "The installed rules find no fault in this recording.", "green")
+    for notice in report.notices:
+        say(console, notice, "yellow")
+
+
+def _retest(
+    console: Console, failures: list[tuple[Path, Finding]], spec: str, options: Options
+) -> Report:
+    devices: list[DeviceReport] = []
+    with closing(Retester(spec, options)) as retester:
+        for file, failure in failures:
+            fate, device = retester.retest(failure)
+            devices.append(device)
+            name = f"{failure.result.rule} {failure.result.subject}".strip()
+            why = f" ({device.incomplete})" * (fate is Fate.NOT_REPRODUCIBLE)
+            say(console, f"{fate} on {device.title}: {name}, from {file}{why}", _FATE_STYLES[fate])
+            for result in device.results:
+                if result.outcome in FINDINGS:
+                    show_finding(console, result)
+    if not failures:
+        say(console, "The recordings hold no failure to try.")
+    return report_of("replay", devices)

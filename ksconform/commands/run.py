@@ -1,0 +1,111 @@
+"""`ksconform run`"""
+
+from contextlib import suppress
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+
+from rich.console import Console
+
+from conformance import catalogue
+from conformance.options import Depth
+from conformance.running.collector import Collector
+from conformance.running.launch import launch
+from conformance.running.plan import Job, make_job
+from conformance.running.recordings import earlier_failures
+from ksconform.config import Config, options_from
+from ksconform.finishing import Allowances, make_room, store
+from ksconform.progress import showing_progress
+from ksconform.resuming import Saved, carry_over, read_saved, save
+from ksmedia.errors import InputError
+from reports import certificate
+from reports.record import Report, Verdict
+from reports.terminal import new_console, say, show_report
+
+_DEFAULT_FOLDER = Path("ksconform-out")
+_RESERVE_BYTES = 4 * 2**20
+
+
+def start_run(config: Config) -> int:
+    console = new_console()
+    latest = max(_DEFAULT_FOLDER.glob("*/report.json"), default=None)
+    folder = Path(config.out) if config.out else _new_folder()
+    job = make_job(options_from(config, folder))
+    allowances = Allowances(config.waivers, config.baseline)
+    aside = make_room(console, folder, job.inputs)
+    if job.options.depth is Depth.NIGHTLY:
+        last_night = aside if config.out else latest and latest.parent
+        baseline = Path(config.baseline) if config.baseline else None
+        for source in filter(
+            None, (last_night, baseline and (baseline if baseline.is_dir() else baseline.parent))
+        ):
+            job.earlier += earlier_failures(source, unsafe=job.options.unsafe)
+    config.seed = job.options.seed
+    save(Saved(config=config, directory=str(Path.cwd())), folder)
+    return _run(console, job, folder, allowances)
+
+
+def resume_run(folder: Path) -> int:
+    console, folder = new_console(), folder.resolve()
+    saved = read_saved(folder)
+    with saved.in_its_directory():
+        job = make_job(options_from(saved.config, folder))
+        allowances = Allowances(saved.config.waivers, saved.config.baseline)
+        notices = carry_over(job, saved, folder)
+        for notice in notices:
+            say(console, notice)
+        return _run(console, job, folder, allowances, notices)
+
+
+def _new_folder() -> Path:
+    stamp = datetime.now().strftime("%Y%m%d-%H%M%S")
+    folders = (_DEFAULT_FOLDER / f"{stamp}{f'-{n}' * (n > 1)}" for n in count(1))
+    return next(folder for folder in folders if not folder.exists())
+
+
+def _run(
+    console: Console,
+    job: Job,
+    folder: Path,
+    allowances: Allowances,
+    notices: list[str] | None = None,
+) -> int:
+    options = job.options
+    say(console, f"ksconform: depth {options.depth}, seed {options.seed}")
+    reserve = folder / ".reserve"  # room for the report, should the recording fill the disk
+    with suppress(OSError):
+        reserve.write_bytes(bytes(_RESERVE_BYTES))
+    with showing_progress(console, job) as listener:
+        collector = Collector(job, listener)
+        launch(collector)
+    reserve.unlink(missing_ok=True)
+    report = collector.report("run")
+    report.notices += notices or []
+    allowances.apply(report)
+    refusals = certificate.refusals(report, catalogue.catalogue())
+    if options.depth is Depth.CERTIFY:
+        report.notices += [f"Not certified: {reason}" for reason in refusals]
+        report.notices += [f"Certified. {certificate.LIMITS}"] * (not refusals)
+    stored = store(report, folder, collector.failures)
+    if collector.usage_error:
+        raise InputError(collector.usage_error)
+    digest = _seal(report, folder, refusals) if stored and options.depth is Depth.CERTIFY else ""
+    show_report(console, report, folder)
+    if stored:
+        say(console, f"Report: {folder / 'report.html'}")
+    if digest:
+        say(console, f"Manifest digest: {digest}")
+    return report.verdict.exit_status
+
+
+def _seal(report: Report, folder: Path, refusals: list[str]) -> str:
+    try:
+        return certificate.seal(
+            folder, certificate.statement_of(report, catalogue.digest()), refusals
+        )
+    except OSError as error:
+        (folder / certificate.CERTIFICATE).unlink(missing_ok=True)
+        report.notices = [notice for notice in report.notices if not notice.startswith("Certified")]
+        report.notices.append(f"Not certified: the manifest cannot be written: {error.strerror}")
+        report.verdict = Verdict.FAIL if report.verdict is Verdict.FAIL else Verdict.INCOMPLETE
+        return ""

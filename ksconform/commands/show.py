@@ -1,0 +1,55 @@
+"""`ksconform show`"""
+
+from pathlib import Path
+
+from adapters.recording import SURVEY
+from adapters.recording_reader import Recording
+from adapters.transcript import transcript
+from conformance.catalogue import select
+from ksmedia.control_model import SDK_PREFIX
+from ksmedia.controls import BY_NAME
+from ksmedia.errors import InputError
+from reports.record import DeviceReport
+from reports.terminal import new_console, say
+from reports.text import printable
+
+
+def show_calls(path: Path, globs: list[str], control_name: str | None) -> None:
+    console = new_console()
+    rules = {rule.id for rule in select(globs)} if globs else None
+    control = BY_NAME.get(control_name.upper().removeprefix(SDK_PREFIX)) if control_name else None
+    if control_name and not control:
+        raise InputError(
+            f"no control is named '{control_name}'; the names are {', '.join(BY_NAME)}"
+        )
+    with Recording(path) as recording:
+        session = recording.session
+        title = DeviceReport(name=session.device.name, simulated=session.device.simulated).title
+        say(
+            console,
+            f"{title}, recorded by ksconform {session.suite_version}, seed {session.seed}",
+            "bold",
+        )
+        for case in recording.all_cases():
+            if rules is not None and case.start.rule not in rules:
+                continue
+            last = [(case.in_flight, None)] if case.in_flight else []
+            lines = [
+                each
+                for each in transcript([*case.exchanges, *last])
+                if control in (None, each.control)
+            ]
+            if lines:
+                name = (
+                    "first look"
+                    if case.start.rule == SURVEY
+                    else f"{case.start.rule} {case.start.subject}"
+                )
+                # Not through rich, which would take minutes over a night's recording.
+                print(
+                    printable(name.strip()),
+                    *(f"  {printable(str(line))}" for line in lines),
+                    sep="\n",
+                )
+        if recording.incomplete:
+            say(console, f"Incomplete: {recording.incomplete}", "magenta")

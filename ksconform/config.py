@@ -1,0 +1,97 @@
+"""A run's options: from flags, over a team's standing ones in ksconform.toml."""
+
+import re
+import secrets
+from pathlib import Path
+from typing import Annotated
+
+import msgspec
+from msgspec import Meta, Struct
+
+from conformance.options import DEFAULT_TIMEOUT, Depth, Options, RemoteBench
+from conformance.requirements import spelt_out
+from ksmedia.errors import InputError
+from ksmedia.text_files import read_toml
+
+DEFAULT_FILE = Path("ksconform.toml")
+_SECONDS = {"s": 1, "m": 60, "h": 3600}
+
+
+class Config(Struct, kw_only=True, rename="kebab", forbid_unknown_fields=True, omit_defaults=True):
+    """Each key is the flag of that name. None means that it was not given."""
+
+    device: list[str] | None = None
+    inf: list[str] | None = None
+    out: str | None = None
+    depth: Depth | None = None
+    seed: Annotated[int, Meta(ge=0, le=2**63 - 1)] | None = None
+    rule: list[str] | None = None
+    unsafe: bool | None = None
+    waivers: str | None = None
+    baseline: str | None = None
+    fresh: bool | None = None
+    require: list[str] | None = None
+    budget: str | None = None
+    jobs: Annotated[int, Meta(ge=1, le=256)] | None = None
+    benches: str | None = None
+    recover: str | None = None
+    request_timeout: float | None = None
+
+
+class _Benches(Struct, forbid_unknown_fields=True):
+    benches: Annotated[list[RemoteBench], Meta(min_length=1)]
+
+
+def with_config_file(flags: Config, path: Path | None) -> Config:
+    """A flag wins over the file. The file's paths count from its own folder."""
+    if path is None and not DEFAULT_FILE.is_file():
+        return flags
+    path = path or DEFAULT_FILE
+    standing = read_toml(path, Config)
+    for name in ("out", "waivers", "baseline", "benches"):
+        if value := getattr(standing, name):
+            setattr(standing, name, str(path.parent / value))
+    standing.inf = standing.inf and [str(path.parent / file) for file in standing.inf]
+    given = {
+        name: value for name, value in msgspec.structs.asdict(flags).items() if value is not None
+    }
+    return msgspec.structs.replace(standing, **given)
+
+
+def options_from(config: Config, out: Path) -> Options:
+    benches = _read_benches(Path(config.benches)) if config.benches else ()
+    return Options(
+        devices=tuple(config.device or ([] if benches else ["sim"])),
+        inf=tuple(config.inf or ()),
+        out=str(out.resolve()),
+        depth=config.depth or Depth.QUICK,
+        seed=secrets.randbits(32) if config.seed is None else config.seed,
+        rules=tuple(config.rule or ()),
+        unsafe=bool(config.unsafe),
+        fresh=bool(config.fresh),
+        timeout=DEFAULT_TIMEOUT if config.request_timeout is None else config.request_timeout,
+        budget=_seconds(config.budget) if config.budget else 0,
+        jobs=config.jobs or 0,
+        recover=config.recover or "",
+        required=spelt_out(config.require or ()),
+        benches=benches,
+    )
+
+
+def _read_benches(path: Path) -> tuple[RemoteBench, ...]:
+    benches = read_toml(path, _Benches).benches
+    if len({bench.name for bench in benches}) < len(benches):
+        raise InputError(f"{path}: two benches have the same name")
+    return tuple(
+        msgspec.structs.replace(bench, ssh_config=str((path.parent / bench.ssh_config).resolve()))
+        if bench.ssh_config
+        else bench
+        for bench in benches
+    )
+
+
+def _seconds(text: str) -> float:
+    found = re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]+)?) ?([smh]?)", text.strip().lower())
+    if not found or not float(found[1]):
+        raise InputError(f"the budget '{text}' is not a time such as 90s, 30m or 8h")
+    return float(found[1]) * _SECONDS[found[2] or "s"]

@@ -1,0 +1,56 @@
+"""What `run`, `lint` and `replay` do with a report: waive, compare, write and show."""
+
+from collections.abc import Mapping
+from datetime import UTC, date, datetime
+from pathlib import Path
+
+from rich.console import Console
+
+from conformance.catalogue import catalogue
+from conformance.options import suite_version
+from reports.compare import apply_baseline
+from reports.host import host_facts
+from reports.output import claim_folder, write_outputs
+from reports.record import DeviceReport, Report, Verdict, read_report, verdict_of
+from reports.terminal import say
+from reports.waivers import apply_waivers, read_waivers
+
+
+class Allowances:
+    """Read before the work starts, so that a bad file costs no bench time."""
+
+    def __init__(self, waivers: str | Path | None, baseline: str | Path | None) -> None:
+        self._waivers = read_waivers(Path(waivers)) if waivers else []
+        self._baseline = read_report(Path(baseline)) if baseline else None
+
+    def apply(self, report: Report) -> None:
+        apply_waivers(report, self._waivers, catalogue(), date.today())
+        if self._baseline:
+            apply_baseline(report, self._baseline)
+
+
+def report_of(command: str, devices: list[DeviceReport]) -> Report:
+    return Report(
+        verdict=verdict_of(devices),
+        suite_version=suite_version(),
+        command=command,
+        started=datetime.now(UTC).isoformat(timespec="seconds"),
+        host=host_facts(),
+        devices=devices,
+    )
+
+
+def make_room(console: Console, folder: Path, inputs: list[Path]) -> Path | None:
+    aside = claim_folder(folder, inputs)
+    if aside:
+        say(console, f"The earlier output in {folder} was moved to {aside}")
+    return aside
+
+
+def store(report: Report, folder: Path, failures: Mapping[str, str] = {}) -> bool:
+    """A run whose report cannot be written is not complete."""
+    problem = write_outputs(report, folder, failures)
+    if problem:
+        report.notices.append(f"Incomplete: {problem}")
+        report.verdict = Verdict.FAIL if report.verdict is Verdict.FAIL else Verdict.INCOMPLETE
+    return not problem

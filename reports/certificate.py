@@ -1,0 +1,150 @@
+"""The certificate of a build, and the manifest that ties it to its evidence."""
+
+import hashlib
+from collections.abc import Collection
+from pathlib import Path
+
+import msgspec
+from msgspec import Struct
+
+from ksmedia.errors import InputError
+from reports.output import is_evidence
+from reports.record import Outcome, Report, Verdict, tally
+
+FORMAT = 1
+MANIFEST, CERTIFICATE = "manifest.json", "certificate.json"
+LIMITS = (
+    "This says that the build passed these rules of ksconform on this bench. It does not replace "
+    "the Windows Hardware Lab Kit or Microsoft's driver signing."
+)
+
+
+class CertifiedDevice(Struct):
+    name: str
+    bench: str
+    hardware_ids: list[str]
+    facts: dict[str, str]  # driver version and provider, hashes of its files, Windows version
+    counts: dict[str, int]  # of results, by outcome
+    waivers: list[str]
+
+
+class Statement(Struct):
+    """Which build was judged, and how. The manifest has it whether or not it earned a pass."""
+
+    suite_version: str
+    rule_set: str  # SHA-256 of the catalogue
+    seed: int | None
+    started: str
+    host: dict[str, str]
+    devices: list[CertifiedDevice]
+    limits: str = LIMITS
+
+
+class Manifest(Struct):
+    format: int
+    statement: Statement
+    refusals: list[str]  # why there is no certificate
+    files: dict[str, str]  # SHA-256, by path
+    digest: str = ""  # of this manifest with an empty digest
+
+
+class Certificate(Struct):
+    format: int
+    statement: Statement
+    files: dict[str, str]
+
+
+def refusals(report: Report, rules: Collection[str]) -> list[str]:
+    """Empty only for a whole run on live hardware in which no must failed unwaived."""
+    reasons = []
+    for device in report.devices:
+        counts = tally(device.results)
+        missing = set(rules) - {result.rule for result in device.results}
+        grounds = {
+            "it is a simulator": device.simulated,
+            "it is a replay, not a live device": device.spec.startswith("replay:"),
+            f"{len(missing)} rules were deselected": missing,
+            f"{counts[Outcome.NOT_RUN]} results are not run": counts[Outcome.NOT_RUN],
+            "the bench faulted": counts[Outcome.BENCH_FAULT],
+            f"the run is incomplete ({device.incomplete})": device.incomplete,
+            f"{counts[Outcome.FAILED]} musts failed": counts[Outcome.FAILED],
+        }
+        reasons += [f"{device.title}: {ground}" for ground, holds in grounds.items() if holds]
+    return reasons or ["the run did not pass"] * (report.verdict is not Verdict.PASS)
+
+
+def statement_of(report: Report, rule_set: str) -> Statement:
+    devices = [
+        CertifiedDevice(
+            device.title,
+            device.host,
+            device.hardware_ids,
+            device.facts,
+            {outcome.value: tally(device.results)[outcome] for outcome in Outcome},
+            [f"{r.rule} {r.subject}: {r.waiver}" for r in device.results if r.waiver],
+        )
+        for device in report.devices
+    ]
+    return Statement(
+        report.suite_version, rule_set, report.seed, report.started, report.host, devices
+    )
+
+
+def seal(folder: Path, statement: Statement, reasons: list[str]) -> str:
+    """Write the manifest, and the certificate if nothing speaks against it. Gives the digest."""
+    if not reasons:
+        (folder / CERTIFICATE).write_bytes(
+            _encoded(Certificate(FORMAT, statement, _hashes(folder)))
+        )
+    manifest = Manifest(FORMAT, statement, reasons, _hashes(folder))
+    manifest.digest = _digest_of(manifest)
+    (folder / MANIFEST).write_bytes(_encoded(manifest))
+    return manifest.digest
+
+
+def check_files(folder: Path) -> tuple[Manifest | None, list[str]]:
+    """The manifest, and every way in which the folder departs from it."""
+    try:
+        data = (folder / MANIFEST).read_bytes()
+    except OSError as error:
+        raise InputError(
+            f"{folder} has no readable {MANIFEST}; `--depth certify` writes one"
+        ) from error
+    try:
+        manifest = msgspec.json.decode(data, type=Manifest)
+    except (msgspec.DecodeError, ValueError):
+        return None, [f"{MANIFEST} is altered: it no longer parses"]
+    if manifest.digest != _digest_of(manifest) or data != _encoded(manifest):
+        return None, [
+            f"{MANIFEST} is altered, or of a newer ksconform"
+            if manifest.format > FORMAT
+            else f"{MANIFEST} is altered"
+        ]
+    found = _hashes(folder)
+    problems = [f"{name} is missing" for name in manifest.files if name not in found]
+    problems += [f"{name} is not in the manifest" for name in found if name not in manifest.files]
+    problems += [
+        f"{name} is altered"
+        for name, digest in found.items()
+        if manifest.files.get(name, digest) != digest
+    ]
+    return manifest, problems
+
+
+def _hashes(folder: Path) -> dict[str, str]:
+    files = {
+        path.relative_to(folder).as_posix(): path for path in folder.rglob("*") if path.is_file()
+    }
+    hashes = {}
+    for name in sorted(name for name in files if is_evidence(name) and name != MANIFEST):
+        with files[name].open("rb") as file:
+            hashes[name] = hashlib.file_digest(file, "sha256").hexdigest()
+    return hashes
+
+
+def _digest_of(manifest: Manifest) -> str:
+    return hashlib.sha256(_encoded(msgspec.structs.replace(manifest, digest=""))).hexdigest()
+
+
+def _encoded(record: Struct) -> bytes:
+    return msgspec.json.format(msgspec.json.encode(record), indent=1) + b"\n"

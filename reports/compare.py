@@ -1,0 +1,131 @@
+"""Two reports side by side: for `diff`, and for a baseline."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import msgspec
+
+from ksmedia.control_model import SDK_PREFIX
+from reports.record import FINDINGS, UNCHECKED, DeviceReport, Outcome, Report, Result, verdict_of
+
+_BROKEN = (*FINDINGS, Outcome.WAIVED)
+
+
+class Change(NamedTuple):
+    device: str
+    kind: str  # new, fixed, no longer checked, or capability
+    text: str
+    regression: bool = False
+
+
+def _pairs(old: Report, new: Report) -> list[tuple[DeviceReport | None, DeviceReport | None]]:
+    """The same camera by its place, name and ids; or, with one on each side, simply those two."""
+    if len(old.devices) == len(new.devices) == 1:
+        return [(old.devices[0], new.devices[0])]
+    left = list(old.devices)
+    pairs: list[tuple[DeviceReport | None, DeviceReport | None]] = []
+    for device in new.devices:
+        alike = [d for d in left if (d.host, d.name) == (device.host, device.name)]
+        match = min(alike, key=lambda d: _identity(d) != _identity(device), default=None)
+        left = [each for each in left if each is not match]
+        pairs.append((match, device))
+    return pairs + [(device, None) for device in left]
+
+
+def _identity(device: DeviceReport) -> tuple[str | None, ...]:
+    return device.facts.get("instance id"), device.facts.get("reference")
+
+
+def _by_key(device: DeviceReport | None) -> dict[tuple[str, str], Result]:
+    return {(result.rule, result.subject): result for result in device.results} if device else {}
+
+
+def apply_baseline(report: Report, baseline: Report) -> None:
+    """Findings that the baseline has too stay visible, and no longer fail the run."""
+    for before, device in _pairs(baseline, report):
+        earlier = _by_key(before)
+        for position, result in enumerate(device.results if device else ()):
+            then = earlier.get((result.rule, result.subject))
+            # A waived finding is not a known one, or its waiver could never expire.
+            if device and result.outcome in FINDINGS and then and then.outcome in FINDINGS:
+                device.results[position] = msgspec.structs.replace(result, known=True)
+    report.verdict = verdict_of(report.devices)
+
+
+def changes(old: Report, new: Report) -> list[Change]:
+    return [change for before, after in _pairs(old, new) for change in _changes(before, after)]
+
+
+def _changes(before: DeviceReport | None, after: DeviceReport | None) -> Iterator[Change]:
+    if not after:
+        assert before
+        yield Change(before.title, "no longer checked", "the whole device", regression=True)
+        return
+    title, then, now = after.title, _by_key(before), _by_key(after)
+    looked_at = {rule for (rule, _), result in now.items() if result.outcome not in UNCHECKED}
+    for key, result in now.items():
+        was = then.get(key)
+        newly = not was or was.outcome not in FINDINGS
+        if result.outcome in FINDINGS and newly:
+            yield Change(
+                title,
+                "new",
+                f"{_named(result)} {result.outcome}: {result.observed}",
+                result.outcome is Outcome.FAILED,
+            )
+        elif result.outcome is Outcome.WAIVED and (not was or was.outcome not in _BROKEN):
+            yield Change(title, "new", f"{_named(result)} waived: {result.observed}")
+    for key, was in then.items():
+        if was.outcome in UNCHECKED:
+            continue
+        current = now.get(key)
+        # A finding's subject may name the fault's place, which is gone once the fault is.
+        still_there = not was.subject.startswith(SDK_PREFIX) or was.subject in after.controls
+        gone_with_fault = (
+            not current
+            and was.rule in looked_at
+            and (was.outcome in _BROKEN or not was.subject)
+            and still_there
+        )
+        if was.outcome in _BROKEN and (
+            gone_with_fault or (current and current.outcome is Outcome.PASSED)
+        ):
+            yield Change(title, "fixed", _named(was))
+        elif not gone_with_fault and (not current or current.outcome in UNCHECKED):
+            why = (
+                f"{current.outcome.replace('_', ' ')}: {current.observed}" if current else "absent"
+            )
+            yield Change(title, "no longer checked", f"{_named(was)} ({why})", was.level == "must")
+    if (
+        before
+        and not (before.incomplete and not before.ranges)
+        and not (after.incomplete and not after.ranges)
+    ):
+        yield from _capability_changes(before, after)
+
+
+def _capability_changes(before: DeviceReport, after: DeviceReport) -> Iterator[Change]:
+    def abilities(device: DeviceReport) -> dict[str, str]:
+        lines: dict[str, list[str]] = {}
+        for line in device.profile_lines:
+            lines.setdefault(line.profile, []).append(
+                " ".join(filter(None, msgspec.structs.astuple(line)[1:]))
+            )
+        profiles = {f"{each.id},{each.index}": "" for each in device.profiles}
+        profiles |= {name: "; ".join(own) for name, own in lines.items()}
+        return {**device.controls, **profiles, **dict.fromkeys(device.ranges, "")}
+
+    then, now = abilities(before), abilities(after)
+    for name in {**then, **now}:
+        if name not in now:
+            yield Change(
+                after.title, "capability", f"{name} is gone", regression=name not in before.ranges
+            )
+        elif name not in then:
+            yield Change(after.title, "capability", f"{name} is new")
+        elif then[name] != now[name]:
+            yield Change(after.title, "capability", f"{name}: {then[name]} is now {now[name]}")
+
+
+def _named(result: Result) -> str:
+    return f"{result.rule} {result.subject}".strip()

@@ -1,0 +1,77 @@
+"""The output folder: making it ready without losing an earlier run, and filling it."""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping
+from itertools import count
+from pathlib import Path
+
+from ksmedia.control_model import SDK_PREFIX
+from ksmedia.errors import InputError
+from reports.allure_results import write_allure
+from reports.html import write_html
+from reports.junit import write_junit
+from reports.record import Report, Result, write_report
+
+PREVIOUS = "previous"
+_OURS = re.compile(
+    r"report\.(json|html)|junit\.xml|allure-results|failures|session(-\d+)?\.jsonl(\.part\d+)?"
+    r"|run\.json|manifest\.json|certificate\.json|\.reserve"
+)
+
+
+def is_evidence(name: str) -> bool:
+    """Whether this path, relative to an output folder, is of the kinds that a run writes."""
+    return bool(_OURS.fullmatch(name.partition("/")[0]))
+
+
+def claim_folder(folder: Path, inputs: Iterable[Path] = ()) -> Path | None:
+    """Create the folder. An earlier run in it moves to `previous/N`, which is returned."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        earlier = [entry for entry in folder.iterdir() if is_evidence(entry.name)]
+        for path in inputs:
+            if any(path.resolve().is_relative_to(entry.resolve()) for entry in earlier):
+                raise InputError(f"{path} is part of the output in {folder}: choose another --out")
+        if not earlier:
+            return None
+        aside = next(path for n in count(1) if not (path := folder / PREVIOUS / str(n)).exists())
+        aside.mkdir(parents=True)
+        for entry in earlier:
+            entry.rename(aside / entry.name)
+    except OSError as error:
+        raise InputError(f"cannot use {folder} for output: {error.strerror or error}") from None
+    return aside
+
+
+def failure_file(result: Result, device: int, taken: Collection[str]) -> str:
+    """A name that is safe on any file system, whatever the subject holds."""
+    subject = result.subject.removeprefix(SDK_PREFIX)
+    words = [f"device{device}" * bool(device), result.rule, *re.findall(r"[A-Za-z0-9_]+", subject)]
+    stem = "-".join(filter(None, words))[:100]
+    names = (f"failures/{stem}{f'-{n}' * (n > 1)}.jsonl" for n in count(1))
+    lowered = {name.casefold() for name in taken}
+    return next(name for name in names if name.casefold() not in lowered)
+
+
+def write_outputs(report: Report, folder: Path, failures: Mapping[str, str] = {}) -> str:
+    """Write all that can be written, the record first. Gives what went wrong, if anything did."""
+
+    def write_failures() -> None:
+        for name, recording in failures.items():
+            (folder / name).parent.mkdir(exist_ok=True)
+            (folder / name).write_bytes(recording.encode())
+
+    writers: tuple[Callable[[], None], ...] = (
+        lambda: write_report(report, folder / "report.json"),
+        write_failures,
+        lambda: write_junit(report, folder / "junit.xml"),
+        lambda: write_html(report, folder / "report.html"),
+        lambda: write_allure(report, folder / "allure-results"),
+    )
+    problem = ""
+    for write in writers:
+        try:
+            write()
+        except OSError as error:
+            problem = f"not all output could be written to {folder}: {error.strerror or error}"
+    return problem

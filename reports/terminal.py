@@ -1,0 +1,134 @@
+"""A report on a terminal or in a CI log. Outside text reaches it only through `printable`."""
+
+import sys
+from collections import Counter
+from pathlib import Path
+from typing import TextIO
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from reports.record import FINDINGS, DeviceReport, Outcome, Report, Result, Verdict, by_rule, worst
+from reports.text import details, headline, outcome_word, printable
+
+_STYLES = {
+    "failed": "bold red",
+    "warned": "yellow",
+    "waived": "cyan",
+    "passed": "green",
+    "bench fault": "magenta",
+}
+_VERDICT_STYLES = {
+    Verdict.PASS: "bold green",
+    Verdict.FAIL: "bold red",
+    Verdict.INCOMPLETE: "bold magenta",
+}
+_COLUMNS = (
+    "passed",
+    "failed",
+    "warned",
+    "waived",
+    "bench fault",
+    "not run",
+    "noted",
+    "not observable",
+    "unsupported",
+)
+
+
+def new_console(file: TextIO | None = None) -> Console:
+    """A character that the console's code page lacks comes out as an escape, not as an error."""
+    file = file or sys.stdout
+    if hasattr(file, "reconfigure"):
+        file.reconfigure(errors="backslashreplace")
+    width = None if file.isatty() else 120
+    return Console(file=file, width=width, markup=False, emoji=False, highlight=False)
+
+
+def say(console: Console, text: str = "", style: str = "") -> None:
+    console.print(Text(printable(text), style), soft_wrap=True)
+
+
+def plain_table(*headings: str) -> Table:
+    return Table(*headings, box=box.SIMPLE_HEAD, safe_box=True, pad_edge=False, show_edge=False)
+
+
+def show_finding(console: Console, result: Result, folder: Path | None = None) -> None:
+    say(console, headline(result), _STYLES.get(outcome_word(result), ""))
+    for label, text in details(result, folder):
+        console.print(Text.assemble((f"  {label:<9} ", "dim"), text), soft_wrap=True)
+    say(console)
+
+
+def show_report(console: Console, report: Report, folder: Path | None = None) -> None:
+    for device in report.devices:
+        say(console)
+        say(console, device.title, "bold")
+        say(console, _identity(device))
+        say(console)
+        console.print(_by_topic(device))
+        say(console)
+        shown = [r for r in device.results if r.outcome in (*FINDINGS, Outcome.WAIVED)]
+        for result in sorted(shown, key=lambda result: list(Outcome).index(result.outcome)):
+            show_finding(console, result, folder)
+        if "left changed" in device.facts:
+            say(console, f"Not restored: {device.facts['left changed']}", "yellow")
+        if device.incomplete:
+            say(console, f"Incomplete: {device.incomplete}", _STYLES["bench fault"])
+    for notice in report.notices:
+        say(console, notice, "yellow")
+    say(console, _closing_line(report), _VERDICT_STYLES[report.verdict])
+
+
+def _identity(device: DeviceReport) -> str:
+    entries = sum(profile.media_entries for profile in device.profiles)
+    filters = sum(profile.filters for profile in device.profiles)
+    parts = [
+        " ".join(
+            device.facts.get(name, "") for name in ("driver provider", "driver version")
+        ).strip(),
+        f"replay of {device.spec.partition(':')[2]}" * device.spec.startswith("replay:"),
+        _counted(len(device.controls), "control") * bool(device.ranges),
+        _counted(len(device.profiles), "profile"),
+        _counted(entries, "media entry", "media entries") * bool(entries),
+        _counted(filters, "filter") * bool(filters),
+    ]
+    return ", ".join(filter(None, parts))
+
+
+def _counted(number: int, one: str, many: str = "") -> str:
+    return f"{number} {one if number == 1 else many or one + 's'}"
+
+
+def _by_topic(device: DeviceReport) -> Table:
+    """Rules, each under the outcome of its worst subject."""
+    topics: dict[str, Counter[str]] = {}
+    for results in by_rule(device.results).values():
+        lead = next(result for result in results if result.outcome is worst(results))
+        topics.setdefault(lead.topic, Counter())[outcome_word(lead)] += 1
+    columns = [
+        c for c in _COLUMNS if c in _COLUMNS[:3] or any(counts[c] for counts in topics.values())
+    ]
+    table = plain_table("Rules by topic")
+    for column in columns:
+        table.add_column(column, justify="right")
+    for topic, counts in topics.items():
+        cells = (
+            Text(str(counts[c]), _STYLES.get(c, "")) if counts[c] else Text("-", "dim")
+            for c in columns
+        )
+        table.add_row(Text(printable(topic)), *cells)
+    return table
+
+
+def _closing_line(report: Report) -> str:
+    results = [result for device in report.devices for result in device.results]
+    counts = Counter("known" if r.known else r.outcome.value for r in results)
+    parts = [f"{counts['failed']} failed", f"{counts['warned']} warned"]
+    parts += [f"{counts[word]} {word}" for word in ("waived", "known") if counts[word]]
+    if report.seed is not None:
+        parts += [f"{sum(result.examples for result in results)} cases", f"seed {report.seed}"]
+    on_simulator = " on the simulator" * all(device.simulated for device in report.devices)
+    return f"{report.verdict.upper()}{on_simulator}: {', '.join(parts)}"
