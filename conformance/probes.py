@@ -49,8 +49,7 @@ def may_be_refused(setting: Setting) -> bool:
 
 
 def prepare(camera: Camera, name: str) -> None:
-    control = camera.facts.offer(name).route.control
-    if control.needs_stream or control.undefined_when_idle:
+    if camera.facts.offer(name).route.control.wants_stream:
         camera.stream()
 
 
@@ -79,8 +78,12 @@ def accept(camera: Camera, setting: Setting) -> Reading:
         raise CannotLook(f"{setting} was refused, as it may be")
     camera.link.rule_out_bench(status)
     control = BY_NAME[setting.control]
-    lifts_cap = control.content is Content.RATE and not any(setting.payload)
-    raise fault(control, "M-12" if lifts_cap else "C-7", f"SET of {setting} succeeds", refusal)
+    expected = f"SET of {setting} succeeds"
+    if control.content is Content.RATE and not any(setting.payload):
+        some_cap = Setting.of(setting.control, 0, extended.Ratio.of(2, 1))
+        with camera.unless_explained_by(lambda: accept(camera, some_cap)):
+            raise fault(control, "M-12", expected, refusal)
+    raise fault(control, "C-7", expected, refusal)
 
 
 def apply(camera: Camera, setting: Setting, *, whole: bool = False) -> Reading:
@@ -121,11 +124,10 @@ def survive(camera: Camera, request: Setting | RawSet, rule: str) -> None:
 
 class Cancelled(NamedTuple):
     status: int
-    signalled: bool
     lost_race: bool  # the operation had already completed
 
 
-def cancel(camera: Camera, setting: Setting) -> Cancelled:
+def signals_when_cancelled(camera: Camera, setting: Setting) -> Cancelled:
     """SET, and cancel it at once."""
     sent = camera.controls.send(setting)
     if sent.status:
@@ -133,9 +135,10 @@ def cancel(camera: Camera, setting: Setting) -> Cancelled:
     cancelling = Setting(setting.control, setting.flags | FLAG_CANCELOPERATION, setting.payload)
     status = camera.controls.send(cancelling).status
     lost_race = camera.controls.signalled(sent, 0)
-    signalled = lost_race or camera.controls.signalled_with_frames(sent)
+    if not lost_race and not camera.controls.signalled_with_frames(sent):
+        raise fault(sent.route.control, "H-23", "the event, cancelled or not", "none came")
     camera.controls.signalled(sent, _SETTLING)  # the operation and its cancel may each signal
-    return Cancelled(status, signalled, lost_race)
+    return Cancelled(status, lost_race)
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 from conformance.client.camera import Camera
 from conformance.legal import read_back
 from conformance.probes import accept, apply, legal_reading
-from conformance.stops import CannotLook, blamed_on, unless_explained_by
+from conformance.stops import CannotLook, blamed_on
 from ksmedia.extended import FILTERSCOPE
 from ksmedia.settings import Setting
 
@@ -21,7 +21,7 @@ def reaches_existing_pin(camera: Camera, setting: Setting) -> None:
         apply(camera, setting, whole=True)
 
     camera.pin(_pin_of(camera, setting))
-    with unless_explained_by(without_the_pin), blamed_on("H-5", "while the pin exists"):
+    with camera.unless_explained_by(without_the_pin), blamed_on("H-5", "while the pin exists"):
         apply(camera, setting, whole=True)
 
 
@@ -37,5 +37,5 @@ def reaches_later_pin(camera: Camera, setting: Setting) -> None:
         if not read_back.kept(setting, accept(camera, setting)):
             raise CannotLook(f"the pin's format does not allow {setting}")
 
-    with unless_explained_by(with_the_pin), blamed_on("H-6", "once the pin is created"):
+    with camera.unless_explained_by(with_the_pin), blamed_on("H-6", "once the pin is created"):
         read_back.check(setting, legal_reading(camera, setting.control))

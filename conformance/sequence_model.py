@@ -4,9 +4,11 @@ It holds each control's last reading for as long as nothing gives the driver a r
 The step at which a promise breaks decides which rule owns the fault.
 """
 
+from functools import partial
+
 from conformance.client.camera import Camera
 from conformance.legal import read_back
-from conformance.probes import apply, cancel, legal_reading, prepare
+from conformance.probes import apply, legal_reading, signals_when_cancelled
 from conformance.routing import reaches_later_pin
 from conformance.stops import (
     CannotLook,
@@ -15,7 +17,6 @@ from conformance.stops import (
     blamed_on,
     fault,
     owner,
-    unless_explained_by,
 )
 from ksmedia.control_model import Content, Control
 from ksmedia.controls import BY_ID, BY_NAME
@@ -73,17 +74,16 @@ class Model:
     def _set(self, setting: Setting) -> None:
         camera, control = self._camera, BY_NAME[setting.control]
         self._forget(control, setting)
-        prepare(camera, control.name)
-        self._verify(
-            "S-2", "starting a stream", only_if=control.needs_stream or control.undefined_when_idle
-        )
+        if control.wants_stream:
+            camera.stream()
+            self._verify("S-2", "starting a stream")
 
         def on_its_own() -> None:
             camera.filter.close()
             apply(camera, setting)
 
         promised = self._is_promised(control)
-        with unless_explained_by(on_its_own):
+        with camera.unless_explained_by(on_its_own):
             try:
                 self._hold(apply(camera, setting))
                 self._set_to[control.name] = setting
@@ -100,7 +100,7 @@ class Model:
     def _is_promised(self, control: Control) -> bool:
         """Whether a valid SET has to work now. A profile may block it, and a live pin defer it."""
         live = any(pin.state > State.STOP for pin in self._camera.filter.pins.values())
-        works_live = control.works_in_run or control.needs_stream or control.undefined_when_idle
+        works_live = control.works_in_run or control.wants_stream
         return (
             not self._under_profile and (works_live or not live) and not self._range_moved(control)
         )
@@ -119,13 +119,13 @@ class Model:
         if not camera.facts.offer(control.name).first.header.Capability & CAPS_CANCELLABLE:
             return
 
-        def without_the_cancel() -> None:
+        def on_its_own() -> None:
             camera.filter.close()
             apply(camera, setting)
+            signals_when_cancelled(camera, setting)
 
-        with unless_explained_by(without_the_cancel):
-            if not cancel(camera, setting).signalled:
-                raise fault(control, "H-23", "the event, cancelled or not", "none came")
+        with camera.unless_explained_by(on_its_own), blamed_on("S-3", _LATE):
+            signals_when_cancelled(camera, setting)
         self._legal(control.name)
 
     def _move(self, number: int, state: State) -> None:
@@ -167,26 +167,16 @@ class Model:
             self._camera.filter.close()
             legal_reading(self._camera, name)
 
-        with unless_explained_by(on_its_own), blamed_on("S-4", _LATE):
+        with self._camera.unless_explained_by(on_its_own), blamed_on("S-4", _LATE):
             return legal_reading(self._camera, name)
 
-    def _verify(
-        self,
-        rule: str,
-        step: str,
-        *,
-        but: str = "",
-        created: int | None = None,
-        only_if: bool = True,
-    ) -> None:
-        for name in [name for name in self._held if name != but and only_if]:
+    def _verify(self, rule: str, step: str, *, but: str = "", created: int | None = None) -> None:
+        for name in [name for name in self._held if name != but]:
             before, now = self._held[name], self._legal(name)
-            if _limits(before) != _limits(now) or (
-                name == "PHOTOMODE" and rule == "S-2" and created is not None
-            ):
+            if _limits(before) != _limits(now) or (name == "PHOTOMODE" and created is not None):
                 del self._held[name]  # the new format may rule the setting out
             elif not read_back.same_state(before, now):
-                with unless_explained_by(lambda name=name: self._routing(name, created)):  # type: ignore[misc]
+                with self._camera.unless_explained_by(partial(self._routing, name, created)):
                     raise fault(now.control, rule, f"{before}, unchanged by {step}", str(now))
 
     def _routing(self, name: str, created: int | None) -> None:

@@ -1,7 +1,7 @@
 """The ways in which a case can end other than by passing."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from ksmedia.control_model import Control
 
@@ -77,19 +77,6 @@ def owner(control: Control, rule: str) -> str:
 
 def fault(control: Control, rule: str, expected: str, observed: str) -> Violation:
     return Violation(expected, observed, owner(control, rule), control.sdk_name)
-
-
-@contextmanager
-def unless_explained_by(simpler: Callable[[], object]) -> Iterator[None]:
-    """On a violation, run a simpler probe. Whatever stops that one is reported instead."""
-    try:
-        yield
-    except Hang:
-        raise
-    except Violation:
-        with suppress(NotRun):
-            simpler()
-        raise
 
 
 @contextmanager

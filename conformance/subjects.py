@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from conformance.client.facts import Facts, Offer
 from conformance.engine.checks import Cases, Subject
+from conformance.probes import changes, some_settings
 from conformance.stops import Stop, Unsupported
 from ksmedia.control_model import Control
 from ksmedia.controls import BY_NAME, CONTROLS
@@ -83,3 +84,22 @@ def listed(cases: Iterable[C], name: str, absence: str) -> list[Subject[C]]:
     """Cases that are all tried, so that the finding lists every place with the fault."""
     fixed = list(dict.fromkeys(cases))
     return [Subject(name, fixed, exhaustive=True, obstacle=None if fixed else Unsupported(absence))]
+
+
+def usable_name(facts: Facts, offer: Offer) -> str:
+    return usable(facts, offer.route.control.name)
+
+
+def a_setting(facts: Facts, offer: Offer) -> list[Setting]:
+    return some_settings(facts, usable_name(facts, offer), 1)
+
+
+def two_settings(facts: Facts, offer: Offer) -> list[Setting]:
+    return some_settings(facts, usable_name(facts, offer), 2)
+
+
+def two_changes(facts: Facts, offer: Offer) -> list[Setting]:
+    return changes(facts, usable_name(facts, offer))[:2]
+
+
+every_control = each_control(its_name)

@@ -8,11 +8,16 @@ from conformance.client.camera import Camera
 from conformance.client.facts import Facts, Offer
 from conformance.client.pins import Burst, Pin
 from conformance.engine.checks import rule
-from conformance.legal import read_back
+from conformance.legal import header, read_back
 from conformance.probes import accept, apply, changes, legal_reading
-from conformance.stops import CannotLook, Unsupported, blamed_on, expect, unless_explained_by
-from conformance.subjects import each_control, needing, the_control, usable
-from conformance.test_header_behaviour import two_changes
+from conformance.stops import (
+    CannotLook,
+    Unsupported,
+    Violation,
+    blamed_on,
+    expect,
+)
+from conformance.subjects import each_control, needing, the_control, two_changes, usable
 from ksmedia import controls, ks
 from ksmedia.control_model import Control
 from ksmedia.extended import VideoProcSetting
@@ -24,6 +29,8 @@ from strategies.settings import offered_flags, steps_of, with_value
 
 PANEL, THROTTLE, HINT = "RELATIVEPANELOPTIMIZATION", "FRAMERATE_THROTTLE", "OPTIMIZATIONHINT"
 _FRAMES = 9
+_NOT_COLOUR = ("L8", "L16", "D16")
+_AT_ONCE_MS = 250
 
 
 class Moment(Struct, frozen=True, omit_defaults=True):
@@ -103,7 +110,7 @@ def test_works_while_streaming(camera: Camera, setting: Setting) -> None:
         apply(camera, setting)
 
     camera.run(camera.pin_of(Role.CAPTURE, Role.PREVIEW))
-    with unless_explained_by(while_idle), blamed_on("C-13", "while a video pin runs"):
+    with camera.unless_explained_by(while_idle), blamed_on("C-13", "while a video pin runs"):
         # A hint at the wrong moment is ignored, which is no ground for refusing it.
         (accept if setting.control == HINT else apply)(camera, setting)
 
@@ -128,6 +135,22 @@ def test_lock_holds(camera: Camera, name: str) -> None:
     after = legal_reading(camera, name)
     holds = after.flags & controls.LOCK and ranged_value(after.body(VideoProcSetting)) == locked
     expect(holds, f"LOCK on a locked control leaves it locked at {locked}", str(after))
+
+
+@rule("C-22", needing("FOCUSMODE"))
+def test_continuous_focus_completes_at_once(camera: Camera, _: None) -> None:
+    first = camera.facts.offer("FOCUSMODE").first
+    header.async_bit(first)
+    header.needed_capability(first)
+    payload = with_value(first, first.body(VideoProcSetting).Min)
+    continuous = Setting.of("FOCUSMODE", controls.CONTINUOUS | controls.FULLRANGE, payload)
+    sent = camera.controls.send(continuous)
+    if sent.status:
+        accept(camera, continuous)
+        raise CannotLook("CONTINUOUS was refused at first")
+    if not camera.controls.signalled(sent, _AT_ONCE_MS * ks.MILLISECOND):
+        camera.controls.complete(sent)
+        raise Violation(f"the event within {_AT_ONCE_MS} ms", "it came later")
 
 
 @rule("C-16", needing(HINT))
@@ -174,6 +197,8 @@ def test_throttle_slows_the_stream(camera: Camera, _: None) -> None:
             "the throttle does not go down to 60%, so its effect is too small to measure"
         )
     pin = camera.stream()
+    if pin.format.subtype in _NOT_COLOUR:
+        raise CannotLook("the stream is infrared or depth, which the throttle should spare")
     apply(camera, Setting.of(THROTTLE, 0, with_value(first, percent)))
     full = _steady(pin)
     limit = _nominal(pin) * Fraction(percent, 100)

@@ -3,12 +3,19 @@
 from conformance.client.camera import Camera
 from conformance.client.facts import Facts, Offer
 from conformance.engine.checks import Subject, rule
+from conformance.first_get import first_get_holds
 from conformance.legal import header, payloads, read_back
 from conformance.probes import accept, apply, legal_reading, only_if_fresh, survive
 from conformance.stops import CannotLook, Unsupported, Violation, blamed_on, expect, fault
-from conformance.subjects import all_settings, each_control, its_name, settable, usable
-from conformance.test_header import every_control, first_get_holds
-from conformance.test_header_behaviour import Story, flag_stories
+from conformance.stories import Story, flag_stories
+from conformance.subjects import (
+    all_settings,
+    each_control,
+    every_control,
+    its_name,
+    settable,
+    usable,
+)
 from ksmedia import extended
 from ksmedia.control_model import Content, Control
 from ksmedia.extended import FILTERSCOPE
@@ -19,13 +26,8 @@ from strategies.ignored_fields import Littered, littered_settings, plain_littere
 from strategies.invalid_settings import invalid_settings, plain_invalid_settings
 
 _WITH_DEFAULT_PAYLOAD = (Content.REGIONS, Content.WINDOW, Content.VIEW_STOP)
-_INFERRED_VALUES = (
-    Content.PERCENT,
-    Content.RATE,
-    Content.PROFILE,
-    Content.REGIONS,
-    Content.PHOTO_MODE,
-)
+# The photo rate and the profile have rules of their own, M-15 and PC-9.
+_INFERRED_VALUES = (Content.PERCENT, Content.REGIONS, Content.PHOTO_MODE)
 
 
 def _limits_capability(control: Control) -> bool:
@@ -148,13 +150,8 @@ def test_value_reads_back(camera: Camera, setting: Setting) -> None:
         expect(low_half(again) == low_half(own), f"the device's own panel, {own}", str(again))
 
 
-@rule(
-    "C-9",
-    each_control(settings_with_values, lambda c: c.settable and c.content in _INFERRED_VALUES),
-)
+@rule("C-9", each_control(settings_with_values, lambda c: c.content in _INFERRED_VALUES))
 def test_inferred_value_reads_back(camera: Camera, setting: Setting) -> None:
-    if setting.control == "PHOTOMAXFRAMERATE":
-        raise Unsupported("M-15 judges this control, with the rates that the camera can attain")
     apply(camera, setting, whole=True)
 
 
@@ -176,7 +173,18 @@ def test_ignored_members_are_ignored(camera: Camera, case: Littered) -> None:
         if status:
             camera.link.rule_out_bench(status)
             raise Violation("SET succeeds", status_name(status))
-        read_back.check(case.clean, legal_reading(camera, case.clean.control))
+        reading = legal_reading(camera, case.clean.control)
+        read_back.check(case.clean, reading)
+        if reading.control.content is Content.RANGED:
+            _value_is_not_the_junk(case, reading)
+
+
+def _value_is_not_the_junk(case: Littered, reading: Reading) -> None:
+    """A value within the range may be the driver's own choice, so only one above it counts."""
+    junk = extended.VideoProcSetting.unpack(case.with_junk.payload).VideoProc
+    body = reading.body(extended.VideoProcSetting)
+    if junk > body.Max >= body.Min:
+        expect(low_half(body.VideoProc) != junk, "the driver's own value", str(reading))
 
 
 def wrong_settings(facts: Facts, offer: Offer) -> Subject[Broken[Setting]]:

@@ -4,32 +4,20 @@ from collections.abc import Callable
 
 from conformance.client.camera import Camera
 from conformance.engine.checks import Check, once, rule
+from conformance.first_get import first_get_holds, pin_id_is_right, windows_version
 from conformance.legal import header
-from conformance.stops import CannotLook, expect
-from conformance.subjects import Where, each_control, its_name
+from conformance.stops import expect
+from conformance.subjects import Where, each_control, every_control, its_name
 from ksmedia.extended import HEADER_SIZE, Header
 from ksmedia.settings import Reading
 from ksmedia.status import NEEDS_ROOM, status_name
-
-every_control = each_control(its_name)
 
 _JUNK = 0x5A5A5A5A
 _SPARE_ROOM = 64
 
 
-def first_get_holds(check: Callable[[Reading], None]) -> Callable[[Camera, str], None]:
-    def test(camera: Camera, control: str) -> None:
-        check(camera.first_reading(control))
-
-    return test
-
-
 def _on_first_get(rule_id: str, check: Callable[[Reading], None], where: Where = bool) -> Check:
     return rule(rule_id, each_control(its_name, where))(first_get_holds(check))
-
-
-def pin_id_is_right(camera: Camera, control: str) -> None:
-    header.pin_id(camera.first_reading(control), camera.facts.offer(control).route.pin)
 
 
 @rule("H-1", every_control)
@@ -82,12 +70,6 @@ def test_driver_fills_in_the_header(camera: Camera, control: str) -> None:
         ignored = member == "Result" and route.control.result_unspecified
         kept_junk = found == getattr(junk, member) and not ignored
         expect(not kept_junk, f"{member} written by the driver", f"the caller's {found:#x}")
-
-
-def windows_version(camera: Camera, _: None) -> None:
-    if not camera.facts.info.os_version:
-        raise CannotLook("the device is not on Windows")
-    camera.notes.append(f"Windows {camera.facts.info.os_version}")
 
 
 test_windows_version = rule("H-26", once)(windows_version)

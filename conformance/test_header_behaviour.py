@@ -2,8 +2,6 @@
 
 from contextlib import suppress
 
-from msgspec import Struct
-
 from adapters.transcript import milliseconds
 from conformance.client.camera import Camera
 from conformance.client.facts import Facts, Offer
@@ -12,46 +10,36 @@ from conformance.legal import header, read_back
 from conformance.probes import (
     accept,
     apply,
-    cancel,
     changes,
-    only_if_fresh,
     prepare,
-    some_settings,
+    signals_when_cancelled,
     survive,
     warm_up,
 )
 from conformance.routing import reaches_existing_pin, reaches_later_pin
-from conformance.stops import CannotLook, expect, fault, owner
-from conformance.subjects import each_control, settable, usable
+from conformance.stops import CannotLook, expect, fault
+from conformance.stories import (
+    Story,
+    a_failure,
+    completes,
+    flag_stories,
+    reserved_flags_are_clear,
+    reserved_stories,
+    result_is_zero,
+    result_stories,
+)
+from conformance.subjects import (
+    a_setting,
+    each_control,
+    settable,
+    two_changes,
+    two_settings,
+)
 from ksmedia.control_model import Control, Timing
-from ksmedia.extended import CAPS_ASYNCCONTROL, CAPS_CANCELLABLE, FLAG_CANCELOPERATION, OWN_BITS
+from ksmedia.extended import CAPS_CANCELLABLE, FLAG_CANCELOPERATION, OWN_BITS
 from ksmedia.settings import RawSet, Setting
 from ksmedia.status import status_name
 from strategies.headers import invalid_headers
-from strategies.invalid_settings import plain_invalid_settings
-from strategies.settings import plain_settings
-
-_RESERVED_FLAG = 1 << 56
-
-
-class Story(Struct, frozen=True, omit_defaults=True):
-    """What happens to a control before its header is judged. With neither SET, nothing does."""
-
-    control: str
-    invalid: Setting | None = None
-    valid: Setting | None = None
-
-
-def _name(facts: Facts, offer: Offer) -> str:
-    return usable(facts, offer.route.control.name)
-
-
-def a_setting(facts: Facts, offer: Offer) -> list[Setting]:
-    return some_settings(facts, _name(facts, offer), 1)
-
-
-def two_changes(facts: Facts, offer: Offer) -> list[Setting]:
-    return changes(facts, _name(facts, offer))[:2]
 
 
 def _is_async(control: Control) -> bool:
@@ -62,40 +50,6 @@ def _routable(control: Control) -> bool:
     return control.settable and bool(control.pins)
 
 
-def _failures(facts: Facts, offer: Offer) -> list[Setting]:
-    if not offer.route.control.settable:
-        return []
-    return [
-        broken.value for broken in plain_invalid_settings(_name(facts, offer), facts.abilities)
-    ][-1:]
-
-
-def result_stories(facts: Facts, offer: Offer) -> list[Story]:
-    name = offer.route.control.name
-    valid = a_setting(facts, offer) if offer.route.control.settable else []
-    return [
-        Story(name),
-        *(Story(name, None, setting) for setting in valid),
-        *(Story(name, wrong, setting) for setting in valid for wrong in _failures(facts, offer)),
-    ]
-
-
-def result_is_zero(camera: Camera, story: Story) -> None:
-    if not story.valid:
-        first = camera.first_reading(story.control)
-        control = first.control
-        if first.header.Result and control.result_is_read_error:
-            raise CannotLook("Result is not 0, which on this control may mean a failed read")
-        with only_if_fresh(camera, owner(control, "H-10") if control.settable else "no rule"):
-            header.result(first)
-        return
-    prepare(camera, story.control)
-    if story.invalid:
-        camera.controls.signalled_if_accepted(camera.controls.send(story.invalid))
-    # A reply that shows the new setting was neither a failed SET nor a failed read.
-    header.result(apply(camera, story.valid, whole=not story.valid.flags))
-
-
 test_reaches_existing_pin = rule("H-5", each_control(two_changes, _routable))(reaches_existing_pin)
 test_reaches_later_pin = rule("H-6", each_control(two_changes, _routable))(reaches_later_pin)
 test_result_is_zero = rule(
@@ -103,7 +57,7 @@ test_result_is_zero = rule(
 )(result_is_zero)
 
 
-@rule("H-11", each_control(_failures, _is_async))
+@rule("H-11", each_control(a_failure, lambda control: control.result_is_last_set))
 def test_result_keeps_the_failure(camera: Camera, invalid: Setting) -> None:
     prepare(camera, invalid.control)
     camera.controls.signalled_if_accepted(camera.controls.send(invalid))
@@ -112,13 +66,6 @@ def test_result_keeps_the_failure(camera: Camera, invalid: Setting) -> None:
         raise CannotLook("the driver gave no failure code for an invalid SET, and need not")
     again = camera.controls.get(invalid.control).header.Result
     expect(again == code, f"Result stays {code:#x} until the next SET", f"Result={again:#x}")
-
-
-def flag_stories(facts: Facts, offer: Offer) -> list[Story]:
-    control = offer.route.control
-    settings = plain_settings(_name(facts, offer), facts.abilities) if control.settable else []
-    by_flags = {setting.flags: setting for setting in settings}
-    return [Story(control.name), *(Story(control.name, None, s) for s in by_flags.values())]
 
 
 @rule("H-14", each_control(flag_stories, lambda control: control.names))
@@ -132,28 +79,6 @@ def test_flags_show_the_setting(camera: Camera, story: Story) -> None:
         apply(camera, story.valid)
     else:
         header.flags_are_offered(camera.first_reading(story.control))
-
-
-def reserved_stories(facts: Facts, offer: Offer) -> list[Story]:
-    name = offer.route.control.name
-    marked = [
-        Setting(name, setting.flags | bit, setting.payload)
-        for setting in (a_setting(facts, offer) if offer.route.control.settable else [])
-        for bit in (FLAG_CANCELOPERATION, _RESERVED_FLAG)
-    ]
-    return [Story(name), *(Story(name, setting) for setting in marked)]
-
-
-def reserved_flags_are_clear(camera: Camera, story: Story) -> None:
-    if not story.invalid:
-        header.reserved_flags(camera.first_reading(story.control))
-        return
-    prepare(camera, story.control)
-    camera.controls.signalled_if_accepted(camera.controls.send(story.invalid))
-    reading = camera.controls.get(story.control)
-    header.reserved_flags(reading)
-    if reading.control.name == "PHOTOMAXFRAMERATE":
-        header.flags(reading)
 
 
 test_reserved_flags = rule("H-15", each_control(reserved_stories))(reserved_flags_are_clear)
@@ -200,19 +125,6 @@ def test_capability_is_read_only(camera: Camera, request: RawSet) -> None:
     expect(after == before, f"Capability stays {before:#x}", f"Capability={after:#x}")
 
 
-def completes(camera: Camera, setting: Setting) -> None:
-    first = camera.facts.offer(setting.control).first
-    header.async_bit(first)
-    if not first.header.Capability & CAPS_ASYNCCONTROL:
-        raise CannotLook("the driver treats this control as synchronous")
-    if camera.controls.set(setting):
-        accept(camera, setting)
-
-
-def two_settings(facts: Facts, offer: Offer) -> list[Setting]:
-    return some_settings(facts, _name(facts, offer), 2)
-
-
 test_completion_event = rule("H-22", each_control(two_settings, _is_async))(completes)
 
 
@@ -223,9 +135,7 @@ def test_cancel_still_signals(camera: Camera, setting: Setting) -> None:
     if not first.header.Capability & CAPS_CANCELLABLE:
         raise CannotLook("the driver does not call this control cancellable")
     accept(camera, setting)
-    cancelled = cancel(camera, setting)
-    if not cancelled.signalled:
-        raise fault(first.control, "H-23", "the event, cancelled or not", "none came")
+    cancelled = signals_when_cancelled(camera, setting)
     if cancelled.status and not cancelled.lost_race:
         observed = status_name(cancelled.status)
         raise fault(

@@ -10,25 +10,24 @@ from conformance.client.facts import Facts, Offer
 from conformance.client.photos import Photos
 from conformance.client.pins import Burst
 from conformance.engine.checks import Subject, rule
+from conformance.first_get import exactly_async, first_get_holds, pin_id_is_right, windows_version
 from conformance.legal import header
 from conformance.probes import accept, apply, demand_presence
-from conformance.stops import CannotLook, Unsupported, Violation, expect, unless_explained_by
-from conformance.subjects import all_settings, its_name, needing, the_control, usable
-from conformance.test_header import first_get_holds, pin_id_is_right, windows_version
-from conformance.test_header_behaviour import (
+from conformance.stops import CannotLook, Unsupported, Violation, expect
+from conformance.stories import (
     Story,
     completes,
     reserved_flags_are_clear,
     reserved_stories,
     result_is_zero,
     result_stories,
-    two_settings,
 )
+from conformance.subjects import all_settings, its_name, needing, the_control, two_settings, usable
 from ksmedia import ks
 from ksmedia.controls import BY_NAME
 from ksmedia.extended import Ratio
 from ksmedia.ranges import spell_rate
-from ksmedia.settings import Reading, Setting
+from ksmedia.settings import Setting
 from ksmedia.status import status_name
 
 CAP = "PHOTOMAXFRAMERATE"
@@ -70,12 +69,6 @@ def test_get_and_set_work(camera: Camera, control: str) -> None:
         ks.KSPROPERTY_TYPE_GET | ks.KSPROPERTY_TYPE_SET,
     )
     expect(access.status or verbs & both == both, "BASICSUPPORT lists GET and SET", hex(verbs))
-
-
-def exactly_async(reading: Reading) -> None:
-    header.cancellable_bit(reading)
-    header.reserved_capability(reading)
-    header.needed_capability(reading)
 
 
 test_version = rule("M-2", the_cap)(first_get_holds(header.version))
@@ -164,7 +157,7 @@ def test_cap_governs_a_pin_created_later(camera: Camera, _: None) -> None:
         _set_cap(camera, cap)
         _keeps_to(_measure_under(photos, cap), cap, "M-10")
 
-    with unless_explained_by(with_the_pin):
+    with camera.unless_explained_by(with_the_pin):
         _keeps_to(_measure_under(photos, cap), cap, "H-28", ", as set before the pin was created")
 
 
@@ -183,7 +176,10 @@ def _zero_lifts_the_cap(camera: Camera) -> None:
 def test_zero_lifts_the_cap(camera: Camera, control: str) -> None:
     usable(camera.facts, control)
     _set_cap(camera, None)
-    _zero_lifts_the_cap(camera)
+    try:
+        _zero_lifts_the_cap(camera)
+    except (CannotLook, Unsupported) as obstacle:
+        raise CannotLook(f"0/0 was accepted, but no frames show its effect: {obstacle}") from None
 
 
 @rule("M-13", the_cap)
@@ -198,7 +194,7 @@ def test_zero_reads_back_as_the_highest_rate(camera: Camera, control: str) -> No
     for cap in (Fraction(1), Fraction(2)):
         _set_cap(camera, cap)
         rates += [_set_cap(camera, None), camera.controls.get(CAP).body(Ratio)]
-    with unless_explained_by(frames_are_uncapped):
+    with camera.unless_explained_by(frames_are_uncapped):
         for rate in rates:
             expect(rate.fps, "a rate whose two parts are above 0", str(rate))
         shown = ", ".join(map(str, rates))
@@ -207,10 +203,11 @@ def test_zero_reads_back_as_the_highest_rate(camera: Camera, control: str) -> No
 
 @rule("M-14", with_sequences)
 def test_uncapped_sequence_is_as_fast_as_claimed(camera: Camera, _: None) -> None:
-    uncapped = _running(camera)[1]
+    photos, uncapped = _running(camera)
     highest = camera.controls.get(CAP).body(Ratio).fps
     if not highest or uncapped.frames[0].time is None:
         raise CannotLook("it needs a highest rate from GET, and frames with timestamps")
+    highest = min([highest, *photos.limits])  # the driver's highest may need another format
     expect(
         uncapped.fps >= highest * Fraction(3, 4),
         f"about {spell_rate(highest)}",

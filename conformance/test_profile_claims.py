@@ -1,8 +1,7 @@
 """Whether a camera does what its profiles say."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from fractions import Fraction
-from itertools import product
 from uuid import UUID
 
 from msgspec import Struct
@@ -21,17 +20,13 @@ from conformance.stops import (
     Violation,
     blamed_on,
     expect,
-    unless_explained_by,
 )
 from conformance.subjects import listed
 from ksmedia import ks, profiles
-from ksmedia.filters import PairTerm
-from ksmedia.grid import output_grid
 from ksmedia.guids import guid_name
 from ksmedia.ks import Role
 from ksmedia.layout import I32_MAX
 from ksmedia.profiles import MediaInfo, ProfileKey
-from ksmedia.profiles_v2 import ProfileV2
 from ksmedia.ranges import DataRange, Proposal, RangeRef, spell_rate
 from ksmedia.settings import Setting
 from ksmedia.video import Size
@@ -209,7 +204,7 @@ def test_hdr_can_be_enabled(camera: Camera, claim: Claim) -> None:
         camera, camera.facts.has("VIDEOHDR"), "the VIDEOHDR control", f"none, for {claim}"
     )
     pin = _video_pin(camera, claim)
-    with unless_explained_by(without_the_profile), blamed_on("MI-14", f"for {claim}"):
+    with camera.unless_explained_by(without_the_profile), blamed_on("MI-14", f"for {claim}"):
         apply(camera, hdr)
     camera.filter.pins[pin].measure(2)
 
@@ -249,7 +244,7 @@ def test_concurrent_profiles_stream_together(camera: Camera, pairing: Pairing) -
         partner.filter.close()
         camera.stream().measure(2)
 
-    with unless_explained_by(alone):
+    with camera.unless_explained_by(alone):
         try:
             camera.stream().measure(2)
             theirs.measure(2)
@@ -258,67 +253,3 @@ def test_concurrent_profiles_stream_together(camera: Camera, pairing: Pairing) -
                 raise
             expected = f"{pairing.profile} streams beside the partner's {pairing.partner_profile}"
             raise Violation(expected, camera.link.lines()[-1]) from trouble
-
-
-class FilteredPin(Struct, frozen=True):
-    profile: ProfileKey
-    pin: int
-
-
-def filtered_pins(facts: Facts) -> list[Subject[FilteredPin]]:
-    enabled = [profile for profile in facts.declared.v2 if not profile.disabled]
-    found = (FilteredPin(profile.key, pin) for profile in enabled for pin in profile.filtered_pins)
-    return listed(found, "", "no V2 profile has a filter")
-
-
-@rule("V2-9", filtered_pins)
-def test_filtered_pin_exists(camera: Camera, case: FilteredPin) -> None:
-    count = len(camera.facts.pins)
-    demand_presence(
-        camera, case.pin < count, f"pins 0 to {count - 1}", f"{case.profile} names Pin{case.pin}"
-    )
-
-
-@rule("V2-10", filtered_pins)
-def test_filter_admits_an_offered_type(camera: Camera, case: FilteredPin) -> None:
-    profile = next((each for each in camera.facts.declared.v2 if each.key == case.profile), None)
-    if not profile or profile.hides(case.pin):
-        raise Unsupported("every filtered pin is hidden")
-    if case.pin >= len(camera.facts.pins) or not camera.facts.pins[case.pin].streams:
-        raise CannotLook(f"the driver has no streaming pin {case.pin}")
-    select_profile(camera, profile.key)
-    ranges, damage = camera.filter.ranges(case.pin)
-    admitted = any(
-        profile.admits(case.pin, size, fps, found.head.SubFormat)
-        for found in ranges
-        if found.makes_formats
-        for size, fps in _media_types(found, profile)
-    )
-    if not admitted and (damage or not all(found.makes_formats for found in ranges)):
-        raise CannotLook(f"not every range of pin {case.pin} can be read")
-    observed = f"{profile.key} admits none of the {len(ranges)} ranges of pin {case.pin}"
-    demand_presence(camera, admitted, "a filter that admits a type which the pin offers", observed)
-
-
-def _media_types(found: DataRange, profile: ProfileV2) -> Iterator[tuple[Size, Fraction]]:
-    """The range's own corners, and every size and rate of the filters that lies within it."""
-    caps, sets = found.caps, [each for pin in profile.filters for each in pin.sets]
-    named = [Size(s.size.first, s.size.second) for s in sets if s.size]
-    sizes = {
-        found.size,
-        caps.MinOutputSize,
-        caps.MaxOutputSize,
-        *filter(output_grid(caps).holds, named),
-    }
-    intervals = (caps.MinFrameInterval, caps.MaxFrameInterval)
-    rates = {Fraction(ks.SECOND, interval) for interval in intervals if interval > 0}
-    wanted = {_fps(s.rate) for s in sets if s.rate}
-    # A photo pin has no frame rate of its own to filter by.
-    rates |= {
-        fps for fps in wanted if not found.timing or (rates and min(rates) <= fps <= max(rates))
-    }
-    return product(sizes, rates or {Fraction(0)})
-
-
-def _fps(term: PairTerm) -> Fraction:
-    return Fraction(term.first, term.second) if term.second else Fraction(0)

@@ -8,19 +8,17 @@ from conformance.client.camera import Camera
 from conformance.client.facts import Facts, Offer
 from conformance.client.photos import select_profile
 from conformance.engine.checks import rule
+from conformance.first_get import exactly_async, first_get_holds, pin_id_is_right
 from conformance.legal import header, payloads
 from conformance.probes import accept, apply
-from conformance.subjects import all_settings, its_name, needing, the_control, usable
-from conformance.test_header import first_get_holds, pin_id_is_right
-from conformance.test_header_behaviour import (
+from conformance.stories import (
     Story,
     completes,
     reserved_flags_are_clear,
     result_is_zero,
     result_stories,
-    two_settings,
 )
-from conformance.test_photo_rate import exactly_async
+from conformance.subjects import all_settings, its_name, needing, the_control, two_settings, usable
 from ksmedia.extended import ProfileChoice
 from ksmedia.guids import KSCAMERAPROFILE_Legacy
 from ksmedia.layout import GUID_NULL

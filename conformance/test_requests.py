@@ -2,10 +2,14 @@
 
 from conformance.client.camera import Camera
 from conformance.client.facts import Facts
-from conformance.engine.checks import Subject, once, rule
+from conformance.engine.checks import Subject, rule
+from conformance.probes import some_settings
 from conformance.stops import expect
 from conformance.subjects import listed
+from ksmedia.control_model import Timing
+from ksmedia.controls import BY_NAME
 from ksmedia.ks import Role, State
+from ksmedia.settings import Setting
 
 
 def streaming_pins(facts: Facts) -> list[Subject[int]]:
@@ -16,9 +20,17 @@ def all_pins(facts: Facts) -> list[Subject[int]]:
     return listed((pin.id for pin in facts.pins), "", "the camera has no pins")
 
 
-@rule("KS-1", once)
-def test_requests_complete(camera: Camera, _: None) -> None:
-    """A hang in any other rule's case is reported here too."""
+def asynchronous_sets(facts: Facts) -> list[Subject[Setting | None]]:
+    names = [name for name in facts.abilities.readings if BY_NAME[name].timing is not Timing.SYNC]
+    return [Subject(fixed=[None, *(s for name in names for s in some_settings(facts, name, 1))])]
+
+
+@rule("KS-1", asynchronous_sets)
+def test_requests_complete(camera: Camera, setting: Setting | None) -> None:
+    """Without a setting, every GET. A hang in any other rule's case is reported here too."""
+    if setting:
+        camera.controls.signalled_if_accepted(camera.controls.send(setting))
+        return
     for offer in camera.facts.offers.values():
         camera.controls.raw_get(offer.route)
     camera.filter.factories()

@@ -35,8 +35,7 @@ class Tour:
         sets = [Set(setting) for setting in firsts if setting.control != "PROFILE"]
 
         def streams(step: Set) -> bool:
-            control = BY_NAME[step.setting.control]
-            return control.needs_stream or control.undefined_when_idle
+            return BY_NAME[step.setting.control].wants_stream
 
         self.pins = [pin.id for pin in facts.pins if pin.role]
         self.idle = tuple(step for step in sets if not streams(step))
@@ -44,10 +43,12 @@ class Tour:
         self.asynchronous = tuple(
             s for s in self.idle if BY_NAME[s.setting.control].timing is not Timing.SYNC
         )
+        # Two of each, because continuous focus completes before it can be cancelled.
         self.cancels = tuple(
-            Cancel(s.setting)
-            for s in self.idle
-            if BY_NAME[s.setting.control].timing is Timing.CANCELLABLE
+            Cancel(setting)
+            for name in names
+            if BY_NAME[name].timing is Timing.CANCELLABLE
+            for setting in changes(facts, name)[:2]
         )
         self.profile = tuple(Set(setting) for setting in firsts if setting.control == "PROFILE")
         self.scene = (
@@ -55,6 +56,8 @@ class Tour:
             if "SCENEMODE" in names
             else ()
         )
+        driven = BY_NAME["SCENEMODE"].affects
+        self.scenic = tuple(s for s in self.idle if BY_NAME[s.setting.control].id in driven)
         self.run = tuple(MovePin(pin, State.RUN) for pin in self.pins)
         self.stop = tuple(MovePin(pin, State.STOP) for pin in self.pins)
         self.close = tuple(map(ClosePin, self.pins))
@@ -73,13 +76,18 @@ def _sequences(
             raise Unsupported("the camera has no control of that kind that can be changed")
         leads = [name for name in facts.offers if BY_NAME[name].timing is around]
         generated = call_sequences(facts.abilities, tour.pins, leads)
-        return [Subject("", tours(tour), generated, share=2, smaller=shorter_sequences)]
+        return [
+            Subject(
+                "", list(filter(None, tours(tour))), generated, share=2, smaller=shorter_sequences
+            )
+        ]
 
     return rule(rule_id, cases)(follows_the_model)
 
 
 test_controls_leave_each_other_alone = _sequences(
-    "S-1", lambda t: [t.idle + t.scene + t.live, t.idle[::-1] + t.live[::-1], t.live + t.idle]
+    "S-1",
+    lambda t: [t.idle + t.live, t.scenic + t.scene, t.idle[::-1] + t.live[::-1], t.live + t.idle],
 )
 test_settings_outlast_a_starting_pin = _sequences("S-2", lambda t: [t.idle + t.run])
 test_events_keep_coming = _sequences(

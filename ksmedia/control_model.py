@@ -103,6 +103,7 @@ class Control(Struct, frozen=True, kw_only=True):
     may_answer_as_filter: bool = False
     result_unspecified: bool = False
     result_is_read_error: bool = False
+    result_is_last_set: bool = False  # most pages have Result always 0
 
     @property
     def sdk_name(self) -> str:
@@ -117,6 +118,10 @@ class Control(Struct, frozen=True, kw_only=True):
     def size(self) -> int:
         """Of the header and the fixed part of the payload."""
         return HEADER_SIZE + (self.payload.sizeof() if self.payload else 0)
+
+    @property
+    def wants_stream(self) -> bool:
+        return self.needs_stream or self.undefined_when_idle
 
     @property
     def named_bits(self) -> int:

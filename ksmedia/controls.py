@@ -75,6 +75,7 @@ CONTROLS = (
         id=7, name="SCENEMODE", content=Content.IGNORED, timing=Timing.ASYNC,
         names=(*_SCENES, ("MANUAL", MANUAL_BIT_55)), settings=tuple(bit for _, bit in _SCENES),
         unjudged=(MANUAL_BIT_55,), default=(0,), affects=(9, 11, 12, 13, 14, 16, 26),
+        result_is_last_set=True,
     ),
     Control(
         id=8, name="TORCHMODE", content=Content.PERCENT,
@@ -99,7 +100,7 @@ CONTROLS = (
         names=named(DEFAULT=0, PHOTO=1, VIDEO=2, QUALITY=4, LATENCY=8, POWER=0x10), needs=(1, 2),
         settings=(0, 1, 1 | 4, 1 | 8, *each_with((2,), mixes(4, 8, 0x10, most=2)), 4, 8, 0x10),
         unjudged=(1 | 0x10, *each_with((0, 1), mixes(4, 8, 0x10, least=2, most=2))),
-        default=each_with((1,), mixes(4, 8, 0x10, most=2)),
+        default=each_with((1,), mixes(4, 8, 0x10, most=2)), result_is_last_set=True,
     ),
     Control(
         id=11, name="WHITEBALANCEMODE", payload=VideoProcSetting, content=Content.RANGED,
@@ -151,7 +152,10 @@ CONTROLS = (
         names=named(SYSTEMMEMORY=1, ALIGNMENTREQUIRED=0x100), exact_capability=0,
         settings=mixes(1, 0x100),
     ),
-    Control(id=19, name="FOCUSPRIORITY", names=_OFF_ON, exact_capability=0, settings=(0, 1)),
+    Control(
+        id=19, name="FOCUSPRIORITY", names=_OFF_ON, exact_capability=0, settings=(0, 1),
+        result_is_last_set=True,
+    ),
     Control(
         id=20, name="FOCUSSTATE", settable=False,
         names=named(UNINITIALIZED=0, LOST=1, SEARCHING=2, FOCUSED=3, FAILED=4),
@@ -164,68 +168,76 @@ CONTROLS = (
     Control(
         id=22, name="ROI_ISPCONTROL", payload=payloads.RoiHeader, content=Content.REGIONS,
         timing=Timing.CANCELLABLE, exact_capability=0, affects=(11, 12, 13),
+        result_is_last_set=True,
     ),
     Control(
         id=23, name="PHOTOCONFIRMATION", names=_OFF_ON, exact_capability=0, settings=(0, 1),
-        advised_default=(1,),
+        advised_default=(1,), result_is_last_set=True,
     ),
     Control(
         id=24, name="ZOOM", payload=VideoProcSetting, content=Content.RANGED,
         names=named(DEFAULT=0, DIRECT=1, SMOOTH=2), needs=(1,), settings=(1, 0, 2),
-        ignores_reserved=True, affects=(22, 43, 46),
+        ignores_reserved=True, affects=(22, 43, 46), result_is_last_set=True,
     ),
     Control(
         id=26, name="ISO_ADVANCED", payload=VideoProcSetting, content=Content.RANGED,
         timing=Timing.ASYNC, pins=_PHOTO, names=named(AUTO=1, MANUAL=MANUAL_BIT_55),
         needs=(1 | MANUAL_BIT_55,), settings=(1, MANUAL_BIT_55), value_with=MANUAL_BIT_55,
-        closed_capability=True, ignores_reserved=True, affects=(14,),
+        closed_capability=True, ignores_reserved=True, affects=(14,), result_is_last_set=True,
     ),
     Control(
         id=27, name="VIDEOSTABILIZATION", pins=_VIDEO, names=_OFF_ON_AUTO, needs=(1,),
         settings=(0, 1, 2), advised_default=(0,), barred=Barred(_VIDEO, State.ACQUIRE),
+        result_is_last_set=True,
     ),
-    Control(id=28, name="VFR", pins=_VIDEO, names=_OFF_ON, exact_capability=0, settings=(0, 1)),
+    Control(
+        id=28, name="VFR", pins=_VIDEO, names=_OFF_ON, exact_capability=0, settings=(0, 1),
+        result_is_last_set=True,
+    ),
     Control(
         id=29, name="FACEDETECTION", payload=VideoProcSetting, content=Content.RANGED,
         names=named(OFF=0, PREVIEW=1, VIDEO=2, PHOTO=4, BLINK=8, SMILE=0x10), needs=(7,),
         settings=(0, *each_with(mixes(1, 2, 4, least=1), mixes(8, 0x10))), advised_default=(0,),
-        value_with=7, ignores_reserved=True,
+        value_with=7, ignores_reserved=True, result_is_last_set=True,
     ),
     Control(
         id=30, name="VIDEOHDR", pins=_VIDEO, names=_OFF_ON_AUTO, needs=(1,), settings=(0, 1, 2),
         advised_default=(0,), barred=Barred(_VIDEO, State.RUN), advised_timing=CAPS_ASYNCCONTROL,
+        result_is_last_set=True,
     ),
     Control(
         id=31, name="HISTOGRAM", pins=(Role.PREVIEW,), names=_OFF_ON, exact_capability=0,
         settings=(0, 1), default=(0,), barred=Barred((Role.PREVIEW,), State.ACQUIRE),
+        result_is_last_set=True,
     ),
     Control(
         id=32, name="OIS", names=_OFF_ON_AUTO, needs=(1,), settings=(0, 1, 2),
         advised_default=(2, 1), barred=Barred((Role.CAPTURE, Role.PHOTO), State.RUN),
+        result_is_last_set=True,
     ),
     Control(
         id=33, name="ADVANCEDPHOTO", pins=_PHOTO,
         names=named(OFF=0, AUTO=1, HDR=2, FNF=4, ULTRALOWLIGHT=8),
         settings=each_with((0, 2, 4, 8), (0, 1)), advised_default=(0,),
-        barred=Barred(_PHOTO, State.RUN),
+        barred=Barred(_PHOTO, State.RUN), result_is_last_set=True,
     ),
     Control(
         id=34, name="PROFILE", payload=payloads.ProfileChoice, content=Content.PROFILE,
-        timing=Timing.ASYNC, exact_capability=0,
+        timing=Timing.ASYNC, exact_capability=0, result_is_last_set=True,
     ),
     Control(
         id=35, name="FACEAUTH_MODE", payload=VideoProcSetting, pins=_STREAMS,
         names=named(DISABLED=1, ALTERNATIVE_FRAME_ILLUMINATION=2, BACKGROUND_SUBTRACTION=4),
         needs=(2 | 4,), exclusive=2 | 4, settings=(1, 2, 4), advised_default=(1, 2, 4),
-        one_pin_only=True, affects=(38,),
+        one_pin_only=True, affects=(38,), result_is_last_set=True,
     ),
     Control(
         id=36, name="SECURE_MODE", pins=_STREAMS, names=named(DISABLED=1, ENABLED=2),
-        needs=(1, 2), settings=(1, 2), one_pin_only=True,
+        needs=(1, 2), settings=(1, 2), one_pin_only=True, result_is_last_set=True,
     ),
     Control(
         id=37, name="VIDEOTEMPORALDENOISING", names=named(AUTO=1, OFF=2, ON=4),
-        needs=(1 | 2, 1 | 4), settings=(1, 2, 4), works_in_run=True,
+        needs=(1 | 2, 1 | 4), settings=(1, 2, 4), works_in_run=True, result_is_last_set=True,
     ),
     Control(
         id=38, name="IRTORCHMODE", payload=VideoProcSetting, content=Content.RANGED,
@@ -236,6 +248,7 @@ CONTROLS = (
     Control(
         id=39, name="RELATIVEPANELOPTIMIZATION", content=Content.PANEL,
         names=named(OFF=0, ON=1, DYNAMIC=2), settings=(0, 1), unjudged=(2, 3), value_with=1,
+        result_is_last_set=True,
     ),
     Control(
         id=40, name="EYEGAZECORRECTION", names=named(OFF=0, ON=1, STARE=2), needs=(1,),

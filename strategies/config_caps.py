@@ -64,23 +64,34 @@ def _wider(size: Size, more: int) -> Size:
 # Each takes adjustable caps and how far past the boundary to go.
 _BREAKS: dict[str, Callable[[ConfigCaps, int], dict[str, object]]] = {
     "CC-1": lambda caps, by: {"guid": guids.KSDATAFORMAT_TYPE_VIDEO},
-    "CC-3": lambda caps, by: {"VideoStandard": caps.VideoStandard | (8 if by == 1 else 1 << 21 + by % 11)},
+    "CC-3": lambda caps, by: {
+        "VideoStandard": caps.VideoStandard | (8 if by == 1 else 1 << 21 + by % 11)
+    },
     "CC-4": lambda caps, by: {("StretchTapsX", "CropAlignY", "OutputGranularityX")[by % 3]: -by},
     "CC-5": lambda caps, by: {"InputSize": Size(0, caps.InputSize.cy)},
-    "CC-6": lambda caps, by: {"MinCroppingSize": Size(caps.MaxCroppingSize.cx + by, caps.MinCroppingSize.cy)},
-    "CC-7": lambda caps, by: {"InputSize": Size(max(1, caps.MaxCroppingSize.cx - by), caps.InputSize.cy)},
+    "CC-6": lambda caps, by: {
+        "MinCroppingSize": Size(caps.MaxCroppingSize.cx + by, caps.MinCroppingSize.cy)
+    },
+    "CC-7": lambda caps, by: {
+        "InputSize": Size(max(1, caps.MaxCroppingSize.cx - by), caps.InputSize.cy)
+    },
     "CC-8": lambda caps, by: {"CropGranularityY" if by % 2 else "CropGranularityX": 0},
     "CC-9": lambda caps, by: {"MaxCroppingSize": _wider(caps.MaxCroppingSize, -1)},
     "CC-10": lambda caps, by: {"CropAlignY" if by % 2 else "CropAlignX": 0},
-    "CC-12": lambda caps, by: {"MinOutputSize": Size(0, caps.MinOutputSize.cy), "OutputGranularityX": 1},
-    "CC-13": lambda caps, by: {"MinOutputSize": Size(caps.MaxOutputSize.cx + by, caps.MinOutputSize.cy)},
+    "CC-12": lambda caps, by: {
+        "MinOutputSize": Size(0, caps.MinOutputSize.cy),
+        "OutputGranularityX": 1,
+    },
+    "CC-13": lambda caps, by: {
+        "MinOutputSize": Size(caps.MaxOutputSize.cx + by, caps.MinOutputSize.cy)
+    },
     "CC-14": lambda caps, by: {"OutputGranularityY" if by % 2 else "OutputGranularityX": 0},
     "CC-15": lambda caps, by: {"MaxOutputSize": _wider(caps.MaxOutputSize, -1)},
     "CC-20": lambda caps, by: {"MinFrameInterval": 0},
     "CC-21": lambda caps, by: {"MaxFrameInterval": caps.MinFrameInterval - by},
     "CC-24": lambda caps, by: {"MinBitsPerSecond": -by},
     "CC-25": lambda caps, by: {"MinBitsPerSecond": min(caps.MaxBitsPerSecond + by, I32_MAX)},
-}  # fmt: skip
+}
 
 BREAKABLE = tuple(_BREAKS)
 

@@ -18,6 +18,7 @@ from strategies.settings import (
     ev_steps_of,
     offered_flags,
     plain_settings,
+    region_for,
     window_limits,
     with_value,
 )
@@ -168,8 +169,8 @@ def _wrong_windows(abilities: Abilities, excess: int) -> Iterator[Payload]:
 
 def _wrong_regions(abilities: Abilities, excess: int, unsafe: bool) -> list[tuple[str, Payload]]:
     found: list[tuple[str, Payload]] = []
-    info = WHOLE_FRAME.ROIInfo
     for caps in [each for each in abilities.region_caps() if each.MaxNumberOfROIs][:1]:
+        info = region_for(caps, WHOLE_FRAME).ROIInfo
         for wrong in (
             info.replace(Weight=min(100 + excess, I32_MAX)),
             info.replace(RegionOfInterestType=min(1 + excess, I32_MAX)),
@@ -177,7 +178,7 @@ def _wrong_regions(abilities: Abilities, excess: int, unsafe: bool) -> list[tupl
         ):
             found.append(("C-5", pack_regions([(caps.ControlId, [Roi(wrong)])])))
         if unsafe:
-            too_many = [WHOLE_FRAME] * min(caps.MaxNumberOfROIs + 1, 1024)
+            too_many = [Roi(info)] * min(caps.MaxNumberOfROIs + 1, 1024)
             found.append(("C-6", pack_regions([(caps.ControlId, too_many)])))
             found.append(("H-7", patched(pack_regions([]), 4, excess.to_bytes(4, "little"))))
     return found

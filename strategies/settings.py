@@ -151,9 +151,9 @@ def _edge_payloads(reading: Reading, flags: int, abilities: Abilities) -> Sequen
             return [extended.ProfileChoice(*choice) for choice in choices]
         case Content.REGIONS:
             targets = [caps for caps in abilities.region_caps() if caps.MaxNumberOfROIs]
-            one = [[(caps.ControlId, [_roi_for(caps, _CORNER)])] for caps in targets]
+            one = [[(caps.ControlId, [region_for(caps, _CORNER)])] for caps in targets]
             full = [
-                (caps.ControlId, [_roi_for(caps, WHOLE_FRAME)] * min(caps.MaxNumberOfROIs, 64))
+                (caps.ControlId, [region_for(caps, WHOLE_FRAME)] * min(caps.MaxNumberOfROIs, 64))
                 for caps in targets
             ]
             return [pack_regions(regions) for regions in (*one, [], full)]
@@ -189,7 +189,7 @@ def _edge_windows(abilities: Abilities) -> list[Structure]:
     ]
 
 
-def _roi_for(caps: extended.RoiCaps, roi: Roi) -> Roi:
+def region_for(caps: extended.RoiCaps, roi: Roi) -> Roi:
     """Focus regions may be placed without a mode. The others name one that is offered."""
     modes = (
         (0,)
@@ -237,5 +237,5 @@ def _regions(draw: st.DrawFn, abilities: Abilities) -> Payload:
     for caps in abilities.region_caps():
         drawn = draw(st.lists(rois, max_size=min(caps.MaxNumberOfROIs, _MOST_REGIONS)))
         if drawn:
-            regions.append((caps.ControlId, [_roi_for(caps, roi) for roi in drawn]))
+            regions.append((caps.ControlId, [region_for(caps, roi) for roi in drawn]))
     return pack_regions(regions)

@@ -104,6 +104,7 @@ class Range(msgspec.Struct, frozen=True):
     fixed_size: bool = True
     temporal_compression: bool = False
     attributes: tuple[UUID, ...] = ()
+    description_flags: int = 0
 
     @classmethod
     def unpack(cls, data: bytes) -> "Range":
@@ -119,7 +120,11 @@ class Range(msgspec.Struct, frozen=True):
         if isinstance(info, BitmapInfo):
             return ImageRange(self.head, self.caps, info).pack()
         start = VideoRangeStart(
-            self.head, self.fixed_size, self.temporal_compression, ConfigCaps=self.caps
+            self.head,
+            self.fixed_size,
+            self.temporal_compression,
+            self.description_flags,
+            ConfigCaps=self.caps,
         )
         return start.pack() + info.pack()
 

@@ -15,6 +15,7 @@ class Habits(Table, frozen=True):
     settings: Literal["per_filter", "device_wide"] = "per_filter"
     copy_payload: Literal["accepted", "needed", "refused"] = "accepted"
     get_needs_header: bool = False
+    get_echoes_header: bool = False
     set_needs_async_bit: bool = False
     pin_controls_on: Literal["filter", "pin", "both"] = "filter"
     empty_buffer: Literal["overflow", "too_small"] = "overflow"
@@ -27,9 +28,11 @@ class Habits(Table, frozen=True):
     completion: Literal["after_return", "before_return", "slow"] = "after_return"
     refuses_while_pending: bool = False
     idle_cancel_signals: bool = False
+    idle_cancel_refused: bool = False
+    signals_when_refused: bool = False
 
     # Formats and pins.
-    off_grid: Literal["refused", "corrected"] = "refused"
+    off_grid: Literal["refused", "corrected", "echoed"] = "refused"
     intersection_needs_own_caps: bool = False
     attribute_lists_counted: bool = True
     profile_narrows_ranges: bool = False
@@ -41,7 +44,7 @@ class Habits(Table, frozen=True):
     # Frames.
     jitter_percent: Annotated[int, Meta(ge=0, le=25)] = 0
     light_percent: Annotated[int, Meta(ge=1, le=100)] = 100
-    timestamps: Literal["valid", "absent", "microseconds"] = "valid"
+    timestamps: Literal["valid", "absent", "microseconds", "no_ratio"] = "valid"
     vfr_fixed_while_recording: bool = False
     throttle_without_stream: bool = False
 
@@ -69,6 +72,8 @@ class Habits(Table, frozen=True):
     barred_from_acquire: bool = False
     segmentation_lists_masks: bool = True
     roi_takes_focus_flags: bool = False
+    regions_set_modes: bool = False
+    automatic_values_drift: bool = False
     iso_controls_linked: bool = True
     zoom_lag_ms: Milliseconds = 0
 

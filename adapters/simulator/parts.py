@@ -9,10 +9,10 @@ class Override(NamedTuple):
     """A subclass of one part. It is mixed into that part and into every subclass of it."""
 
     mixin: type
-    controls: tuple[str, ...] = ()  # if given, into these controls only
+    control: str = ""  # if given, into this control only
 
     def applies_to(self, part: type, control: str) -> bool:
-        in_scope = not self.controls or control in self.controls
+        in_scope = self.control in ("", control)
         return in_scope and issubclass(part, self.mixin.__bases__[0])
 
 

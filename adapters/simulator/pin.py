@@ -242,8 +242,9 @@ class Pin(PropertyTarget):
         if self.habits.timestamps == "absent":
             return header
         unit = 10 if self.habits.timestamps == "microseconds" else 1
+        ratio = (0, 0) if self.habits.timestamps == "no_ratio" else (unit, 1)
         return header.replace(
-            PresentationTime=Time(min(captured // unit, 2**63 - 1), unit, 1),
+            PresentationTime=Time(min(captured // unit, 2**63 - 1), *ratio),
             Duration=min(self.frame_interval() // unit, 2**63 - 1),
             OptionsFlags=ks.KSSTREAM_HEADER_OPTIONSF_TIMEVALID
             | ks.KSSTREAM_HEADER_OPTIONSF_DURATIONVALID,

@@ -147,12 +147,16 @@ class PinFactory:
         named = [each for each in candidates if self.advertised(each).caps == asked.caps]
         candidates = named if self.habits.intersection_needs_own_caps else named + candidates
         for offered in candidates:
-            wanted = Format(offered.head, asked.default.info)
-            if self.admits(offered, wanted):
-                return self.agreed_format(offered, wanted)
+            if self.intersects(offered, asked):
+                return self.agreed_format(offered, asked.default)
+        if candidates and self.habits.off_grid == "echoed":
+            return self.agreed_format(candidates[0], asked.default)
         if candidates and self.habits.off_grid == "corrected":
             return self.agreed_format(candidates[0], self.corrected(candidates[0], asked.default))
         return None
+
+    def intersects(self, offered: Range, asked: Range) -> bool:
+        return self.admits(offered, Format(offered.head, asked.default.info))
 
     def corrected(self, offered: Range, wanted: Format) -> Format:
         caps, default = offered.caps, offered.default

@@ -1,6 +1,7 @@
 """The camera as a rule sees it, for the length of one case."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 
 from conformance.client.controls import Controls
 from conformance.client.facts import Facts
@@ -8,7 +9,7 @@ from conformance.client.filters import Filter
 from conformance.client.link import Link
 from conformance.client.pins import Pin
 from conformance.legal.caps import SUBJECT
-from conformance.stops import CannotLook, Unsupported, Violation
+from conformance.stops import CannotLook, Hang, NotRun, Unsupported, Violation
 from ksmedia.ks import Role, State
 from ksmedia.settings import Reading
 
@@ -24,6 +25,7 @@ class Camera:
         self.cited: list[str] = []  # calls of the survey on which this case rests
         self.notes: list[str] = []  # what an informative rule saw
         self.undo: list[Callable[[], object]] = []  # run last to first when the case ends
+        self._shown_by: dict[Violation, int] = {}
 
     def first_reading(self, name: str) -> Reading:
         """The control as it was when the device was first met."""
@@ -32,6 +34,23 @@ class Camera:
         offer = self.facts.offer(name)
         self.cited += offer.evidence
         return offer.first
+
+    @contextmanager
+    def unless_explained_by(self, simpler: Callable[[], object]) -> Iterator[None]:
+        """On a violation, run a simpler probe. Whatever stops that one is reported instead."""
+        try:
+            yield
+        except Hang:
+            raise
+        except Violation as found:
+            self._shown_by.setdefault(found, len(self.link.trace))
+            with suppress(NotRun):
+                simpler()
+            raise
+
+    def calls_showing(self, found: Violation) -> tuple[str, ...]:
+        """Without those of a simpler probe that found nothing."""
+        return (*self.cited, *self.link.lines(0, self._shown_by.get(found)))
 
     def pin(self, pin: int) -> Pin:
         """The pin as it is, or newly created with a cheap format."""

@@ -12,10 +12,11 @@ from conformance.client.link import MAX_ROOM, identifier
 from conformance.client.pins import Pin
 from conformance.stops import CannotLook, Unsupported, fault
 from ksmedia import guids, ks
-from ksmedia.control_model import Timing
+from ksmedia.control_model import Content, Timing
 from ksmedia.extended import CAPS_ASYNCCONTROL, HEADER_SIZE, Header
 from ksmedia.settings import RawSet, Reading, Setting
 from ksmedia.status import NEEDS_ROOM, status_name
+from ksmedia.video import Size
 
 _LIST_ROOM = 8192
 _SHORT_WAIT = 3 * ks.SECOND
@@ -38,6 +39,7 @@ class Controls:
         self.touched: dict[str, None] = {}  # in the order of their first SET
         self.pending: dict[str, Sent] = {}
         self.silent: set[str] = set()  # controls whose event did not come
+        self._photo_size = b""  # of the last accepted SET of MAXVIDFPS_PHOTORES
         self._facts = facts
         self._filter = opened
         self._link = opened.link
@@ -57,10 +59,12 @@ class Controls:
         if route.only_streaming:
             self._stream()
         start = header or Header(PinId=route.pin, Size=route.room)
-        answer = self.ask(route, route.get_flags, start.pack(), room or route.room)
+        # One page has the photo size arrive in the GET, another in an earlier SET.
+        asked = self._photo_size if route.control.content is Content.PHOTO_SIZE else b""
+        answer = self.ask(route, route.get_flags, start.pack() + asked, room or route.room)
         if answer.status in NEEDS_ROOM and not room:
             room = min(answer.returned, MAX_ROOM) if answer.returned > route.room else _LIST_ROOM
-            answer = self.ask(route, route.get_flags, start.replace(Size=room).pack(), room)
+            answer = self.ask(route, route.get_flags, start.replace(Size=room).pack() + asked, room)
         return answer
 
     def get(self, name: str) -> Reading:
@@ -91,6 +95,8 @@ class Controls:
         self.touched[raw.control] = None
         status = self.ask(route, ks.KSPROPERTY_TYPE_SET, raw.header.pack() + raw.payload).status
         sent = Sent(route, status, event.handle, claimed and documented, event.status)
+        if not status and route.control.content is Content.PHOTO_SIZE:
+            self._photo_size = raw.payload[: Size.sizeof()]
         if not status and event.handle:
             self.pending[raw.control] = sent
         return sent

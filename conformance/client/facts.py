@@ -48,6 +48,7 @@ class Facts:
     sources: ProfileSources
     fresh: bool  # nothing has changed a setting since the driver started
     unsafe: bool
+    required: tuple[str, ...] = ()  # what the team says that the product must have
     pins: tuple[PinFactory, ...] = ()
     offers: dict[str, Offer] = field(default_factory=dict)
     unreadable: dict[str, tuple[Stop, tuple[str, ...]]] = field(default_factory=dict)

@@ -45,8 +45,8 @@ class Link:
         """When the last answer came. Rules have no other clock."""
         return self.trace[-1].answer.at if self.trace else 0
 
-    def lines(self, start: int = 0) -> tuple[str, ...]:
-        return tuple(map(str, transcript(self.trace[start:])))
+    def lines(self, start: int = 0, end: int | None = None) -> tuple[str, ...]:
+        return tuple(map(str, transcript(self.trace[start:end])))
 
     def send(self, call: Call) -> Answer:
         if self.device.halted:

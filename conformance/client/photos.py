@@ -32,6 +32,7 @@ class Refused(CannotLook):
 class Plan(Struct, frozen=True):
     size: Size
     profile: ProfileKey | None = None
+    fps: Fraction | None = None  # what the profile claims
 
 
 def select_profile(camera: Camera, key: ProfileKey | None) -> None:
@@ -70,7 +71,7 @@ def plans(camera: Camera) -> Iterator[Plan]:
     ]
     rated = [(Fraction(r.Numerator, r.Denominator), p) for r, p in claims if r.Denominator]
     fastest = sorted((entry for entry in rated if entry[0]), key=lambda entry: -entry[0])
-    yield from [plan for _, plan in fastest][: _PLANS_TRIED // 2]
+    yield from [Plan(plan.size, plan.profile, fps) for fps, plan in fastest][: _PLANS_TRIED // 2]
     barred = {plan.size for rate, plan in claims if not rate.Numerator}
     sizes = [size for size in camera.facts.abilities.photo_sizes if size not in barred]
     yield from [Plan(size) for size in sizes][: _PLANS_TRIED // 2]
@@ -83,6 +84,7 @@ class Photos:
         camera.facts.offer("PHOTOMODE")
         self._camera = camera
         self._pin: Pin | None = None
+        self.limits: list[Fraction] = []  # the rates of the pin's format and of its profile
 
     def create(self, plan: Plan, *, keep_profile: bool = False) -> None:
         camera = self._camera
@@ -92,6 +94,10 @@ class Photos:
         for pin, sized in ranges_with(camera, Role.PHOTO, plan.size)[:_PLANS_TRIED]:
             if pin == wanted and not camera.filter.try_create(pin, sized.as_format()):
                 self._pin = camera.filter.pins[pin]
+                timing = sized.timing
+                interval = timing.AvgTimePerFrame if timing else sized.caps.MinFrameInterval
+                own = Fraction(ks.SECOND, interval) if interval > 0 else None
+                self.limits = [fps for fps in (own, plan.fps) if fps]
                 return
         raise CannotLook(f"no photo pin of {plan.size} could be created")
 
@@ -109,7 +115,7 @@ class Photos:
     def shoot(
         self, count: int = FRAMES, patience: int = 0, meanwhile: Callable[[], object] = bool
     ) -> Burst:
-        """Take up to `count` frames, call `meanwhile` while the sequence runs, then stop the pin."""
+        """Take up to `count` frames, call `meanwhile` while they still come, then stop the pin."""
         camera, pin = self._camera, self._pin
         assert pin
         self._start_preview()

@@ -40,7 +40,7 @@ def run_case(
         except Exception as error:
             trial.stop = stop_for(error, subject)
         if isinstance(trial.stop, Violation):
-            trial.calls = (*camera.cited, *link.lines())
+            trial.calls = camera.calls_showing(trial.stop)
         if trial.stop and link.trace and not isinstance(trial.stop, Hang | NotRun):
             try:
                 link.check_presence()

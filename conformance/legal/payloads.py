@@ -93,6 +93,8 @@ def _ranged(reading: Reading, _: Abilities) -> Claims:
         if body.Mode == controls.WHITEBALANCE_PRESET:
             yield Claim(value in controls.WHITEBALANCE_PRESETS, "a preset of 1 to 6", value)
             return
+    if control.name in ("WHITEBALANCEMODE", "EXPOSUREMODE") and reading.flags & controls.AUTO:
+        yield Claim(value > 0, "the value that the driver chose, under AUTO", value, advised=True)
     if control.value_with and not reading.capability & control.value_with:
         return  # no mode takes a value, so the range means nothing
     yield Claim(body.Min <= body.Max, "Min at most Max", limits)
@@ -156,6 +158,16 @@ def _reserved(*names: str) -> Callable[[Reading, Abilities], Claims]:
         return _zero(reading.body(reading.control.payload), *names)
 
     return claims
+
+
+def _geometry(reading: Reading, abilities: Abilities) -> Claims:
+    yield from _reserved("Flag", "Reserved")(reading, abilities)
+    if reading.control.payload is extended.FieldOfView:
+        view = reading.body(extended.FieldOfView)
+        lengths = view.NormalizedFocalLengthX, view.NormalizedFocalLengthY
+        yield Claim(
+            all(lengths), "focal lengths above 0, or no such control", lengths, advised=True
+        )
 
 
 def _metadata(reading: Reading, _: Abilities) -> Claims:
@@ -240,7 +252,7 @@ _CLAIMS: dict[Content, Callable[[Reading, Abilities], Claims]] = {
     Content.PHOTO_SIZE: _photo_size,
     Content.PANEL: _panel,
     Content.PROFILE: _reserved("Reserved"),
-    Content.GEOMETRY: _reserved("Flag", "Reserved"),
+    Content.GEOMETRY: _geometry,
     Content.METADATA: _metadata,
     Content.REGION_CAPS: _region_caps,
     Content.REGIONS: _regions,

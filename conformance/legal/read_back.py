@@ -55,8 +55,8 @@ def flags_kept(setting: Setting, reading: Reading) -> bool:
             return not (got ^ sent) & ~_SEQUENCE_FLASHES
         case "ZOOM":
             return got == sent or not sent  # DEFAULT lets the driver choose
-        case "WARMSTART":
-            return sent in (got, reading.capability & 1)
+        case "WARMSTART" if not reading.payload:  # its page has the state in Capability
+            return sent == got | reading.capability & 1
         case "RELATIVEPANELOPTIMIZATION":
             return got & 1 == sent
     return got == sent

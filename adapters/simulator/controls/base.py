@@ -80,7 +80,15 @@ class Control:
     def answer_get(self, buffer: bytes) -> bytes | int:
         if len(buffer) >= self.fixed_size and not self.accepts_get(Header.unpack(buffer)):
             return Status.INVALID_PARAMETER
-        return self.get(buffer).pack()
+        answer = self.get(buffer)
+        if self.habits.get_echoes_header and len(buffer) >= self.fixed_size:
+            answer = self.echoed(answer, Header.unpack(buffer))
+        return answer.pack()
+
+    def echoed(self, answer: Answer, sent: Header) -> Answer:
+        """Members for which the driver has nothing but 0 keep what the caller put there."""
+        unwritten = (name for name in ("Result", "Capability") if not getattr(answer.header, name))
+        return answer.with_header(**{name: getattr(sent, name) for name in unwritten})
 
     def accepts_get(self, header: Header) -> bool:
         return not self.habits.get_needs_header or self.is_addressed_by(header)
@@ -112,6 +120,8 @@ class Control:
         status = self.set(Header.unpack(buffer), buffer)
         if status:
             self.record_failure(status)
+            if self.habits.signals_when_refused and self.model.is_async and not self.pending:
+                self.signal()
         return status
 
     def set(self, header: Header, buffer: bytes) -> int:
@@ -225,6 +235,8 @@ class Control:
         self.settings.signal(self.model.shape.id)
 
     def cancel(self) -> int:
+        if self.habits.idle_cancel_refused and not self.pending:
+            return Status.GEN_FAILURE
         cancelled, self.pending = self.pending, []
         for timer in cancelled:
             timer.cancel()

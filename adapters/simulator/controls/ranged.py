@@ -1,5 +1,7 @@
 """Controls with a value on a grid from Min to Max."""
 
+from zlib import crc32
+
 from adapters.simulator.controls.base import Control, Setting
 from adapters.simulator.controls.pages import (
     AUTO,
@@ -55,6 +57,13 @@ class Processing(Ranged):
 
     def is_valid_mix(self, flags: int) -> bool:
         return flags in (AUTO, MANUAL, LOCK, AUTO | LOCK)
+
+    def reported_payload(self, buffer: bytes) -> VideoProcSetting:
+        if self.flags & (MANUAL | LOCK) or not self.habits.automatic_values_drift:
+            return self.payload
+        span = max(0, self.payload.Max - self.payload.Min)
+        drifted = self.payload.Min + crc32(str(self.clock.now).encode()) % (span + 1)
+        return self.payload.replace(VideoProc=drifted % _ULONG)
 
     def store(self, setting: Setting) -> None:
         flags = self.locked_flags() if setting.flags == LOCK else setting.flags

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from adapters.simulator.controls.base import Control, Setting
+from ksmedia.controls import BY_ID
 from ksmedia.errors import MalformedError
 from ksmedia.extended import Header, Roi, RoiCaps, RoiControl, RoiHeader, RoiInfo
 
@@ -57,6 +58,13 @@ class Regions(Control):
                 valid = [each for each in group.regions if self.accepts_region(caps, each.ROIInfo)]
                 kept.append(Group(group.control_id, tuple(valid[: caps.MaxNumberOfROIs])))
         return Setting(wanted.flags, tuple(kept))
+
+    def affect_others(self) -> None:
+        for group in self.payload if self.habits.regions_set_modes else ():
+            steered = self.settings.control(BY_ID[group.control_id].name)
+            mode = group.regions[0].ROIInfo.Flags if group.regions else 0
+            if steered and steered.accepts_flags(mode):
+                steered.store(Setting(mode, steered.payload))
 
     def accepts_region(self, caps: RoiCaps, info: RoiInfo) -> bool:
         area = info.Region

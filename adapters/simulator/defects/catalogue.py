@@ -2,25 +2,35 @@
 
 from collections.abc import Callable, Iterable
 from difflib import get_close_matches
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from msgspec import Struct
 
-from adapters.simulator.controls.base import Answer, Control
+from adapters.simulator.controls.base import Answer, Control, Setting
+from adapters.simulator.defects.edits import with_control, without_controls
 from adapters.simulator.formats import Range
 from adapters.simulator.parts import Override, Parts
 from adapters.simulator.pin_factory import PinFactory
 from adapters.simulator.spec import CameraSpec
 from ksmedia.controls import BY_NAME
 from ksmedia.errors import InputError
+from ksmedia.status import Status
+from ksmedia.video import subtype_name
 
 Transform = Callable[[CameraSpec], CameraSpec]
+Needs = Literal["", "sequence", "boundary"]
 T = TypeVar("T")
 
 
 class Defect(Struct, frozen=True):
+    """One fault. Its labels are plain text, so that the simulator knows no rule."""
+
     name: str
+    rule: str  # the id of the rule that should catch it
     description: str
+    control: str = ""
+    camera: str = "reference"  # the built-in camera in which it shows
+    needs: Needs = ""  # three or more calls in order, or a value at the end of its range
     transform: Transform | None = None
     override: Override | None = None
 
@@ -31,49 +41,91 @@ DEFECTS: dict[str, Defect] = {}
 def _register(defect: Defect) -> None:
     if defect.name in DEFECTS:
         raise ValueError(f"two defects are named {defect.name}")
+    if defect.control and defect.control not in BY_NAME:
+        raise ValueError(f"{defect.name} names the unknown control {defect.control}")
     DEFECTS[defect.name] = defect
 
 
-def overrides(name: str, description: str, *controls: str) -> Callable[[type[T]], type[T]]:
-    """Declare a subclass of a part as a defect. Naming controls limits it to those."""
-    if unknown := set(controls) - set(BY_NAME):
-        raise ValueError(f"{name} names unknown controls: {sorted(unknown)}")
+def overrides(
+    name: str, rule: str, description: str, control: str = "", *, needs: Needs = ""
+) -> Callable[[type[T]], type[T]]:
+    """Declare a subclass of a part as a defect. One of `Control` applies to the named control."""
 
     def register(mixin: type[T]) -> type[T]:
-        _register(Defect(name, description, override=Override(mixin, controls)))
+        override = Override(mixin, control if issubclass(mixin, Control) else "")
+        _register(Defect(name, rule, description, control, needs=needs, override=override))
         return mixin
 
     return register
 
 
-def transforms(name: str, description: str) -> Callable[[Transform], Transform]:
+def transforms(
+    name: str,
+    rule: str,
+    description: str,
+    transform: Transform,
+    control: str = "",
+    *,
+    camera: str = "reference",
+) -> None:
     """Declare a change to the camera's description as a defect."""
+    _register(Defect(name, rule, description, control, camera, transform=transform))
 
-    def register(transform: Transform) -> Transform:
-        _register(Defect(name, description, transform=transform))
-        return transform
 
-    return register
+def describes(name: str, rule: str, description: str, control: str, **keys: object) -> None:
+    """Declare a defect that gives one control these keys of a camera file."""
+    transforms(name, rule, description, lambda spec: with_control(spec, control, **keys), control)
+
+
+def omits(name: str, rule: str, description: str, control: str) -> None:
+    transforms(name, rule, description, lambda spec: without_controls(spec, control), control)
 
 
 def alters_get(
-    name: str, description: str, control: str, alter: Callable[[Answer], Answer]
+    name: str, rule: str, description: str, control: str, alter: Callable[[Answer], Answer]
 ) -> None:
     """Declare a defect that changes one control's GET reply and not its behaviour."""
 
-    @overrides(name, description, control)
+    @overrides(name, rule, description, control)
     class AlteredGet(Control):
         def get(self, buffer: bytes) -> Answer:
             return alter(super().get(buffer))
 
 
-def alters_ranges(name: str, description: str, alter: Callable[[Range], Range]) -> None:
-    """Declare a defect that changes how ranges are listed and not what the pins agree to."""
+def misreports(name: str, rule: str, description: str, control: str, **members: int) -> None:
+    """Declare a defect that puts these members into the header of one control's GET reply."""
+    alters_get(name, rule, description, control, lambda answer: answer.with_header(**members))
 
-    @overrides(name, description)
-    class AlteredRanges(PinFactory):
+
+def refuses(
+    name: str,
+    rule: str,
+    description: str,
+    control: str,
+    when: Callable[[Control, Setting], object],
+    *,
+    needs: Needs = "",
+) -> None:
+    """Declare a defect by which one control turns down some valid settings."""
+
+    @overrides(name, rule, description, control, needs=needs)
+    class Refusing(Control):
+        def begin(self, setting: Setting | None) -> int:
+            if setting and when(self, setting):
+                return Status.INVALID_PARAMETER
+            return super().begin(setting)
+
+
+def alters_range(
+    name: str, rule: str, description: str, subtype: str, alter: Callable[[Range], Range]
+) -> None:
+    """Declare a defect that changes how this subtype is listed and not what the pins agree to."""
+
+    @overrides(name, rule, description)
+    class AlteredRange(PinFactory):
         def advertised(self, real: Range) -> Range:
-            return alter(super().advertised(real))
+            listed = super().advertised(real)
+            return alter(listed) if subtype_name(real.head.SubFormat) == subtype else listed
 
 
 def with_defects(spec: CameraSpec, names: Iterable[str]) -> CameraSpec:

@@ -1,10 +1,6 @@
 """Short ways to change a camera's description."""
 
-from collections.abc import Callable
-
-from adapters.simulator.spec import CameraSpec, MediaSpec, ProfilePinSpec, RegistryData
-from adapters.simulator.table import parse_category
-from ksmedia.ks import ROLES, Role
+from adapters.simulator.spec import CameraSpec, ProfilePinSpec, RegistryData
 
 
 def with_control(spec: CameraSpec, name: str, **keys: object) -> CameraSpec:
@@ -22,13 +18,13 @@ def with_values(spec: CameraSpec, path: str, **values: RegistryData) -> CameraSp
     return spec.replace(registry=spec.registry | {path: spec.registry.get(path, {}) | values})
 
 
-def with_media(spec: CameraSpec, role: Role, alter: Callable[[MediaSpec], MediaSpec]) -> CameraSpec:
-    """Every profile's media entries for pins of this role, altered."""
+def with_first_media(spec: CameraSpec, category: str, **keys: object) -> CameraSpec:
+    """The first profile's first entry for the pin of this category, with these keys."""
 
     def altered(pin: ProfilePinSpec) -> ProfilePinSpec:
-        if ROLES.get(parse_category(pin.category, "category")) != role:
+        if pin.category != category or not pin.media:
             return pin
-        return pin.replace(media=tuple(map(alter, pin.media)))
+        return pin.replace(media=(pin.media[0].replace(**keys), *pin.media[1:]))
 
-    profiles = (each.replace(pins=tuple(map(altered, each.pins))) for each in spec.profiles)
-    return spec.replace(profiles=tuple(profiles))
+    first = (each.replace(pins=tuple(map(altered, each.pins))) for each in spec.profiles[:1])
+    return spec.replace(profiles=(*first, *spec.profiles[1:]))

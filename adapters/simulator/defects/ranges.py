@@ -1,20 +1,177 @@
-"""Defects of data ranges and data intersection."""
+"""Defects in how data ranges are listed. Each is in one range of the reference camera."""
 
-from adapters.simulator.defects.catalogue import alters_ranges, overrides
-from adapters.simulator.formats import Format, Range
-from adapters.simulator.pin_factory import PinFactory
+from adapters.simulator.defects.catalogue import alters_range
+from adapters.simulator.formats import Range
+from ksmedia import guids
+from ksmedia.ks import Rect
+from ksmedia.video import Size
 
-alters_ranges(
+_CROPS, _SCALES = "RGB24", "YUY2"
+
+
+def _caps(name: str, rule: str, description: str, subtype: str, **members: object) -> None:
+    alters_range(name, rule, description, subtype, lambda real: real.with_caps(**members))
+
+
+def _default(name: str, rule: str, description: str, subtype: str, **members: object) -> None:
+    def alter(real: Range) -> Range:
+        in_bitmap = all(member.startswith("bi") for member in members)
+        change = real.default.with_bitmap if in_bitmap else real.default.with_video
+        return real.replace(default=change(**members))
+
+    alters_range(name, rule, description, subtype, alter)
+
+
+_caps(
+    "caps-guid-major-type",
+    "CC-1",
+    "guid is the major type",
+    _SCALES,
+    guid=guids.KSDATAFORMAT_TYPE_VIDEO,
+)
+_caps(
+    "caps-standard-all-ones",
+    "CC-3",
+    "VideoStandard has every bit set",
+    _SCALES,
+    VideoStandard=2**32 - 1,
+)
+_caps("caps-negative-taps", "CC-4", "StretchTapsX is -1 for 'none'", _SCALES, StretchTapsX=-1)
+_caps("caps-no-input-size", "CC-5", "InputSize is left at 0", _SCALES, InputSize=Size())
+_caps(
+    "caps-crop-inverted",
+    "CC-6",
+    "The crop limits are swapped",
+    _CROPS,
+    MinCroppingSize=Size(640, 480),
+    MaxCroppingSize=Size(160, 120),
+)
+_caps(
+    "caps-crop-beyond-input",
+    "CC-7",
+    "MaxCroppingSize is wider than InputSize",
+    _CROPS,
+    MaxCroppingSize=Size(720, 480),
+)
+_caps("caps-no-crop-step", "CC-8", "CropGranularityY is left at 0", _CROPS, CropGranularityY=0)
+_caps(
+    "caps-crop-step-misses-max",
+    "CC-9",
+    "Crop steps of 16 miss the largest height",
+    _CROPS,
+    CropGranularityY=16,
+)
+_caps("caps-no-crop-alignment", "CC-10", "CropAlignX is left at 0", _CROPS, CropAlignX=0)
+_caps("caps-no-min-output", "CC-12", "MinOutputSize is left at 0", _SCALES, MinOutputSize=Size())
+_caps(
     "caps-output-inverted",
+    "CC-13",
     "MinOutputSize and MaxOutputSize are swapped",
-    lambda real: real.with_caps(
-        MinOutputSize=real.caps.MaxOutputSize, MaxOutputSize=real.caps.MinOutputSize
+    _SCALES,
+    MinOutputSize=Size(1280, 720),
+    MaxOutputSize=Size(320, 180),
+)
+_caps(
+    "caps-no-output-step", "CC-14", "OutputGranularityX is left at 0", _SCALES, OutputGranularityX=0
+)
+_caps(
+    "caps-output-step-misses-max",
+    "CC-15",
+    "Output steps of 8 miss the largest height",
+    _SCALES,
+    OutputGranularityY=8,
+)
+_caps("caps-no-min-interval", "CC-20", "MinFrameInterval is left at 0", _SCALES, MinFrameInterval=0)
+_caps(
+    "caps-intervals-inverted",
+    "CC-21",
+    "MinFrameInterval holds the lowest rate",
+    _SCALES,
+    MinFrameInterval=1_000_000,
+    MaxFrameInterval=166_666,
+)
+_caps(
+    "caps-negative-bit-rate",
+    "CC-24",
+    "MinBitsPerSecond is -1 for 'any'",
+    _SCALES,
+    MinBitsPerSecond=-1,
+)
+_caps(
+    "caps-bit-rates-inverted",
+    "CC-25",
+    "The bit rate limits are swapped",
+    _SCALES,
+    MinBitsPerSecond=884_736_000,
+    MaxBitsPerSecond=9_216_000,
+)
+_caps(
+    "caps-bit-rate-in-bytes",
+    "CC-26",
+    "MaxBitsPerSecond is in bytes",
+    _SCALES,
+    MaxBitsPerSecond=110_592_000,
+)
+_default(
+    "default-beyond-limits",
+    "CC-29",
+    "The default width is above MaxOutputSize",
+    _SCALES,
+    biWidth=1920,
+)
+_caps(
+    "default-off-grid",
+    "CC-30",
+    "The default size lies between two steps",
+    _SCALES,
+    MinOutputSize=Size(328, 180),
+    MaxOutputSize=Size(1288, 720),
+)
+_default(
+    "default-interval-in-fps",
+    "CC-31",
+    "AvgTimePerFrame holds frames a second",
+    _SCALES,
+    AvgTimePerFrame=30,
+)
+_default(
+    "default-crop-off-grid",
+    "CC-33",
+    "rcSource ends on the last pixel and not after it",
+    _CROPS,
+    rcSource=Rect(0, 0, 639, 479),
+)
+_default(
+    "default-crop-misaligned",
+    "CC-34",
+    "rcSource starts on an odd column",
+    _CROPS,
+    rcSource=Rect(1, 0, 321, 240),
+)
+_default(
+    "default-crop-outside",
+    "CC-35",
+    "rcSource reaches past InputSize",
+    _CROPS,
+    rcSource=Rect(8, 0, 648, 480),
+)
+_default(
+    "default-bit-rate-in-kilobits", "CC-36", "dwBitRate is in kilobits", _SCALES, dwBitRate=442_368
+)
+_default("compressed-top-down", "CC-37", "MJPG has a negative biHeight", "MJPG", biHeight=-1080)
+alters_range(
+    "range-size-short",
+    "CC-28",
+    "A VIDEOINFO range is labelled VIDEOINFO2",
+    "L8",
+    lambda real: real.replace(
+        head=real.head.replace(Specifier=guids.KSDATAFORMAT_SPECIFIER_VIDEOINFO2)
     ),
 )
-
-
-@overrides("intersection-sample-size", "Intersection gives a SampleSize of half a frame")
-class HalfSampleSize(PinFactory):
-    def agreed_format(self, offered: Range, wanted: Format) -> Format:
-        agreed = super().agreed_format(offered, wanted)
-        return agreed.with_head(SampleSize=agreed.head.SampleSize // 2)
+alters_range(
+    "range-unused-flags",
+    "CC-38",
+    "StreamDescriptionFlags is not 0",
+    _SCALES,
+    lambda real: real.replace(description_flags=1),
+)

@@ -1,28 +1,101 @@
-"""Defects in how control requests are routed and completed."""
+"""Defects in how requests are answered, routed and completed."""
 
-from adapters.simulator.controls.base import Control
+from collections.abc import Iterable
+
+from adapters.simulator.controls.base import Control, Setting
 from adapters.simulator.defects.catalogue import overrides
 from adapters.simulator.filter import Filter
-from adapters.simulator.pin import Pin
+from adapters.simulator.formats import Range
+from adapters.simulator.pin import Pin, VideoPin
+from adapters.simulator.pin_factory import PinFactory
+from ksmedia.ks import MultipleItem, Role
+from ksmedia.layout import patched
 from ksmedia.status import Status
 
 
-@overrides("photomode-no-event", "PHOTOMODE never signals its completion event", "PHOTOMODE")
+@overrides("hang-on-set", "KS-1", "A SET of PHOTOMAXFRAMERATE never completes", "PHOTOMAXFRAMERATE")
+class HangsOnSet(Control):
+    def answer_set(self, buffer: bytes) -> int:
+        return Status.NEVER_COMPLETED
+
+
+@overrides("range-count-too-high", "KS-2", "The preview pin counts one range more than it lists")
+class MiscountedRanges(PinFactory):
+    def pack_ranges(self, entries: Iterable[Range | bytes]) -> bytes:
+        listing = super().pack_ranges(entries)
+        items = MultipleItem.unpack(listing)
+        count = items.Count + (self.role == Role.PREVIEW)
+        return patched(listing, 0, items.replace(Count=count).pack())
+
+
+@overrides("preview-gives-no-frames", "KS-3", "The preview pin runs and completes no read")
+class NoFrames(VideoPin):
+    def is_producing(self) -> bool:
+        return self.role != Role.PREVIEW and super().is_producing()
+
+
+@overrides(
+    "iso-dropped-while-pin-exists",
+    "H-5",
+    "ISO is taken only before the photo pin is created",
+    "ISO",
+    needs="sequence",
+)
+class DroppedWithPin(Control):
+    def apply(self, setting: Setting) -> None:
+        if not self.settings.pin(self.pin_id):
+            super().apply(setting)
+
+
+@overrides(
+    "setting-lost-on-pin-creation",
+    "H-6",
+    "Creating the photo pin resets the maximum rate set for it",
+    "PHOTOMAXFRAMERATE",
+    needs="sequence",
+)
+class SettingLost(Filter):
+    def pin_created(self, pin: Pin) -> None:
+        super().pin_created(pin)
+        if pin.role == Role.PHOTO:
+            self.settings.reset("PHOTOMAXFRAMERATE")
+
+
+@overrides(
+    "photomode-no-event", "H-22", "PHOTOMODE never signals its completion event", "PHOTOMODE"
+)
+@overrides(
+    "warm-start-no-event", "H-22", "WARMSTART never signals its completion event", "WARMSTART"
+)
+@overrides(
+    "max-rate-no-event", "M-8", "PHOTOMAXFRAMERATE never signals its event", "PHOTOMAXFRAMERATE"
+)
+@overrides("profile-no-event", "PC-8", "PROFILE never signals its completion event", "PROFILE")
 class NoEvent(Control):
     def signal(self) -> None:
         pass
 
 
-@overrides("setting-lost-on-pin-creation", "Creating a pin resets the controls set for it before")
-class SettingLost(Filter):
-    def pin_created(self, pin: Pin) -> None:
-        super().pin_created(pin)
-        for control in self.settings.controls.values():
-            if control.pin_id == pin.id:
-                control.reset()
+@overrides(
+    "cancel-swallows-event",
+    "H-23",
+    "A cancelled focus operation signals nothing",
+    "FOCUSMODE",
+    needs="sequence",
+)
+class SilentCancel(Control):
+    def cancel(self) -> int:
+        while self.pending:
+            self.pending.pop().cancel()
+        return Status.SUCCESS
 
 
-@overrides("hang-on-set", "A SET of PHOTOMAXFRAMERATE never completes", "PHOTOMAXFRAMERATE")
-class HangsOnSet(Control):
-    def answer_set(self, buffer: bytes) -> int:
-        return Status.NEVER_COMPLETED
+@overrides(
+    "cancel-refused",
+    "H-23",
+    "ROI_ISPCONTROL claims CANCELLABLE and refuses to cancel",
+    "ROI_ISPCONTROL",
+)
+class RefusedCancel(Control):
+    def cancel(self) -> int:
+        return Status.INVALID_PARAMETER

@@ -1,0 +1,95 @@
+"""Defects in what one control owes another."""
+
+from adapters.simulator.controls.modes import Metadata
+from adapters.simulator.controls.view import FieldOfView, Window
+from adapters.simulator.defects.catalogue import describes, omits, overrides
+
+omits(
+    "trigger-time-missing",
+    "X-1",
+    "Photo sequences come without PHOTOTRIGGERTIME",
+    "PHOTOTRIGGERTIME",
+)
+describes(
+    "single-flash-missing",
+    "X-1",
+    "Photo sequences come with a flash that lacks SINGLEFLASH",
+    "FLASHMODE",
+    capability=("ON", "AUTO"),
+)
+describes(
+    "iso-advanced-without-auto",
+    "X-2",
+    "ISO_ADVANCED lacks AUTO although ISO is offered",
+    "ISO_ADVANCED",
+    capability=("MANUAL",),
+)
+omits("metadata-missing", "X-3", "HISTOGRAM is offered without METADATA", "METADATA")
+omits(
+    "window-caps-missing",
+    "X-4",
+    "DIGITALWINDOW is offered without its caps",
+    "DIGITALWINDOW_CONFIGCAPS",
+)
+omits("flash-missing", "X-8", "Photo sequences come without FLASHMODE", "FLASHMODE")
+describes(
+    "iso-preset-out-of-range",
+    "X-9",
+    "ISO offers 6400, which the manual range does not reach",
+    "ISO",
+    capability=0x3FF,
+)
+omits(
+    "field-of-view-caps-missing",
+    "X-12",
+    "FIELDOFVIEW2 is offered without its caps",
+    "FIELDOFVIEW2_CONFIGCAPS",
+)
+
+
+@overrides(
+    "field-of-view-keeps-zoom",
+    "X-5",
+    "A SET of FIELDOFVIEW2 leaves the zoom where it was",
+    "FIELDOFVIEW2",
+    needs="sequence",
+)
+class KeepsZoom(FieldOfView):
+    def reset_zoom(self) -> None:
+        pass
+
+
+@overrides(
+    "metadata-always-largest",
+    "X-10",
+    "The metadata buffer has room for a histogram that is off",
+    "METADATA",
+)
+class AlwaysLargest(Metadata):
+    def histogram_bytes(self) -> int:
+        return self.HISTOGRAM_BYTES
+
+
+@overrides(
+    "window-keeps-regions",
+    "X-11",
+    "A new digital window leaves the regions in place",
+    "DIGITALWINDOW",
+    needs="sequence",
+)
+class KeepsRegions(Window):
+    def reset_regions(self) -> None:
+        pass
+
+
+@overrides(
+    "field-of-view-ignores-window",
+    "X-14",
+    "A manual window does not move the field of view",
+    "DIGITALWINDOW",
+    needs="sequence",
+)
+class ViewIgnoresWindow(Window):
+    def update_field_of_view(self) -> None:
+        if self.flags:
+            super().update_field_of_view()

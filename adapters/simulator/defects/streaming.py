@@ -1,0 +1,100 @@
+"""Defects in how controls and running pins affect each other."""
+
+from adapters.simulator.controls.base import Control, Setting
+from adapters.simulator.controls.pages import CONTINUOUS, LOCK
+from adapters.simulator.controls.ranged import Processing, on_grid
+from adapters.simulator.defects.catalogue import overrides, refuses
+from adapters.simulator.pin import VideoPin
+from ksmedia.ks import MILLISECOND, Role, State
+from ksmedia.status import Status
+
+
+@overrides(
+    "ois-changes-while-running",
+    "C-11",
+    "OIS accepts a SET while the video pin runs",
+    "OIS",
+    needs="sequence",
+)
+@overrides(
+    "throttle-without-stream",
+    "C-12",
+    "FRAMERATE_THROTTLE accepts a SET with no stream",
+    "FRAMERATE_THROTTLE",
+)
+class AlwaysAllowed(Control):
+    def allowed_now(self) -> bool:
+        return True
+
+
+@overrides(
+    "histogram-changes-in-pause",
+    "C-11",
+    "HISTOGRAM is barred in RUN alone, and not from ACQUIRE on",
+    "HISTOGRAM",
+    needs="sequence",
+)
+class BarredInRunOnly(Control):
+    def allowed_now(self) -> bool:
+        return not self.settings.pins_in(State.RUN, Role.PREVIEW)
+
+
+@overrides(
+    "window-wrong-status",
+    "C-11",
+    "With no stream, DIGITALWINDOW fails with the wrong status",
+    "DIGITALWINDOW",
+)
+class WrongStatus(Control):
+    def wrong_state(self) -> int:
+        return Status.INVALID_PARAMETER
+
+
+refuses(
+    "eye-gaze-refused-while-running",
+    "C-13",
+    "EYEGAZECORRECTION cannot be changed during a stream",
+    "EYEGAZECORRECTION",
+    lambda control, _: control.settings.streams(),
+    needs="sequence",
+)
+
+
+@overrides(
+    "second-lock-converges",
+    "C-15",
+    "LOCK on a locked exposure converges again",
+    "EXPOSUREMODE",
+    needs="sequence",
+)
+class LockConverges(Processing):
+    def store(self, setting: Setting) -> None:
+        if setting.flags == LOCK and self.flags & LOCK:
+            setting = Setting(LOCK, on_grid(self.payload, self.payload.VideoProc // 2))
+        super().store(setting)
+
+
+@overrides(
+    "throttle-ignored", "C-17", "The throttle reads back and slows nothing", "FRAMERATE_THROTTLE"
+)
+class ThrottleIgnored(VideoPin):
+    def throttled(self, interval: int) -> int:
+        return interval
+
+
+@overrides(
+    "variable-rate-too-fast", "C-18", "With VFR on, frames come faster than the format says", "VFR"
+)
+class VariableRateTooFast(VideoPin):
+    def varied(self, interval: int) -> int:
+        vfr = self.settings.control("VFR", self.id)
+        return interval // 2 if vfr and vfr.flags else super().varied(interval)
+
+
+@overrides(
+    "continuous-focus-waits", "C-22", "Continuous focus completes only after a scan", "FOCUSMODE"
+)
+class ContinuousWaits(Control):
+    def completion_delay(self, setting: Setting | None) -> int:
+        scan = 600 * MILLISECOND if setting and setting.flags & CONTINUOUS else 0
+        return super().completion_delay(setting) + scan
