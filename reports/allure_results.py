@@ -3,44 +3,41 @@
 import hashlib
 import json
 import uuid
-from datetime import datetime
+from datetime import UTC, datetime
+from itertools import count
 from pathlib import Path
 
 from allure_commons import model2
 from allure_commons.logger import AllureFileLogger
 
-from reports.record import FINDINGS, DeviceReport, Level, Outcome, Report, Result, by_rule, worst
+from reports.record import FINDINGS, DeviceReport, Level, Outcome, Report, Result, by_rule
 from reports.text import full_text, headline, outcome_word, printable
 
 _SEVERITY = {Level.MUST: "critical", Level.SHOULD: "normal", Level.INFO: "trivial"}
 _STATUS = {Outcome.FAILED: "failed", Outcome.BENCH_FAULT: "broken", Outcome.PASSED: "passed"}
+_LINK_NAME = "Source of the rule"
+# A message starts with the rule's id and its outcome, or with what allure-pytest puts first.
+_MESSAGE_START = r"^(XFAIL )?\S+ "
 _CATEGORIES = [
-    {"name": "Broken musts", "matchedStatuses": ["failed"]},
+    {"name": "Failed musts", "matchedStatuses": ["failed"]},
     {"name": "Bench faults", "matchedStatuses": ["broken"]},
     *(
-        {"name": name, "matchedStatuses": ["skipped"], "messageRegex": rf"^\S+ {word}\b[\s\S]*"}
+        {
+            "name": name,
+            "matchedStatuses": ["skipped"],
+            "messageRegex": rf"{_MESSAGE_START}{word}\b[\s\S]*",
+        }
         for name, word in (
             ("Warnings", "warned"),
             ("Waived", "waived"),
             ("Known from the baseline", "failed"),
+            ("Bench faults", "bench fault"),
             ("Not run", "not run"),
+            ("Not observable", "not observable"),
+            ("Unsupported", "unsupported"),
         )
     ),
 ]
-
-
-def _labels(result: Result, device: str) -> dict[str, str]:
-    topic = printable(result.topic)
-    return {
-        "parentSuite": printable(device),
-        "suite": topic,
-        "epic": topic,
-        "severity": _SEVERITY[result.level],
-    }
-
-
-def _shown(results: list[Result]) -> list[Result]:
-    return [result for result in results if result.outcome in (*FINDINGS, Outcome.WAIVED)]
 
 
 def decorate_current_test(results: list[Result], text: str, device: str) -> None:
@@ -48,70 +45,128 @@ def decorate_current_test(results: list[Result], text: str, device: str) -> None
     import allure  # only under pytest
 
     for lead in (_shown(results) or results)[:1]:
-        allure.dynamic.title(f"{lead.rule} {lead.name}")
+        allure.dynamic.title(_title(lead))
         allure.dynamic.description(text)
-        allure.dynamic.link(lead.source, name="Microsoft's page")
-        for name, value in _labels(lead, device).items():
-            allure.dynamic.label(name, value)
+        for link in _links(lead):
+            allure.dynamic.link(link.url, name=link.name)
+        for label in _labels(device, lead.topic, lead.level):
+            allure.dynamic.label(label.name, label.value)
     for result in _shown(results):
         allure.attach(full_text(result), headline(result), allure.attachment_type.TEXT)
 
 
 def write_allure(report: Report, folder: Path) -> None:
+    """`folder` lies beside the report, from which the recordings of failures are attached."""
     logger = AllureFileLogger(folder)
-    started = (
-        int(datetime.fromisoformat(report.started).timestamp() * 1000) if report.started else 0
-    )
+    started = datetime.fromisoformat(report.started) if report.started else datetime.now(UTC)
+    # Rules are not timed. Allure sorts by start, so a millisecond each keeps them in order.
+    starts = count(int(started.timestamp() * 1000))
     for device, identity in zip(report.devices, _identities(report), strict=True):
+        tests = [_unfinished(device, identity)] if device.incomplete else []
         for results in by_rule(device.results).values():
-            logger.report_result(_test(logger, device, identity, results, started))
-    (folder / "categories.json").write_text(json.dumps(_CATEGORIES, indent=1), encoding="ascii")
-    (folder / "environment.properties").write_text(_environment(report), encoding="ascii")
+            tests.append(_rule_test(device, identity, results))
+            tests[-1].attachments = _attach(logger, results, folder.parent)
+        for test in tests:
+            test.start = test.stop = next(starts)
+            logger.report_result(test)
+    write_allure_context(report, folder)
+
+
+def write_allure_context(report: Report, folder: Path) -> None:
+    """The environment and the categories, which allure-pytest does not write."""
+    # Allure 2 reads categories.json. Allure 3 reads categories only from its --config file.
+    config = {
+        "name": "ksconform",
+        "categories": {"rules": [each | {"groupByMessage": False} for each in _CATEGORIES]},
+    }
+    files = {
+        "environment.properties": _environment(report),
+        "categories.json": json.dumps(_CATEGORIES, indent=1),
+        "allurerc.json": json.dumps(config, indent=1),
+    }
+    for name, text in files.items():
+        (folder / name).write_text(text, encoding="ascii")
 
 
 def _identities(report: Report) -> list[str]:
     """What stays the same for a camera from night to night, and from build to build."""
-    names = [f"{d.host}/{d.title}/{d.facts.get('reference', '')}" for d in report.devices]
-    return [f"{name}/{names[:position].count(name)}" for position, name in enumerate(names)]
+    names = [f"{d.title} {d.facts.get('reference', '')}".strip() for d in report.devices]
+    twins = [names[:position].count(name) for position, name in enumerate(names)]
+    return [f"{name} #{n + 1}" if n else name for name, n in zip(names, twins, strict=True)]
 
 
-def _test(
-    logger: AllureFileLogger,
-    device: DeviceReport,
-    identity: str,
-    results: list[Result],
-    started: int,
-) -> model2.TestResult:
-    lead = min(results, key=lambda r: (list(Outcome).index(r.outcome), r.known))
-    history = hashlib.sha256(f"{identity}/{lead.rule}".encode()).hexdigest()[:32]
-    test = model2.TestResult(
+def _new_test(identity: str, key: str, name: str, status: str) -> model2.TestResult:
+    full_name = printable(f"{identity}: {key}")
+    history = hashlib.sha256(full_name.encode()).hexdigest()[:32]
+    return model2.TestResult(
         uuid=str(uuid.uuid4()),
         historyId=history,
-        testCaseId=history,
-        name=printable(f"{lead.rule} {lead.name}"),
-        fullName=printable(f"{identity}/{lead.rule}"),
-        status=_status(lead),
-        start=started,
-        stop=started,
-        labels=[model2.Label(name, value) for name, value in _labels(lead, device.title).items()],
-        links=[model2.Link("link", lead.source, "Microsoft's page")],
+        testCaseId=history,  # Allure 3 derives its history from this one
+        name=name,
+        fullName=full_name,
+        status=status,
     )
-    if worst(results) is not Outcome.PASSED:
-        message = (
-            full_text(lead) if _shown([lead]) else f"{headline(lead)}: {printable(lead.observed)}"
-        )
-        test.statusDetails = model2.StatusDetails(message=message)
-    for result in results:
-        note = f" ({result.observed})" if result.observed and not _shown([result]) else ""
-        name = f"{result.subject or result.name}: {outcome_word(result)}, {result.examples} cases"
-        test.steps.append(
-            model2.TestStepResult(name=printable(name + note), status=_status(result))
-        )
-    for result in _shown(results):
-        source = f"{uuid.uuid4()}-attachment.txt"
-        logger.report_attached_data(full_text(result), source)
-        test.attachments.append(model2.Attachment(headline(result), source, "text/plain"))
+
+
+def _unfinished(device: DeviceReport, identity: str) -> model2.TestResult:
+    """Without it, a run that ended early would show only passes and skips."""
+    test = _new_test(identity, "run", "the run is complete", "broken")
+    test.labels = _labels(device.title, "The run", Level.MUST)
+    test.statusDetails = model2.StatusDetails(message=printable(device.incomplete))
     return test
+
+
+def _rule_test(device: DeviceReport, identity: str, results: list[Result]) -> model2.TestResult:
+    results = sorted(results, key=lambda r: (list(Outcome).index(r.outcome), r.known))
+    lead = results[0]
+    test = _new_test(identity, lead.rule, _title(lead), _status(lead))
+    test.labels = _labels(device.title, lead.topic, lead.level)
+    test.links = _links(lead)
+    test.steps = [model2.TestStepResult(name=_step(r), status=_status(r)) for r in results]
+    if _shown([lead]):
+        test.statusDetails = model2.StatusDetails(message=full_text(lead), flaky=lead.intermittent)
+    elif lead.outcome is not Outcome.PASSED:
+        message = f"{headline(lead)}: {printable(lead.observed)}"
+        test.statusDetails = model2.StatusDetails(message=message)
+    return test
+
+
+def _attach(logger: AllureFileLogger, results: list[Result], out: Path) -> list[model2.Attachment]:
+    contents: list[tuple[str, bytes]] = []
+    for result in _shown(results):
+        contents.append((headline(result), full_text(result).encode()))
+        if (recording := out / result.reproduction).is_file():
+            contents.append((recording.name, recording.read_bytes()))
+    attachments = []
+    for name, content in contents:
+        source = f"{uuid.uuid4()}-attachment.txt"
+        logger.report_attached_data(content, source)
+        attachments.append(model2.Attachment(name, source, "text/plain"))
+    return attachments
+
+
+def _shown(results: list[Result]) -> list[Result]:
+    return [result for result in results if result.outcome in (*FINDINGS, Outcome.WAIVED)]
+
+
+def _title(result: Result) -> str:
+    return printable(f"{result.rule} {result.name}")
+
+
+def _labels(device: str, topic: str, level: Level) -> list[model2.Label]:
+    labels = {"parentSuite": device, "suite": topic, "epic": topic, "severity": _SEVERITY[level]}
+    return [model2.Label(name, printable(value)) for name, value in labels.items()]
+
+
+def _links(result: Result) -> list[model2.Link]:
+    on_the_web = result.source.startswith(("http://", "https://"))
+    return [model2.Link("link", printable(result.source), _LINK_NAME)] if on_the_web else []
+
+
+def _step(result: Result) -> str:
+    cases = f", {result.examples} cases" * (result.examples > 1)
+    note = f" ({result.observed})" * bool(result.observed)
+    return printable(f"{result.subject or result.name}: {outcome_word(result)}{cases}{note}")
 
 
 def _status(result: Result) -> str:
@@ -119,18 +174,23 @@ def _status(result: Result) -> str:
 
 
 def _environment(report: Report) -> str:
-    facts = {"ksconform": report.suite_version, "verdict": report.verdict.value, **report.host}
-    if report.seed is not None:
-        facts |= {"depth": report.depth, "seed": str(report.seed)}
+    """Allure shows the first few entries and cuts long keys, so the build comes first."""
+    facts = {"verdict": report.verdict.value}
     for number, device in enumerate(report.devices, start=1):
-        prefix = f"device{number}" if len(report.devices) > 1 else "device"
+        prefix = f"{number}." * (len(report.devices) > 1)
         own = {
-            "": device.title,
-            ".hardware ids": ", ".join(device.hardware_ids),
-            ".incomplete": device.incomplete,
+            "device": device.title,
+            "incomplete": device.incomplete,
+            "driver version": device.facts.get("driver version", ""),
+            "hardware ids": ", ".join(device.hardware_ids),
+            **device.facts,
         }
-        own |= {f".{name}": fact for name, fact in device.facts.items()}
         facts |= {prefix + name: fact for name, fact in own.items() if fact}
+    run = {"ksconform": report.suite_version, **report.host}
+    if report.seed is not None:
+        run |= {"depth": report.depth, "seed": str(report.seed)}
+    run |= {f"notice {number}": notice for number, notice in enumerate(report.notices, start=1)}
+    facts |= {name: fact for name, fact in run.items() if name not in facts}
     return "".join(f"{_key(name)}={_escaped(fact)}\n" for name, fact in facts.items())
 
 
