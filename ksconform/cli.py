@@ -1,155 +1,120 @@
-"""The command line. It parses, and leaves the work to `ksconform.commands`."""
+"""The command line. It parses, and leaves the work to `ksconform.commands`.
 
+Each command imports its own module when it is called, so that none pays for pytest or Hypothesis
+unless it runs rules.
+"""
+
+import re
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-import typer
-from typer import Argument, Exit, Option
+import click
+from click import argument, option
 
-from conformance.options import Depth, suite_version
+from conformance.options import Depth, Options
 from ksmedia.errors import InputError
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
+_PATH = click.Path(path_type=Path, readable=False)
+_SPECS = "sim, sim:NAME, sim:FILE.toml, ioctl, ioctl:SELECTOR or replay:FILE."
+
+
+def _expanded(_: object, __: object, paths: tuple[Path, ...]) -> list[Path]:
+    """Windows shells leave wildcards to the program."""
+    files = []
+    for path in paths:
+        is_pattern = "*" in path.name and not path.exists()
+        files += (
+            sorted(path.parent.glob(re.sub(r"\*+", "*", path.name))) if is_pattern else []
+        ) or [path]
+    return files
+
+
+_files = argument(
+    "files", metavar="FILE...", nargs=-1, required=True, type=_PATH, callback=_expanded
+)
+_out = option("--out", metavar="DIR", type=_PATH, help="Write the reports here.")
+_inf = option("--inf", metavar="FILE", multiple=True, help="Take the profiles from this package.")
+_rule = option("--rule", metavar="GLOB", multiple=True, help="Only rules with such an id or name.")
+_waivers = option("--waivers", metavar="FILE", help="Findings that the team accepts.")
+_baseline = option("--baseline", metavar="REPORT", help="Fail only on findings that it lacks.")
+_unsafe = option("--unsafe/--safe", default=None, help="Also send what may corrupt kernel memory.")
+_fresh = option(
+    "--fresh/--not-fresh", default=None, help="The device was just restarted: judge its defaults."
+)
+_timeout = option(
+    "--request-timeout",
+    metavar="SECONDS",
+    type=float,
+    help="For a request, event or frame. Default: 10.",
+)
+
+
+@click.group(
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Exit status: 0 no must failed, 1 a must failed, 2 wrong usage or unreadable input, "
     "3 incomplete.",
 )
-
-_DEVICE_HELP = "sim, sim:NAME, sim:FILE.toml, ioctl, ioctl:SELECTOR or replay:FILE."
-Device = Annotated[str | None, Option(metavar="SPEC", help=_DEVICE_HELP)]
-Out = Annotated[Path | None, Option(metavar="DIR", help="Write the reports here.")]
-Rules = Annotated[
-    list[str] | None, Option("--rule", metavar="GLOB", help="Only rules with such an id or name.")
-]
-Waivers = Annotated[Path | None, Option(metavar="FILE", help="Findings that the team accepts.")]
-Baseline = Annotated[
-    Path | None, Option(metavar="REPORT", help="Fail only on findings that it lacks.")
-]
-Unsafe = Annotated[
-    bool | None, Option("--unsafe/--safe", help="Also send what may corrupt kernel memory.")
-]
-Fresh = Annotated[
-    bool | None,
-    Option("--fresh/--not-fresh", help="The device was just restarted: judge its defaults."),
-]
-Timeout = Annotated[
-    float | None,
-    Option(metavar="SECONDS", help="For a request, an event or a frame (default: 10)."),
-]
-
-
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        print(f"ksconform {suite_version()}")
-        raise Exit
-
-
-@app.callback()
-def _main(
-    version: Annotated[bool, Option("--version", callback=_show_version, is_eager=True)] = False,
-) -> None:
+@click.version_option(package_name="ksconform", message="%(prog)s %(version)s")
+def app() -> None:
     """Check a Windows camera (AVStream) driver against Microsoft's documented rules."""
 
 
 @app.command()
-def run(
-    device: Annotated[
-        list[str] | None, Option(metavar="SPEC", help=f"{_DEVICE_HELP} Repeat it for several.")
-    ] = None,
-    inf: Annotated[
-        list[Path] | None, Option(metavar="FILE", help="Take the profiles from this package.")
-    ] = None,
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="Default: a new folder under ksconform-out.")
-    ] = None,
-    depth: Annotated[Depth | None, Option(help="How many cases (default: quick).")] = None,
-    seed: Annotated[
-        int | None, Option(min=0, max=2**63 - 1, metavar="N", help="Default: a fresh one.")
-    ] = None,
-    rule: Rules = None,
-    unsafe: Unsafe = None,
-    waivers: Waivers = None,
-    baseline: Baseline = None,
-    fresh: Fresh = None,
-    require: Annotated[
-        list[str] | None, Option(metavar="NAME", help="A control or profile that must be there.")
-    ] = None,
-    budget: Annotated[
-        str | None, Option(metavar="TIME", help="Time to spread over the rules: 90s, 30m, 8h.")
-    ] = None,
-    jobs: Annotated[
-        int | None, Option(min=1, max=256, metavar="N", help="Processes on this machine.")
-    ] = None,
-    benches: Annotated[
-        Path | None, Option(metavar="FILE", help="Remote benches to run as well.")
-    ] = None,
-    recover: Annotated[
-        str | None, Option(metavar="COMMAND", help="Run once if a camera hangs or is lost.")
-    ] = None,
-    request_timeout: Timeout = None,
-    config: Annotated[
-        Path | None, Option(metavar="FILE", help="Default: ksconform.toml, if it is here.")
-    ] = None,
-    resume: Annotated[
-        Path | None, Option(metavar="DIR", help="Go on with the run in this folder.")
-    ] = None,
-) -> None:
+@option(
+    "--device", metavar="SPEC", multiple=True, help=f"{_SPECS} Repeat it for several. Default: sim."
+)
+@_inf
+@option("--out", metavar="DIR", help="Default: a new folder under ksconform-out.")
+@option("--depth", type=click.Choice([each.value for each in Depth]), help="Default: quick.")
+@option("--seed", metavar="N", type=int, help="Default: a fresh one.")
+@_rule
+@_unsafe
+@_fresh
+@_waivers
+@_baseline
+@option("--require", metavar="NAME", multiple=True, help="A control or profile that must be there.")
+@option("--budget", metavar="TIME", help="Time to spread over the rules, such as 90s, 30m or 8h.")
+@option(
+    "--jobs", metavar="N", type=int, help="Processes on this machine. Default: as many as help."
+)
+@option("--benches", metavar="FILE", help="Remote benches to run as well.")
+@option("--recover", metavar="COMMAND", help="Run once if a camera hangs or is lost.")
+@_timeout
+@option("--config", metavar="FILE", type=_PATH, help="Default: ksconform.toml, if it is here.")
+@option("--resume", metavar="DIR", type=_PATH, help="Go on with the run in this folder.")
+def run(config: Path | None, resume: Path | None, **flags: Any) -> None:
     """Judge one or more cameras."""
     from ksconform.commands.run import resume_run, start_run
-    from ksconform.config import Config, with_config_file
+    from ksconform.config import config_from
 
-    flags = Config(
-        device=device,
-        inf=[str(file) for file in inf] if inf else None,
-        out=str(out) if out else None,
-        depth=depth,
-        seed=seed,
-        rule=rule,
-        unsafe=unsafe,
-        waivers=str(waivers) if waivers else None,
-        baseline=str(baseline) if baseline else None,
-        fresh=fresh,
-        require=require,
-        budget=budget,
-        jobs=jobs,
-        benches=str(benches) if benches else None,
-        recover=recover,
-        request_timeout=request_timeout,
-    )
-    if resume and (config or flags != Config()):
+    given = {name: value for name, value in flags.items() if value is not None and value != ()}
+    if resume and (config or given):
         raise InputError("--resume goes on with the run's own options, and takes no others")
-    raise Exit(resume_run(resume) if resume else start_run(with_config_file(flags, config)))
+    sys.exit(resume_run(resume) if resume else start_run(config_from(given, config)))
 
 
 @app.command()
-def lint(
-    files: Annotated[list[Path], Argument(metavar="FILE...", help="They form one package.")],
-    out: Out = None,
-    waivers: Waivers = None,
-    baseline: Baseline = None,
-) -> None:
-    """Judge the camera profiles in INF, INX and .reg files."""
+@_files
+@_out
+@_waivers
+@_baseline
+def lint(files: list[Path], out: Path | None, waivers: str | None, baseline: str | None) -> None:
+    """Judge the profiles in a package's INF, INX and .reg files."""
     from ksconform.commands.lint import lint_files
 
-    raise Exit(lint_files(files, out, waivers, baseline))
+    sys.exit(lint_files(files, out, waivers, baseline))
 
 
 @app.command()
-def rules(
-    rule: Annotated[str | None, Argument(metavar="[ID]", help="An id, a name or a glob.")] = None,
-    json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
-    markdown: Annotated[
-        bool, Option("--markdown", help="Print the rules page of the manual.")
-    ] = False,
-) -> None:
+@argument("rule", metavar="[ID]", required=False)
+@option("--json", "as_json", is_flag=True, help="Print JSON.")
+@option("--markdown", "as_markdown", is_flag=True, help="Print the rules page of the manual.")
+def rules(rule: str | None, as_json: bool, as_markdown: bool) -> None:
     """List the rules, or explain one."""
     from ksconform.commands.rules import show_rules
 
-    show_rules(rule, as_json=json, as_markdown=markdown)
+    show_rules(rule, as_json=as_json, as_markdown=as_markdown)
 
 
 @app.command()
@@ -161,45 +126,47 @@ def devices() -> None:
 
 
 @app.command()
-def doctor(device: Device = None, request_timeout: Timeout = None) -> None:
+@option("--device", metavar="SPEC", help="Default: every camera that is present.")
+@_timeout
+def doctor(device: str | None, request_timeout: float | None) -> None:
     """Say whether this bench is fit to run."""
     from ksconform.commands.doctor import examine
 
-    raise Exit(examine(device, request_timeout))
+    sys.exit(examine(device, request_timeout))
 
 
 @app.command()
+@_files
+@option("--device", metavar="SPEC", help="Run the failures on this live device.")
+@_out
+@_inf
+@_unsafe
+@_fresh
 def replay(
-    files: Annotated[
-        list[Path], Argument(metavar="FILE...", help="Recordings, or folders of them.")
-    ],
-    device: Annotated[
-        str | None, Option(metavar="SPEC", help="Run the failures on this device.")
-    ] = None,
-    out: Out = None,
-    unsafe: Unsafe = None,
-    fresh: Fresh = None,
-    inf: Annotated[list[Path] | None, Option(metavar="FILE", help="The device's profiles.")] = None,
+    files: list[Path],
+    device: str | None,
+    out: Path | None,
+    inf: tuple[str, ...],
+    unsafe: bool | None,
+    fresh: bool | None,
 ) -> None:
-    """Show recorded failures again, or try them on a live device."""
-    from conformance.options import Options
+    """Show recorded failures again, or try them on a live device.
+
+    A folder stands for the recordings in it.
+    """
     from ksconform.commands.replay import replay_files
 
-    options = Options(unsafe=bool(unsafe), fresh=bool(fresh), inf=tuple(map(str, inf or ())))
-    raise Exit(replay_files(files, device, out, options))
+    sys.exit(
+        replay_files(files, device, out, Options(inf=inf, unsafe=bool(unsafe), fresh=bool(fresh)))
+    )
 
 
 @app.command()
-def show(
-    file: Annotated[Path, Argument(metavar="FILE")],
-    rule: Rules = None,
-    control: Annotated[
-        str | None, Option(metavar="NAME", help="Only calls to this control.")
-    ] = None,
-    as_camera: Annotated[
-        bool, Option("--as-camera", help="Print a simulator file of the device.")
-    ] = False,
-) -> None:
+@argument("file", type=_PATH)
+@_rule
+@option("--control", metavar="NAME", help="Only the calls to this control.")
+@option("--as-camera", is_flag=True, help="Print a simulator file of the recorded device instead.")
+def show(file: Path, rule: tuple[str, ...], control: str | None, as_camera: bool) -> None:
     """Print the calls of a recording."""
     if as_camera:
         from ksconform.commands.likeness import show_likeness
@@ -208,46 +175,53 @@ def show(
     else:
         from ksconform.commands.show import show_calls
 
-        show_calls(file, rule or [], control)
+        show_calls(file, list(rule), control)
 
 
 @app.command()
-def diff(
-    old: Annotated[Path, Argument(metavar="OLD")], new: Annotated[Path, Argument(metavar="NEW")]
-) -> None:
+@argument("old", type=_PATH)
+@argument("new", type=_PATH)
+def diff(old: Path, new: Path) -> None:
     """Compare two reports. Exits 1 on a regression."""
     from ksconform.commands.diff import show_diff
 
-    raise Exit(show_diff(old, new))
+    sys.exit(show_diff(old, new))
 
 
 @app.command()
-def verify(folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
-    """Check a certification run's hashes, and judge its recording again."""
+@argument("folder", metavar="DIR", type=_PATH)
+def verify(folder: Path) -> None:
+    """Check a certification run's hashes, and judge it again."""
     from ksconform.commands.verify import verify_folder
 
-    raise Exit(verify_folder(folder))
+    sys.exit(verify_folder(folder))
 
 
 @app.command()
-def defects(
-    names: Annotated[list[str] | None, Argument(metavar="[NAME]...", help="Default: all.")] = None,
-    seeds: Annotated[int, Option(min=1, metavar="N", help="How many seeds to try.")] = 1,
-    all_rules: Annotated[
-        bool, Option("--all-rules", help="Run every rule on every defect.")
-    ] = False,
-) -> None:
+@argument("names", metavar="[NAME]...", nargs=-1)
+@option(
+    "--seeds", metavar="N", type=click.IntRange(min=1), default=1, help="How many seeds to try."
+)
+@option("--all-rules", is_flag=True, help="Run every rule on every defect, to show cascades.")
+def defects(names: tuple[str, ...], seeds: int, all_rules: bool) -> None:
     """Plant each known defect, and print which rule catches it."""
     from ksconform.commands.defects import show_matrix
 
-    raise Exit(show_matrix(names or [], seeds, all_rules=all_rules))
+    sys.exit(show_matrix(names, seeds, all_rules=all_rules))
 
 
-def main() -> None:
+def main(arguments: list[str] | None = None) -> None:
+    """Click would exit 1 on Ctrl-C, and 1 means that a driver failed."""
     try:
-        app(prog_name="ksconform")
-    except InputError as error:
+        # Left to itself on Windows, Click would expand a rule's glob as a file name.
+        sys.exit(
+            app.main(arguments, "ksconform", standalone_mode=False, windows_expand_args=False) or 0
+        )
+    except click.ClickException as error:
+        error.show()
+        sys.exit(2)
+    except (click.Abort, InputError) as error:
         from reports.terminal import new_console, say
 
-        say(new_console(sys.stderr), f"ksconform: {error}")
-        sys.exit(2)
+        say(new_console(sys.stderr), f"ksconform: {str(error) or 'interrupted'}")
+        sys.exit(2 if isinstance(error, InputError) else 3)

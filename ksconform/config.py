@@ -2,6 +2,7 @@
 
 import re
 import secrets
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
@@ -42,20 +43,21 @@ class _Benches(Struct, forbid_unknown_fields=True):
     benches: Annotated[list[RemoteBench], Meta(min_length=1)]
 
 
-def with_config_file(flags: Config, path: Path | None) -> Config:
+def config_from(flags: Mapping[str, object], path: Path | None) -> Config:
     """A flag wins over the file. The file's paths count from its own folder."""
-    if path is None and not DEFAULT_FILE.is_file():
-        return flags
-    path = path or DEFAULT_FILE
-    standing = read_toml(path, Config)
-    for name in ("out", "waivers", "baseline", "benches"):
-        if value := getattr(standing, name):
-            setattr(standing, name, str(path.parent / value))
-    standing.inf = standing.inf and [str(path.parent / file) for file in standing.inf]
-    given = {
-        name: value for name, value in msgspec.structs.asdict(flags).items() if value is not None
-    }
-    return msgspec.structs.replace(standing, **given)
+    path = path or (DEFAULT_FILE if DEFAULT_FILE.is_file() else None)
+    standing = read_toml(path, Config) if path else Config()
+    if path:
+        for name in ("out", "waivers", "baseline", "benches"):
+            if value := getattr(standing, name):
+                setattr(standing, name, str(path.parent / value))
+        standing.inf = standing.inf and [str(path.parent / file) for file in standing.inf]
+    given = {name.replace("_", "-"): value for name, value in flags.items()}
+    try:
+        return msgspec.convert(msgspec.to_builtins(standing) | given, Config)
+    except msgspec.ValidationError as error:
+        problem, _, name = str(error).partition(" - at `$.")
+        raise InputError(f"--{name.rstrip('`')}: {problem}") from None
 
 
 def options_from(config: Config, out: Path) -> Options:

@@ -19,7 +19,7 @@ from reports.waivers import apply_waivers, read_waivers
 class Allowances:
     """Read before the work starts, so that a bad file costs no bench time."""
 
-    def __init__(self, waivers: str | Path | None, baseline: str | Path | None) -> None:
+    def __init__(self, waivers: str | None, baseline: str | None) -> None:
         self._waivers = read_waivers(Path(waivers)) if waivers else []
         self._baseline = read_report(Path(baseline)) if baseline else None
 

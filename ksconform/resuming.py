@@ -7,8 +7,6 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct
 
-from adapters.calls import Call
-from adapters.recording import ENCODER, case_from
 from adapters.recording_reader import Recording
 from conformance.running.plan import Job
 from conformance.running.recordings import call_in_flight, fatal_calls, join_parts
@@ -24,7 +22,7 @@ class Saved(Struct, kw_only=True):
     format: int = FORMAT
     config: Config
     directory: str  # from which the config's paths count
-    fatal_calls: dict[str, list[Call]] = {}  # by recording; each never came back
+    attempts: list[str] = []  # the folders that hold what it wrote before each resume
 
     def in_its_directory(self) -> AbstractContextManager[object]:
         return chdir(self.directory) if Path(self.directory).is_dir() else nullcontext()
@@ -33,14 +31,14 @@ class Saved(Struct, kw_only=True):
 def save(saved: Saved, folder: Path) -> None:
     """On disk before the first request. If it cannot be, the recording will say why."""
     with suppress(OSError), (folder / _FILE).open("wb") as file:
-        file.write(msgspec.json.format(ENCODER.encode(saved), indent=1))
+        file.write(msgspec.json.format(msgspec.json.encode(saved), indent=1))
         file.flush()
         os.fsync(file.fileno())
 
 
 def read_saved(folder: Path) -> Saved:
     try:
-        saved: Saved = case_from(msgspec.json.decode((folder / _FILE).read_bytes()), Saved)
+        saved = msgspec.json.decode((folder / _FILE).read_bytes(), type=Saved)
     except (OSError, msgspec.DecodeError, ValueError) as error:
         raise InputError(f"{folder} holds no run to resume: {error}") from None
     if saved.format > FORMAT:
@@ -50,19 +48,22 @@ def read_saved(folder: Path) -> Saved:
 
 def carry_over(job: Job, saved: Saved, folder: Path) -> list[str]:
     """Move the run aside, and point each device at what it had done. Gives lines for the report."""
-    notices, usable = [], []
+    notices = []
     for target in job.targets:
-        path = folder / target.recording
-        join_parts(path)
-        target.fatal_calls = saved.fatal_calls.setdefault(target.recording, [])
-        with suppress(InputError), Recording(path) as recording:
-            target.fatal_calls += fatal_calls(recording)
-            usable += [target] * (not target.spec.startswith("replay:"))
-        if call := call_in_flight(path):
+        join_parts(folder / target.recording)
+        if call := call_in_flight(folder / target.recording):
             notices.append(f"Resumed {target.spec}, which stopped at {call}. That call is withheld")
     aside = claim_folder(folder)
     assert aside
+    saved.attempts.append(aside.relative_to(folder).as_posix())
+    for target in job.targets:
+        most = -1
+        # An attempt that ended early has less than the one before it.
+        for path in (folder / attempt / target.recording for attempt in saved.attempts):
+            with suppress(InputError), Recording(path) as recording:
+                target.fatal_calls += fatal_calls(recording)
+                done = sum(not end.troubled for end in recording.finished_rules.values())
+                if done >= most and not target.spec.startswith("replay:"):
+                    most, target.resume_from = done, str(path)
     save(saved, folder)
-    for target in usable:
-        target.resume_from = str(aside / target.recording)
-    return [*notices, f"Resumed. What the run had written is in {aside}"]
+    return [*notices, f"Resumed. What the run had written is in {saved.attempts[-1]}"]

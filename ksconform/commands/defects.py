@@ -1,2 +1,2 @@
-def show_matrix(names: list[str], seeds: int, *, all_rules: bool) -> int:
+def show_matrix(names: tuple[str, ...], seeds: int, *, all_rules: bool) -> int:
     raise NotImplementedError

@@ -11,6 +11,7 @@ import tomli_w
 
 from conformance.client.facts import Facts, Offer
 from conformance.client.filters import PinFactory
+from conformance.declared.ledger import values_in_force
 from conformance.engine.opening import open_bench
 from conformance.options import Options
 from conformance.stops import Stop
@@ -189,7 +190,7 @@ def _profile(profile: Profile, facts: Facts) -> Table:
 def _registry(key: RegistryKey, path: str, is_v2: bool) -> Iterator[tuple[str, Table]]:
     """Profiles V2 and a Device MFT, which the simulator takes as raw values."""
     wanted = ("cameradevicemft", "oemcameraprofileversion") if is_v2 else ("cameradevicemft",)
-    values = [v for v in reversed(key.values) if path or v.name.casefold().startswith(wanted)]
+    values = [v for name, v in values_in_force(key).items() if path or name.startswith(wanted)]
     if values or (path and not key.subkeys):
         yield path, {value.name: {"kind": value.kind, "data": value.data} for value in values}
     for subkey in key.subkeys:

@@ -8,7 +8,7 @@ from reports.terminal import new_console, show_report
 
 
 def lint_files(
-    files: list[Path], out: Path | None, waivers: Path | None, baseline: Path | None
+    files: list[Path], out: Path | None, waivers: str | None, baseline: str | None
 ) -> int:
     console, allowances = new_console(), Allowances(waivers, baseline)
     report = report_of("lint", lint(files))

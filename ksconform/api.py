@@ -1,0 +1,76 @@
+"""What `import ksconform` offers. These names keep working from release to release."""
+
+from adapters.contract import check_adapter
+from adapters.seam import Adapter, DeviceInfo, DeviceUnavailableError, Opened, Reply
+from adapters.simulator import Simulator, load_camera
+from conformance.client.camera import Camera
+from conformance.client.facts import Facts
+from conformance.engine.checks import Subject, once, rule
+from conformance.stops import CannotLook, Unsupported, Violation, expect
+from ksmedia.controls import BY_NAME
+from ksmedia.errors import InputError
+from ksmedia.extended import Header, VideoProcSetting
+from ksmedia.grid import crop_grid, output_grid
+from ksmedia.ks import Identifier, Role, State
+from ksmedia.profiles import Profile, ProfileSources
+from ksmedia.settings import Setting
+from ksmedia.status import Status
+from ksmedia.video import ConfigCaps
+from strategies.broken import Broken
+from strategies.config_caps import invalid_config_caps, valid_config_caps
+from strategies.formats import invalid_crops, sizes_off_grid, sizes_on_grid, valid_crops
+from strategies.headers import invalid_headers, valid_headers
+from strategies.invalid_settings import invalid_settings
+from strategies.profiles import invalid_profile_sets, valid_profile_sets
+from strategies.sequences import call_sequences
+from strategies.settings import valid_settings
+
+CONTROLS = BY_NAME  # by SDK name without its prefix
+
+__all__ = [
+    "CONTROLS",
+    "Adapter",
+    "Broken",
+    "Camera",
+    "CannotLook",
+    "ConfigCaps",
+    "DeviceInfo",
+    "DeviceUnavailableError",
+    "Facts",
+    "Header",
+    "Identifier",
+    "InputError",
+    "Opened",
+    "Profile",
+    "ProfileSources",
+    "Reply",
+    "Role",
+    "Setting",
+    "Simulator",
+    "State",
+    "Status",
+    "Subject",
+    "Unsupported",
+    "VideoProcSetting",
+    "Violation",
+    "call_sequences",
+    "check_adapter",
+    "crop_grid",
+    "expect",
+    "invalid_config_caps",
+    "invalid_crops",
+    "invalid_headers",
+    "invalid_profile_sets",
+    "invalid_settings",
+    "load_camera",
+    "once",
+    "output_grid",
+    "rule",
+    "sizes_off_grid",
+    "sizes_on_grid",
+    "valid_config_caps",
+    "valid_crops",
+    "valid_headers",
+    "valid_profile_sets",
+    "valid_settings",
+]

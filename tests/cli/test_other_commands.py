@@ -1,0 +1,98 @@
+import json
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import pytest
+
+from conformance.catalogue import catalogue
+from conformance.suite import all_checks
+from ksconform.commands.rules import markdown
+from tests.running import PROJECT, SAMPLES, ksconform, one_line, report_in, result_of
+
+PAGES = {
+    "H": 26,
+    "M": 19,
+    "MI": 18,
+    "CC": 51,
+    "PI": 3,
+    "PF": 7,
+    "CO": 6,
+    "PC": 12,
+    "V1": 9,
+    "V2": 20,
+    "X": 7,
+}
+
+
+def test_every_documented_rule_is_listed_and_has_a_check_or_a_reason(tmp_path):
+    listed = json.loads(ksconform("rules", "--json", cwd=tmp_path, status=0).stdout)
+    ids = [rule["id"] for rule in listed]
+    assert {f"{page}-{n}" for page, last in PAGES.items() for n in range(1, last + 1)} <= set(ids)
+    assert list(all_checks()) == ids
+    assert len({rule["name"] for rule in listed}) == len(ids)
+    for rule in listed:
+        assert rule["source"].startswith("https://learn.microsoft.com/")
+        assert bool(rule["needs"]) != bool(rule["unchecked"])
+        assert rule["level"] == "info" or not rule["unchecked"]
+
+
+def test_one_rule_is_explained(tmp_path):
+    shown = ksconform("rules", "m-10", cwd=tmp_path, status=0).stdout
+    assert shown.startswith("M-10 max-rate-is-kept (must")
+    assert catalogue()["M-10"].source in shown
+
+
+def test_the_rules_page_is_up_to_date():
+    page = (PROJECT / "docs" / "rules.md").read_text(encoding="utf-8")
+    assert page == markdown(list(catalogue().values())), (
+        "ksconform rules --markdown > docs/rules.md"
+    )
+
+
+@pytest.mark.parametrize(
+    "arguments", [["--help"], ["rules"], ["lint", str(SAMPLES / "camera.inf")]]
+)
+def test_quick_commands_import_neither_pytest_nor_hypothesis(tmp_path, arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "ksconform", *arguments]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "ksconform.cli" in imported
+    assert not imported & {"pytest", "_pytest", "hypothesis"}
+
+
+def test_lint_names_file_and_line(tmp_path):
+    text = (SAMPLES / "camera.inf").read_text().replace("30,1,0,0", "30,1,0x10,0")
+    (tmp_path / "my driver.inf").write_text(text, encoding="utf-16")
+    done = ksconform("lint", "my*.inf", "--out", "out", cwd=tmp_path, status=1)
+    assert "my driver.inf:14" in done.stdout
+    report = report_in(tmp_path / "out")
+    assert result_of(report, "MI-12", "failed")["location"] == "my driver.inf:14"
+    assert report["devices"][0]["profiles"][0]["id"] == "KSCAMERAPROFILE_VideoRecording"
+    assert len(ElementTree.parse(tmp_path / "out" / "junit.xml").findall("*/*/failure")) == 1
+
+
+def test_lint_of_a_file_without_a_camera_is_no_pass(tmp_path):
+    (tmp_path / "printer.inf").write_text("[Version]\nClass = Printer\n")
+    assert "no camera" in one_line(ksconform("lint", "printer.inf", cwd=tmp_path, status=2).stderr)
+
+
+def test_devices_lists_the_simulated_cameras(tmp_path):
+    shown = ksconform("devices", cwd=tmp_path, status=0).stdout
+    assert all(f"sim:{name}" in shown for name in ("reference", "webcam", "faulty"))
+
+
+@pytest.mark.parametrize(
+    ("bench", "status", "line"),
+    [
+        ("", 0, "with COPYPAYLOAD"),
+        ("busy = true", 3, "in use"),
+        ("privacy_blocked = true", 3, "switched off"),
+    ],
+)
+def test_doctor_says_whether_a_bench_is_fit(tmp_path, bench, status, line):
+    (tmp_path / "camera.toml").write_text(f'extends = "reference"\n[bench]\n{bench}')
+    shown = ksconform("doctor", "--device", "sim:camera.toml", cwd=tmp_path, status=status).stdout
+    assert line in shown.split("(simulator)")[1]
+    assert ("Not fit" in shown) == bool(status)
+    assert "64-bit" in shown

@@ -1,0 +1,30 @@
+"""The time budget, on a clock that advances with the device's own."""
+
+import time
+from threading import Event
+
+from adapters.simulator import Simulator
+from conformance.options import Options
+from conformance.running.plan import make_job
+from conformance.running.worker import Worker
+
+
+def test_a_budget_is_spread_over_the_rules_that_can_use_it(monkeypatch):
+    calls = [0]
+    send = Simulator.ioctl
+
+    def counted(*arguments):
+        calls[0] += 1
+        return send(*arguments)
+
+    monkeypatch.setattr(Simulator, "ioctl", counted)
+    monkeypatch.setattr(time, "monotonic", lambda: calls[0] / 1000)
+    job = make_job(Options(rules=("H-2", "CC-44", "CC-45", "CC-52"), budget=3))
+    worker, spent = Worker(job, Event()), {}
+    for rule in job.targets[0].rules:
+        before = calls[0]
+        worker.judge(job.shares[0], rule)
+        spent[rule] = calls[0] - before
+    worker.close()
+    assert 2900 < calls[0] < 3300
+    assert all(800 < spent[rule] < 1200 for rule in ("CC-44", "CC-45", "CC-52"))

@@ -1,0 +1,136 @@
+import json
+import shutil
+
+import msgspec
+import pytest
+
+from conformance import catalogue
+from ksconform.cli import main
+from reports import certificate
+from reports.record import Outcome, read_report, write_report
+from tests.lab.conftest import Lab
+from tests.running import rules
+
+WAIVER = '[[waivers]]\nrule = "R-1"\nreason = "next build"\nexpires = 2999-01-01\n'
+
+
+@pytest.fixture(scope="module")
+def certified(tmp_path_factory):
+    lab = Lab(tmp_path_factory.mktemp("certified"))
+    (lab.folder / "waivers.toml").write_text(WAIVER)
+    arguments = (
+        "--device",
+        "stand-in:a,camera=webcam",
+        "--require",
+        "OIS",
+        "--waivers",
+        "waivers.toml",
+    )
+    assert (
+        "Certified."
+        in lab("run", *arguments, "--depth", "certify", "--out", "out", status=0).stdout
+    )
+    return lab.folder / "out"
+
+
+@pytest.fixture
+def copy(certified, tmp_path):
+    return shutil.copytree(certified, tmp_path / "copy")
+
+
+def verify(folder, capsys):
+    with pytest.raises(SystemExit) as stopped:
+        main(["verify", str(folder)])
+    return stopped.value.code, capsys.readouterr().out
+
+
+def test_a_certificate_says_what_was_judged_and_what_it_is_not(certified, capsys):
+    statement = json.loads((certified / "certificate.json").read_bytes())["statement"]
+    assert statement["rule_set"] == catalogue.digest()
+    assert "does not replace the Windows Hardware Lab Kit" in statement["limits"]
+    (device,) = statement["devices"]
+    assert device["facts"]["driver version"] == "1"
+    assert (device["counts"]["failed"], device["counts"]["waived"]) == (0, 1)
+    assert "next build" in device["waivers"][0]
+    status, shown = verify(certified, capsys)
+    assert (status, "Certified." in shown) == (0, True)
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "report.json",
+        "report.html",
+        "junit.xml",
+        "session.jsonl",
+        "certificate.json",
+        "manifest.json",
+        "failures/*",
+        "allure-results/cat*",
+    ],
+)
+def test_any_altered_file_fails_verification(copy, capsys, pattern):
+    (path,) = copy.glob(pattern)
+    path.write_bytes(path.read_bytes() + b" ")
+    status, shown = verify(copy, capsys)
+    assert (status, f"{path.name} is altered" in shown) == (1, True)
+
+
+def test_a_missing_or_added_file_fails_verification(copy, capsys):
+    (copy / "junit.xml").rename(copy / "failures" / "extra.jsonl")
+    status, shown = verify(copy, capsys)
+    assert status == 1
+    assert "junit.xml is missing" in shown
+    assert "extra.jsonl is not in the manifest" in shown
+
+
+def test_a_forged_result_with_fresh_hashes_is_caught_by_judging_again(copy, capsys):
+    report = read_report(copy)
+    results = report.devices[0].results
+    results[:] = [
+        msgspec.structs.replace(r, outcome=Outcome.PASSED, waiver="") if r.waiver else r
+        for r in results
+    ]
+    write_report(report, copy / "report.json")
+    (copy / "certificate.json").unlink()
+    certificate.seal(copy, certificate.statement_of(report, catalogue.digest()), [])
+    status, shown = verify(copy, capsys)
+    assert (status, "was passed, is failed" in shown) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("device", "status", "reason"),
+    [
+        ("sim:webcam", 0, "it is a simulator"),
+        ("stand-in:a", 0, "rules were deselected"),
+        ("stand-in:a,camera=reference+max-rate-version", 1, "1 musts failed"),
+        ("stand-in:a,fault=unplug", 3, "the bench faulted"),
+        ("stand-in:a,fault=unplug", 3, "results are not run"),
+    ],
+)
+def test_certification_is_refused_with_the_reason_and_the_manifest_stays(
+    lab, capsys, device, status, reason
+):
+    lab.break_camera("a")
+    done = lab(
+        "run",
+        "--device",
+        device,
+        "--depth",
+        "certify",
+        "--out",
+        "out",
+        *rules("M-1", "M-2", "M-8"),
+        status=status,
+    )
+    assert reason in done.stdout
+    assert not (lab.folder / "out" / "certificate.json").exists()
+    status, shown = verify(lab.folder / "out", capsys)
+    assert (status, reason in shown) == (0, True)
+
+
+def test_a_replay_is_not_certified(certified, lab):
+    done = lab(
+        "run", "--device", f"replay:{certified / 'session.jsonl'}", "--depth", "certify", status=1
+    )
+    assert "it is a replay" in done.stdout
