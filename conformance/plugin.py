@@ -21,6 +21,7 @@ from conformance.running.plan import Job, make_job
 from conformance.running.remote import LineEnd
 from conformance.running.worker import Worker
 from ksmedia.errors import InputError
+from reports.allure_results import write_allure_context
 from reports.output import claim_folder, write_outputs
 from reports.record import Report
 from reports.text import printable
@@ -125,6 +126,8 @@ def pytest_sessionfinish(session: pytest.Session) -> None:
     report = session.config.stash[_OWN_REPORT] = collector.report("pytest")
     if collector.job.options.out:
         write_outputs(report, Path(collector.job.options.out), collector.failures)
+    if allure_folder := session.config.getoption("allure_report_dir", None):
+        write_allure_context(report, Path(allure_folder))
     session.exitstatus = 2 if collector.usage_error else report.verdict.exit_status
 
 

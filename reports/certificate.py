@@ -63,11 +63,11 @@ def refusals(report: Report, rules: Collection[str]) -> list[str]:
         grounds = {
             "it is a simulator": device.simulated,
             "it is a replay, not a live device": device.spec.startswith("replay:"),
-            f"{len(missing)} rules were deselected": missing,
-            f"{counts[Outcome.NOT_RUN]} results are not run": counts[Outcome.NOT_RUN],
+            f"rules were deselected ({len(missing)})": missing,
+            f"rules were not run ({counts[Outcome.NOT_RUN]})": counts[Outcome.NOT_RUN],
             "the bench faulted": counts[Outcome.BENCH_FAULT],
             f"the run is incomplete ({device.incomplete})": device.incomplete,
-            f"{counts[Outcome.FAILED]} musts failed": counts[Outcome.FAILED],
+            f"musts failed ({counts[Outcome.FAILED]})": counts[Outcome.FAILED],
         }
         reasons += [f"{device.title}: {ground}" for ground, holds in grounds.items() if holds]
     return reasons or ["the run did not pass"] * (report.verdict is not Verdict.PASS)

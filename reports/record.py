@@ -57,6 +57,7 @@ class Result(Struct, frozen=True, kw_only=True):
     subject: str = ""
     outcome: Outcome
     examples: int = 0
+    text: str = ""  # the rule's wording, on a finding
     expected: str = ""
     observed: str = ""
     also_observed: tuple[str, ...] = ()  # the same fault in other places

@@ -51,6 +51,7 @@ def details(result: Result, folder: Path | None = None) -> list[tuple[str, str]]
         rerun = f"ksconform replay {shell_word(str((folder or Path()) / result.reproduction))}"
     also = result.also_observed
     fields = {
+        "rule": [result.text],
         "at": [result.location],
         "expected": [result.expected],
         "observed": [result.observed],

@@ -18,7 +18,7 @@ from msgspec import Meta, Struct
 
 from ksmedia.errors import InputError
 from ksmedia.text_files import read_toml
-from reports.record import Level, Outcome, Result
+from reports.record import FINDINGS, Level, Outcome, Result
 
 
 class Rule(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -49,6 +49,7 @@ class Rule(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
             subject=subject,
             outcome=outcome,
             examples=examples,
+            text=self.text if outcome in FINDINGS else "",
             expected=expected,
             observed=observed,
             source=self.source,

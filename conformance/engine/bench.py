@@ -79,7 +79,7 @@ class Bench:
 
     def generates(self, check: Check) -> bool:
         """Whether more time would buy this rule more cases."""
-        return bool(check.cases) and any(s.generated is not None for s in self._subjects(check))
+        return bool(check.cases) and any(s.generated is not None for s in self.subjects(check))
 
     def revive(self) -> None:
         """Go on with a device that has been restarted. What it cost stays on record."""
@@ -98,7 +98,8 @@ class Bench:
         """The device's entry in the report, without results."""
         report = describe(self.device.info, self._facts)
         report.incomplete = self.incomplete
-        report.photo_sequences, report.size_grids = self.exhibits.sequences, self.exhibits.grids()
+        report.photo_sequences = list(self.exhibits.sequences)
+        report.size_grids = self.exhibits.grids()
         if self._left_changed:
             report.facts["left changed"] = ", ".join(sorted(self._left_changed))
         return report
@@ -119,7 +120,7 @@ class Bench:
         self.exhibits.add(check.rule.id, case, trial, self.facts)
         return self._watched(trial)
 
-    def _subjects(self, check: Check) -> list[Subject[Any]]:
+    def subjects(self, check: Check) -> list[Subject[Any]]:
         """Empty for a rule on declared profiles, once those could be read."""
         try:
             facts = self.facts
@@ -131,7 +132,7 @@ class Bench:
             return [Subject(obstacle=stop_for(error, ""))]
 
     def _verdicts(self, check: Check, until: float) -> list[tuple[str, list[Verdict]]]:
-        judgements = [(each, Judgement(check.rule, each)) for each in self._subjects(check)]
+        judgements = [(each, Judgement(check.rule, each)) for each in self.subjects(check)]
         if not judgements:
             return [
                 ("", [Verdict(result) for result in self.facts.declared.results(check.rule.id)])

@@ -37,8 +37,8 @@ class ReplayBench(Bench):
             self.revive()  # the live run met the device again after a recovery
         return super().judge(check, until)
 
-    def _subjects(self, check: Check) -> list[Subject[Any]]:
-        subjects, focus = super()._subjects(check), self.session.focus
+    def subjects(self, check: Check) -> list[Subject[Any]]:
+        subjects, focus = super().subjects(check), self.session.focus
         return [each for each in subjects if focus and each.name == focus.found_in] or subjects
 
     def _take_survey(self) -> Trial:
@@ -74,8 +74,8 @@ class RetestBench(Bench):
         self._failure = failure
         self._tries = tries
 
-    def _subjects(self, check: Check) -> list[Subject[Any]]:
-        focus, subjects = self._failure.session.focus, super()._subjects(check)
+    def subjects(self, check: Check) -> list[Subject[Any]]:
+        focus, subjects = self._failure.session.focus, super().subjects(check)
         own = [each for each in subjects if not focus or each.name in (focus.found_in, "")]
         absent = Unsupported("the device does not offer what the case is about")
         return own or [Subject(obstacle=absent)] * bool(subjects)

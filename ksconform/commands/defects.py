@@ -1,2 +1,33 @@
-def show_matrix(names: tuple[str, ...], seeds: int, *, all_rules: bool) -> int:
-    raise NotImplementedError
+"""`ksconform defects`"""
+
+from collections.abc import Sequence
+from statistics import median
+
+from conformance.power import matrix
+from reports.terminal import new_console, say
+
+
+def show_matrix(names: Sequence[str], seeds: int, *, all_rules: bool) -> int:
+    """Exits 1 if a defect is missed on any seed, or gives more than one finding."""
+    console, rows = new_console(), []
+    for row in matrix(range(1, seeds + 1), names, all_rules):
+        if not rows:
+            say(
+                console,
+                f"{'defect':<44} {'rule':<6} {'caught':<7} {'calls':<6} what it does",
+                "bold",
+            )
+        rows.append(row)
+        also = f" (also {', '.join(row.others)})" * bool(row.others)
+        caught = f"{len(row.caught_on)}/{seeds}"
+        line = f"{row.defect:<44} {row.rule:<6} {caught:<7} {row.calls or '-':<6} {row.description}"
+        say(console, line + also, "red" * (len(row.caught_on) < seeds or bool(also)))
+    caught_always = sum(len(row.caught_on) == seeds for row in rows)
+    cascades = sum(bool(row.others) for row in rows)
+    summary = [
+        f"{caught_always} of {len(rows)} defects are caught under their own rule on every seed"
+    ]
+    if lengths := [row.calls for row in rows if row.calls]:
+        summary.append(f"calls in the median reproduction: {median(lengths):g}")
+    say(console, "; ".join(summary + [f"with further findings: {cascades}"] * all_rules), "bold")
+    return int(caught_always < len(rows) or bool(cascades))

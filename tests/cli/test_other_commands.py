@@ -96,3 +96,11 @@ def test_doctor_says_whether_a_bench_is_fit(tmp_path, bench, status, line):
     assert line in shown.split("(simulator)")[1]
     assert ("Not fit" in shown) == bool(status)
     assert "64-bit" in shown
+
+
+def test_the_defect_matrix_names_the_catching_rule(tmp_path):
+    shown = ksconform("defects", "max-rate-version", "--seeds", 2, cwd=tmp_path, status=0).stdout
+    assert shown.splitlines()[1].split()[:4] == ["max-rate-version", "M-2", "2/2", "1"]
+    assert "no planted defect" in one_line(
+        ksconform("defects", "nope", cwd=tmp_path, status=2).stderr
+    )

@@ -50,6 +50,7 @@ def test_a_failure_reads_without_our_source_in_every_output(tmp_path):
     failure = result_of(report_in(tmp_path / "out"), "M-10", "failed")
     assert failure["subject"] == CONTROL + "PHOTOMAXFRAMERATE"
     for line in (
+        "  rule      A photo sequence runs no faster",
         "  expected  at most 14.5 fps",
         "  observed  30 fps",
         "SET PHOTOMAXFRAMERATE pin 2, 29/2 > ok, completed in 2 ms",
@@ -57,6 +58,8 @@ def test_a_failure_reads_without_our_source_in_every_output(tmp_path):
         "  rerun     ksconform replay out",
     ):
         assert line in done.stdout
+    (sequence,) = report_in(tmp_path / "out")["devices"][0]["photo_sequences"]
+    assert (sequence["cap"], sequence["times"][0], len(sequence["times"])) == ([29, 2], 0, 5)
     suite = ElementTree.parse(tmp_path / "out" / "junit.xml").find("testsuite")
     assert (suite.get("name"), suite.get("failures")) == ("reference (simulator)", "1")
     assert "at most 14.5 fps" in suite.find("testcase/failure").text

@@ -103,9 +103,9 @@ def test_a_forged_result_with_fresh_hashes_is_caught_by_judging_again(copy, caps
     [
         ("sim:webcam", 0, "it is a simulator"),
         ("stand-in:a", 0, "rules were deselected"),
-        ("stand-in:a,camera=reference+max-rate-version", 1, "1 musts failed"),
+        ("stand-in:a,camera=reference+max-rate-version", 1, "musts failed (1)"),
         ("stand-in:a,fault=unplug", 3, "the bench faulted"),
-        ("stand-in:a,fault=unplug", 3, "results are not run"),
+        ("stand-in:a,fault=unplug", 3, "rules were not run"),
     ],
 )
 def test_certification_is_refused_with_the_reason_and_the_manifest_stays(

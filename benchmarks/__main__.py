@@ -1,0 +1,25 @@
+"""python -m benchmarks [NAME]..."""
+
+import os
+import platform
+import sys
+
+from benchmarks import bench_time, files, generation, ioctl, overhead
+
+BENCHMARKS = {
+    "engine": overhead.against_hypothesis_alone,
+    "recording": overhead.recording_and_replay,
+    "scale": overhead.ten_times_the_examples,
+    "device-time": bench_time.on_a_slow_camera,
+    "parallel": bench_time.two_devices,
+    "ioctl": ioctl.against_bare_ctypes,
+    "files": files.ten_times_the_inf,
+    "generation": generation.against_one_example,
+}
+
+if unknown := set(sys.argv[1:]) - BENCHMARKS.keys():
+    sys.exit(f"no benchmark is named {unknown.pop()}; the names are {', '.join(BENCHMARKS)}")
+print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+for name in sys.argv[1:] or BENCHMARKS:
+    for line in BENCHMARKS[name]():
+        print(f"{name:<12} {line}", flush=True)

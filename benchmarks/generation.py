@@ -1,0 +1,51 @@
+"""What many cases buy over one."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from hypothesis import Phase, find, settings
+
+from adapters.simulator import DEFECTS, Defect, Simulator, load_camera, with_defects
+from conformance.engine.checks import Check, Subject
+from conformance.engine.opening import open_bench
+from conformance.options import Options
+from conformance.suite import all_checks
+from reports.record import FINDINGS
+
+Thinning = Callable[[Subject[Any]], Subject[Any]]
+
+
+def _fixed_only(subject: Subject[Any]) -> Subject[Any]:
+    """A subject without fixed cases keeps its simplest generated one."""
+    if subject.fixed or subject.generated is None:
+        return replace(subject, generated=None)
+    simplest = find(
+        subject.generated, lambda _: True, settings=settings(database=None, phases=[Phase.generate])
+    )
+    return replace(subject, fixed=[simplest], generated=None)
+
+
+def _one_example(subject: Subject[Any]) -> Subject[Any]:
+    fixed = _fixed_only(subject)
+    return replace(fixed, fixed=fixed.fixed[:1])
+
+
+def _is_caught(defect: Defect, thinned: Thinning) -> bool:
+    check = all_checks()[defect.rule]
+    if cases := check.cases:
+        check = Check(check.rule, check.test, lambda facts: map(thinned, cases(facts)))
+    camera = Simulator(with_defects(load_camera(defect.camera), [defect.name]))
+    with open_bench(camera, Options(seed=1)) as bench:
+        return any(finding.result.outcome in FINDINGS for finding in bench.judge(check))
+
+
+def against_one_example() -> Iterator[str]:
+    ways: dict[str, Thinning] = {
+        "one example for each rule and control": _one_example,
+        "the fixed cases: boundaries from the device's own ranges, and tours": _fixed_only,
+        "fixed and generated cases, as in a default run": lambda subject: subject,
+    }
+    for way, thinned in ways.items():
+        caught = sum(_is_caught(defect, thinned) for defect in DEFECTS.values())
+        yield f"{caught} of {len(DEFECTS)} defects with {way}"

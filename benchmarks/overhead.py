@@ -1,0 +1,98 @@
+"""What the suite itself costs on the simulator."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+
+import hypothesis
+from hypothesis import HealthCheck, Phase
+from hypothesis import strategies as st
+
+from adapters.recorder import FileSink
+from benchmarks.measuring import best_seconds, cost_of, ratio
+from conformance.engine.opening import Wiring, open_bench
+from conformance.engine.search import derived_seed
+from conformance.options import Options
+from conformance.suite import all_checks, judge
+
+_RUN = "from benchmarks.overhead import run; import sys; run(*sys.argv[1:])"
+
+
+def run(device: str = "sim", record_to: str = "", examples: str = "0") -> None:
+    """Every rule, without pytest and without reports."""
+    options = Options(seed=1, examples=int(examples))
+    if record_to:
+        Path(record_to).unlink(missing_ok=True)
+    with (
+        closing(FileSink(Path(record_to))) as sink,
+        open_bench(device, options, Wiring(sink if record_to else None)) as bench,
+    ):
+        judge(bench)
+
+
+def _draw_only(*, fixed_too: bool) -> None:
+    """One empty Hypothesis test for each subject, with the seed and count that a run gives it."""
+    with open_bench("sim", Options(seed=1)) as bench:
+        for check in all_checks().values():
+            for subject in bench.subjects(check) if check.cases else ():
+                fixed = subject.fixed if fixed_too else ()
+                if not fixed and subject.generated is None:
+                    continue
+                test = hypothesis.given(
+                    case=st.none() if subject.generated is None else subject.generated
+                )(lambda case: None)
+                for case in fixed:
+                    test = hypothesis.example(case=case)(test)
+                settings = hypothesis.settings(
+                    max_examples=max(1, round(bench.examples * subject.share)),
+                    phases=[Phase.explicit, *[Phase.generate] * (subject.generated is not None)],
+                    database=None,
+                    deadline=None,
+                    derandomize=False,
+                    suppress_health_check=list(HealthCheck),
+                )
+                hypothesis.seed(derived_seed(1, check.rule.id, subject.name))(settings(test))()
+
+
+def against_hypothesis_alone() -> Iterator[str]:
+    whole, every_case, drawn = best_seconds(
+        run, lambda: _draw_only(fixed_too=True), lambda: _draw_only(fixed_too=False)
+    )
+    yield ratio(
+        "a run, to Hypothesis with the same cases, fixed ones as @example", whole, every_case
+    )
+    yield ratio("a run, to Hypothesis with only the generated cases", whole, drawn)
+
+
+def recording_and_replay() -> Iterator[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        file = f"{folder}/session.jsonl"
+        bare, recorded, replayed = best_seconds(
+            run, lambda: run("sim", file), lambda: run(f"replay:{file}"), rounds=7
+        )
+    yield ratio("a recorded run, to one that is not", recorded, bare)
+    yield ratio("its replay, to the recorded run", replayed, recorded)
+
+
+def ten_times_the_examples() -> Iterator[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        short, long, longest = (Path(folder, name) for name in ("short", "long", "longest"))
+        examples = Options().depth.examples
+        one, ten = (
+            cost_of("-c", _RUN, "sim", short, examples),
+            cost_of("-c", _RUN, "sim", long, 10 * examples),
+        )
+        yield ratio("time at ten times the generated cases", ten.seconds, one.seconds)
+        yield ratio("memory at ten times the generated cases", ten.megabytes, one.megabytes, "MB")
+        _repeat_cases(short, longest, 10)
+        one, ten = (cost_of("-c", _RUN, f"replay:{file}") for file in (short, longest))
+        yield ratio("replay time at ten times the session length", ten.seconds, one.seconds)
+        size = longest.stat().st_size / 2**20
+        yield f"replay memory for that {size:.0f} MB session: {ten.megabytes:.0f} MB"
+
+
+def _repeat_cases(source: Path, target: Path, times: int) -> None:
+    lines = source.read_bytes().splitlines(keepends=True)
+    first = next(n for n, line in enumerate(lines) if line.startswith(b'{"type":"case_end"')) + 1
+    target.write_bytes(b"".join(lines[:first] + lines[first:-1] * times + lines[-1:]))
