@@ -1,10 +1,11 @@
-"""Whether a pin's control reaches the pin, be it there already or created later."""
+"""Whether a setting reaches its pin, be that created later, there already or running."""
 
 from conformance.client.camera import Camera
 from conformance.legal import read_back
 from conformance.probes import accept, apply, legal_reading
 from conformance.stops import CannotLook, blamed_on
 from ksmedia.extended import FILTERSCOPE
+from ksmedia.ks import Role
 from ksmedia.settings import Setting
 
 
@@ -39,3 +40,14 @@ def reaches_later_pin(camera: Camera, setting: Setting) -> None:
 
     with camera.unless_explained_by(with_the_pin), blamed_on("H-6", "once the pin is created"):
         read_back.check(setting, legal_reading(camera, setting.control))
+
+
+def works_while_streaming(camera: Camera, setting: Setting) -> None:
+    def while_idle() -> None:
+        camera.filter.close_pins()
+        apply(camera, setting)
+
+    camera.run(camera.pin_of(Role.CAPTURE, Role.PREVIEW))
+    with camera.unless_explained_by(while_idle), blamed_on("C-13", "while a video pin runs"):
+        # A hint at the wrong moment is ignored, which is no ground for refusing it.
+        (accept if setting.control == "OPTIMIZATIONHINT" else apply)(camera, setting)

@@ -9,7 +9,7 @@ from functools import partial
 from conformance.client.camera import Camera
 from conformance.legal import read_back
 from conformance.probes import apply, legal_reading, signals_when_cancelled
-from conformance.routing import reaches_later_pin
+from conformance.routing import reaches_existing_pin, reaches_later_pin, works_while_streaming
 from conformance.stops import (
     CannotLook,
     Hang,
@@ -78,9 +78,15 @@ class Model:
             camera.stream()
             self._verify("S-2", "starting a stream")
 
+        has_its_pin = camera.facts.offer(control.name).route.pin in camera.filter.pins
+        is_live = self._is_live()
+
         def on_its_own() -> None:
-            camera.filter.close()
-            apply(camera, setting)
+            apply(self._afresh(), setting)
+            if has_its_pin:
+                reaches_existing_pin(self._afresh(), setting)
+            if is_live and control.works_in_run:
+                works_while_streaming(self._afresh(), setting)
 
         promised = self._is_promised(control)
         with camera.unless_explained_by(on_its_own):
@@ -97,9 +103,17 @@ class Model:
                     with blamed_on(rule, _LATE):
                         raise
 
+    def _afresh(self) -> Camera:
+        """The camera as the case found it, as far as a new handle can make it so."""
+        self._camera.filter.close()
+        return self._camera
+
+    def _is_live(self) -> bool:
+        return any(pin.state > State.STOP for pin in self._camera.filter.pins.values())
+
     def _is_promised(self, control: Control) -> bool:
         """Whether a valid SET has to work now. A profile may block it, and a live pin defer it."""
-        live = any(pin.state > State.STOP for pin in self._camera.filter.pins.values())
+        live = self._is_live()
         works_live = control.works_in_run or control.wants_stream
         return (
             not self._under_profile and (works_live or not live) and not self._range_moved(control)
@@ -120,8 +134,7 @@ class Model:
             return
 
         def on_its_own() -> None:
-            camera.filter.close()
-            apply(camera, setting)
+            apply(self._afresh(), setting)
             signals_when_cancelled(camera, setting)
 
         with camera.unless_explained_by(on_its_own), blamed_on("S-3", _LATE):
@@ -164,8 +177,7 @@ class Model:
 
     def _legal(self, name: str) -> Reading:
         def on_its_own() -> None:
-            self._camera.filter.close()
-            legal_reading(self._camera, name)
+            legal_reading(self._afresh(), name)
 
         with self._camera.unless_explained_by(on_its_own), blamed_on("S-4", _LATE):
             return legal_reading(self._camera, name)
@@ -182,8 +194,7 @@ class Model:
     def _routing(self, name: str, created: int | None) -> None:
         """The header's page makes it a must that a pin's own controls outlast its creation."""
         if name in self._set_to and self._camera.facts.offer(name).route.pin == created:
-            self._camera.filter.close()
-            reaches_later_pin(self._camera, self._set_to[name])
+            reaches_later_pin(self._afresh(), self._set_to[name])
 
 
 def _limits(reading: Reading) -> tuple[int, int] | None:

@@ -10,11 +10,11 @@ from conformance.client.pins import Burst, Pin
 from conformance.engine.checks import rule
 from conformance.legal import header, read_back
 from conformance.probes import accept, apply, changes, legal_reading
+from conformance.routing import works_while_streaming
 from conformance.stops import (
     CannotLook,
     Unsupported,
     Violation,
-    blamed_on,
     expect,
 )
 from conformance.subjects import each_control, needing, the_control, two_changes, usable
@@ -103,16 +103,9 @@ def live_changes(facts: Facts, offer: Offer) -> list[Setting]:
     return [] if static else two_changes(facts, offer)
 
 
-@rule("C-13", each_control(live_changes, lambda c: c.works_in_run or c.name in (PANEL, HINT)))
-def test_works_while_streaming(camera: Camera, setting: Setting) -> None:
-    def while_idle() -> None:
-        camera.filter.close_pins()
-        apply(camera, setting)
-
-    camera.run(camera.pin_of(Role.CAPTURE, Role.PREVIEW))
-    with camera.unless_explained_by(while_idle), blamed_on("C-13", "while a video pin runs"):
-        # A hint at the wrong moment is ignored, which is no ground for refusing it.
-        (accept if setting.control == HINT else apply)(camera, setting)
+test_works_while_streaming = rule(
+    "C-13", each_control(live_changes, lambda c: c.works_in_run or c.name in (PANEL, HINT))
+)(works_while_streaming)
 
 
 def lockable(facts: Facts, offer: Offer) -> list[str]:

@@ -19,6 +19,7 @@ from conformance.subjects import (
 from ksmedia import extended
 from ksmedia.control_model import Content, Control
 from ksmedia.extended import FILTERSCOPE
+from ksmedia.layout import I32_MAX
 from ksmedia.settings import Reading, Setting, low_half
 from ksmedia.status import status_name
 from strategies.broken import Broken
@@ -102,6 +103,8 @@ def test_advised_default(camera: Camera, name: str) -> None:
     with only_if_fresh(camera, "C-4"):
         if offered:
             _has_default(first, offered[:1], "C-4")
+        elif camera.facts.offer(name).route.question:
+            raise Unsupported("the driver takes the photo size from the GET, so it has no default")
         elif any(first.payload):
             raise fault(control, "C-4", "all members 0 before a SET", str(first))
 
@@ -180,10 +183,10 @@ def test_ignored_members_are_ignored(camera: Camera, case: Littered) -> None:
 
 
 def _value_is_not_the_junk(case: Littered, reading: Reading) -> None:
-    """A value within the range may be the driver's own choice, so only one above it counts."""
+    """A smaller value might be the driver's own choice by chance, so only the largest counts."""
     junk = extended.VideoProcSetting.unpack(case.with_junk.payload).VideoProc
     body = reading.body(extended.VideoProcSetting)
-    if junk > body.Max >= body.Min:
+    if junk == I32_MAX > body.Max:
         expect(low_half(body.VideoProc) != junk, "the driver's own value", str(reading))
 
 

@@ -5,7 +5,8 @@ from conformance.client.camera import Camera
 from conformance.client.facts import Facts
 from conformance.engine.checks import Subject, rule
 from conformance.stops import CannotLook, expect
-from ksmedia.profiles import Profile
+from ksmedia.guids import PINNAME_VIDEO_CAPTURE, KSCAMERAPROFILE_VideoRecording
+from ksmedia.profiles import FrameRate, FrameSize, MediaInfo, Profile, ProfileKey, ProfilePin
 from ksmedia.status import Status, status_name
 from strategies.broken import Broken
 from strategies.profiles import invalid_profile_sets, valid_profile_sets
@@ -34,7 +35,11 @@ def _publish(camera: Camera, profiles: ProfileSet) -> tuple[int, ProfileSet | No
 
 def valid_sets(facts: Facts) -> list[Subject[ProfileSet]]:
     _can_publish(facts)
-    return [Subject(generated=valid_profile_sets(), share=2)]
+    pins = (ProfilePin(PINNAME_VIDEO_CAPTURE, (MediaInfo(FrameSize(640, 480), FrameRate(30, 1)),)),)
+    one_id_twice = tuple(
+        Profile(ProfileKey(KSCAMERAPROFILE_VideoRecording, n), pins) for n in (0, 1)
+    )
+    return [Subject(fixed=[one_id_twice], generated=valid_profile_sets(), share=2)]
 
 
 def rejected_sets(facts: Facts) -> list[Subject[Broken[ProfileSet]]]:

@@ -64,7 +64,7 @@ def _seen(
 _SAMPLE_INTERVALS = 333667, 640_000_000
 _NO_TAPS = dict.fromkeys(("StretchTapsX", "StretchTapsY", "ShrinkTapsX", "ShrinkTapsY"), 0)
 # Ranges like those of published drivers, bit rates that overflowed included.
-_FIELD_RANGES = (
+FIELD_RANGES = (
     _seen("MJPG", (544, 288), (333333, 2_000_000), (12_533_760, 75_202_560)),
     _seen("YUY2", (1024, 576), (1_000_000, 2_000_000), (47_185_920, 94_371_840)),
     _seen("YUY2", (640, 480), (166666, 2_000_000), (294_912_000, 294_912_000)),
@@ -135,7 +135,7 @@ def legal_pins(draw: st.DrawFn) -> list[Table]:
             "frames": draw(st.sampled_from((4, 1, 2, 10))),
             "ranges": draw(
                 st.lists(
-                    _made_range(category in _PHOTO) | st.sampled_from(_FIELD_RANGES).map(deepcopy),
+                    _made_range(category in _PHOTO) | st.sampled_from(FIELD_RANGES).map(deepcopy),
                     min_size=1,
                     max_size=3,
                     unique_by=_identity,

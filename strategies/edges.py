@@ -16,8 +16,13 @@ def edges_of(values: Sequence[T]) -> list[T]:
 
 def among(values: range) -> st.SearchStrategy[int]:
     """One of a range that is not empty, however long it is."""
-    inner = st.integers(0, len(values) - 1).map(values.__getitem__)
-    return st.one_of(st.sampled_from(edges_of(values)), inner)
+    edges = edges_of(values)
+
+    def choose(kind: int, index: int) -> int:
+        return edges[kind % len(edges)] if kind < 4 else values[index]
+
+    # Always two draws, or shrinking would prefer a value that leaves later draws no choice.
+    return st.builds(choose, st.integers(0, 7), st.integers(0, len(values) - 1))
 
 
 def between(low: int, high: int) -> st.SearchStrategy[int]:

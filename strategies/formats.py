@@ -107,7 +107,8 @@ def invalid_crops(draw: st.DrawFn, caps: ConfigCaps) -> Broken[Rect]:
     crop = draw(valid_crops(caps))
     size, align = Size(crop.right - crop.left, crop.bottom - crop.top), max(caps.CropAlignX, 1)
     grid, last_left = crop_grid(caps), _places(caps, size)[0][-1]
-    wrongs = [Broken("CC-35", _rect(last_left + align, crop.top, size))]
+    outside = last_left + align if last_left + align + size.cx <= I32_MAX else -align
+    wrongs = [Broken("CC-35", _rect(outside, crop.top, size))]
     narrower = [
         width for width in (size.cx - 1, grid.x.low - 1) if width > 0 and width not in grid.x.values
     ]

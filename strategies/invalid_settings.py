@@ -75,6 +75,8 @@ def invalid_settings(
 
 
 def _some_payload(reading: Reading, abilities: Abilities) -> bytes:
+    if reading.control.content is Content.EV_STEPS:
+        return with_value(reading, 0).pack()  # in range whichever step the flags name
     valid = plain_settings(reading.control.name, abilities) if reading.control.settable else []
     return (
         valid[-1].payload
@@ -149,7 +151,7 @@ def _wrong_numbers(reading: Reading, flags: int, abilities: Abilities, excess: i
             low, high = min(stops), max(stops)
     if high is None:
         return []
-    above, below = min(high + excess, I32_MAX), max(low - excess, floor)
+    above, below = (max(floor, min(n, I32_MAX)) for n in (high + excess, low - excess))
     return [above] * (above > high) + [below] * (below < low)
 
 

@@ -1,6 +1,6 @@
 """Short ways to change a camera's description."""
 
-from adapters.simulator.spec import CameraSpec, ProfilePinSpec, RegistryData
+from adapters.simulator.spec import CameraSpec, PinSpec, ProfilePinSpec, RegistryData
 
 
 def with_control(spec: CameraSpec, name: str, **keys: object) -> CameraSpec:
@@ -28,3 +28,13 @@ def with_first_media(spec: CameraSpec, category: str, **keys: object) -> CameraS
 
     first = (each.replace(pins=tuple(map(altered, each.pins))) for each in spec.profiles[:1])
     return spec.replace(profiles=(*first, *spec.profiles[1:]))
+
+
+def with_range(spec: CameraSpec, subtype: str, **keys: object) -> CameraSpec:
+    """Each range of this subtype, with these keys."""
+
+    def altered(pin: PinSpec) -> PinSpec:
+        ranges = (each.replace(**keys) if each.subtype == subtype else each for each in pin.ranges)
+        return pin.replace(ranges=tuple(ranges))
+
+    return spec.replace(pins=tuple(map(altered, spec.pins)))

@@ -1,9 +1,10 @@
 """Defects in how data ranges are listed. Each is in one range of the reference camera."""
 
-from adapters.simulator.defects.catalogue import alters_range
+from adapters.simulator.defects.catalogue import alters_range, transforms
+from adapters.simulator.defects.edits import with_range
 from adapters.simulator.formats import Range
+from adapters.simulator.spec import Corners
 from ksmedia import guids
-from ksmedia.ks import Rect
 from ksmedia.video import Size
 
 _CROPS, _SCALES = "RGB24", "YUY2"
@@ -11,6 +12,11 @@ _CROPS, _SCALES = "RGB24", "YUY2"
 
 def _caps(name: str, rule: str, description: str, subtype: str, **members: object) -> None:
     alters_range(name, rule, description, subtype, lambda real: real.with_caps(**members))
+
+
+def _crop(name: str, rule: str, description: str, corners: Corners) -> None:
+    """The pin takes this crop too, because refusing its own default would be a second fault."""
+    transforms(name, rule, description, lambda spec: with_range(spec, _CROPS, source=corners))
 
 
 def _default(name: str, rule: str, description: str, subtype: str, **members: object) -> None:
@@ -134,27 +140,14 @@ _default(
     _SCALES,
     AvgTimePerFrame=30,
 )
-_default(
+_crop(
     "default-crop-off-grid",
     "CC-33",
     "rcSource ends on the last pixel and not after it",
-    _CROPS,
-    rcSource=Rect(0, 0, 639, 479),
+    (0, 0, 639, 479),
 )
-_default(
-    "default-crop-misaligned",
-    "CC-34",
-    "rcSource starts on an odd column",
-    _CROPS,
-    rcSource=Rect(1, 0, 321, 240),
-)
-_default(
-    "default-crop-outside",
-    "CC-35",
-    "rcSource reaches past InputSize",
-    _CROPS,
-    rcSource=Rect(8, 0, 648, 480),
-)
+_crop("default-crop-misaligned", "CC-34", "rcSource starts on an odd column", (1, 0, 321, 240))
+_crop("default-crop-outside", "CC-35", "rcSource reaches past InputSize", (8, 0, 648, 480))
 _default(
     "default-bit-rate-in-kilobits", "CC-36", "dwBitRate is in kilobits", _SCALES, dwBitRate=442_368
 )

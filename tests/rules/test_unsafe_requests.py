@@ -1,0 +1,86 @@
+"""Requests that may corrupt a driver's memory are sent with `unsafe`, and only then."""
+
+from collections.abc import Iterator
+
+from adapters.seam import Opened, Reply
+from adapters.simulator import Simulator, load_camera
+from ksmedia import guids, ks
+from ksmedia.controls import BY_ID
+from ksmedia.errors import MalformedError
+from ksmedia.extended import FILTERSCOPE, HEADER_SIZE, Header, Ratio
+from ksmedia.ranges import DataRange, Format, walk_ranges
+from ksmedia.settings import unpack_regions
+from tests.rules.support import results_of, run
+
+PINS, MOST_REGIONS = 3, 4  # of the reference camera
+LARGEST_SIDE, LONGEST_INTERVAL = 16384, 100 * ks.SECOND
+
+
+def control_hazards(name: str, buffer: bytes, *, is_set: bool) -> Iterator[str]:
+    header, payload = Header.unpack(buffer), buffer[HEADER_SIZE:]
+    if PINS <= header.PinId < FILTERSCOPE:
+        yield "no such pin"
+    if header.Size > len(buffer):
+        yield "Size beyond the buffer"
+    if is_set and name == "PHOTOMAXFRAMERATE" and any(payload) and not Ratio.unpack(payload).fps:
+        yield "n/0 or 0/n"
+    if is_set and name == "ROI_ISPCONTROL":
+        try:
+            if any(len(regions) > MOST_REGIONS for _, regions in unpack_regions(payload)):
+                yield "too many regions"
+        except MalformedError:
+            yield "count beyond the buffer"
+
+
+def format_hazards(wanted: Format) -> Iterator[str]:
+    if not all(0 < side <= LARGEST_SIDE for side in (wanted.size.cx, wanted.size.cy)):
+        yield "zero or huge size"
+    if wanted.timing and not 0 < wanted.timing.AvgTimePerFrame <= LONGEST_INTERVAL:
+        yield "zero or huge interval"
+    if isinstance(wanted, DataRange):
+        caps = wanted.caps
+        if min(caps.OutputGranularityX, caps.OutputGranularityY, caps.MinFrameInterval) <= 0:
+            yield "zero or huge size"
+
+
+class Watched(Simulator):
+    def __init__(self) -> None:
+        super().__init__(load_camera("reference"))
+        self.hazards: set[str] = set()
+
+    def ioctl(self, handle: int, code: int, request: bytes, output: bytes) -> Reply:
+        target = ks.Identifier.unpack(request)
+        if target.Set == guids.KSPROPERTYSETID_ExtendedCameraControl and len(output) >= HEADER_SIZE:
+            is_set = bool(target.Flags & ks.KSPROPERTY_TYPE_SET)
+            self.hazards.update(control_hazards(BY_ID[target.Id].name, output, is_set=is_set))
+        elif (target.Set, target.Id) == (guids.KSPROPSETID_Pin, ks.PinProperty.DATAINTERSECTION):
+            for wanted in walk_ranges(request[ks.PinRequest.sizeof() :]):
+                self.hazards.update(format_hazards(wanted))
+        return super().ioctl(handle, code, request, output)
+
+    def create_pin(self, handle: int, connect: bytes) -> Opened:
+        self.hazards.update(format_hazards(Format(connect[ks.PinConnect.sizeof() :])))
+        return super().create_pin(handle, connect)
+
+
+def test_none_is_sent_by_default() -> None:
+    camera = Watched()
+    run(camera)
+    assert camera.hazards == set()
+
+
+def test_each_kind_is_sent_when_asked_for() -> None:
+    camera = Watched()
+    report = run(
+        camera, "H-27", "C-14", "CC-45", "CC-46", "CC-51", "M-18", unsafe=True, examples=20
+    )
+    assert results_of(report) == []
+    assert camera.hazards == {
+        "no such pin",
+        "Size beyond the buffer",
+        "count beyond the buffer",
+        "too many regions",
+        "n/0 or 0/n",
+        "zero or huge size",
+        "zero or huge interval",
+    }
