@@ -10,7 +10,7 @@ from conformance.client.facts import Facts, Route
 from conformance.client.filters import Filter
 from conformance.client.link import MAX_ROOM, identifier
 from conformance.client.pins import Pin
-from conformance.stops import CannotLook, Unsupported, fault
+from conformance.stops import CannotLook, NotRun, Unsupported, fault
 from ksmedia import guids, ks
 from ksmedia.control_model import Content, Timing
 from ksmedia.extended import CAPS_ASYNCCONTROL, HEADER_SIZE, Header
@@ -61,6 +61,7 @@ class Controls:
         start = header or Header(PinId=route.pin, Size=route.room)
         # One page has the photo size arrive in the GET, another in an earlier SET.
         asked = self._photo_size if route.control.content is Content.PHOTO_SIZE else b""
+        asked = asked if any(asked) else route.question
         answer = self.ask(route, route.get_flags, start.pack() + asked, room or route.room)
         if answer.status in NEEDS_ROOM and not room:
             room = min(answer.returned, MAX_ROOM) if answer.returned > route.room else _LIST_ROOM
@@ -102,11 +103,13 @@ class Controls:
         return sent
 
     def signalled(self, sent: Sent, timeout: int | None = None) -> bool:
-        self.pending.pop(sent.route.control.name, None)
         if not sent.event:
             return False
         wait = self._link.device.timeout if timeout is None else timeout
-        return not self._link.send(calls.WaitEvent(sent.event, wait)).status
+        status = self._link.send(calls.WaitEvent(sent.event, wait)).status
+        # Only now: after a Ctrl-C in the wait, restoring has to know that the SET may yet land.
+        self.pending.pop(sent.route.control.name, None)
+        return not status
 
     def signalled_if_accepted(self, sent: Sent) -> None:
         """For a SET that may have started nothing: wait a little, and demand no event."""
@@ -118,7 +121,7 @@ class Controls:
         if self.signalled(sent):
             return True
         if sent.event and not any(pin.state is ks.State.RUN for pin in self._filter.pins.values()):
-            with suppress(CannotLook, Unsupported):
+            with suppress(CannotLook, NotRun, Unsupported):
                 self._stream()
                 if self.signalled(sent):
                     return True

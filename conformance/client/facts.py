@@ -31,6 +31,7 @@ class Route:
     get_flags: int  # GET, with COPYPAYLOAD if that works
     on_pin_handle: bool = False
     only_streaming: bool = False
+    question: bytes = b""  # a payload without which the driver refuses a GET
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from conformance.client.link import MAX_ROOM, Link, identifier
 from conformance.client.restore import restore
 from conformance.stops import BenchFault, CannotLook, Hang, NotRun, Stop, Unsupported, fault
 from ksmedia import guids, ks
-from ksmedia.control_model import Control
+from ksmedia.control_model import Content, Control
 from ksmedia.controls import BY_NAME, CONTROLS
 from ksmedia.extended import FILTERSCOPE, HEADER_SIZE
 from ksmedia.ks import Role
@@ -124,6 +124,12 @@ class _Surveyor:
         offer, statuses = self._first_answer(route, pins, probe)
         if not offer and Status.INVALID_DEVICE_STATE in statuses:
             offer, statuses = self._first_answer(replace(route, only_streaming=True), pins, probe)
+        if not offer and control.content is Content.PHOTO_SIZE:
+            # The control's own page has the caller name a photo size in the GET.
+            photos = self._facts.pins_of(Role.PHOTO)
+            for found in self._facts.cheap_ranges(photos[0].id)[:1] if photos else ():
+                asking = replace(route, question=found.size.pack())
+                offer, statuses = self._first_answer(asking, pins, probe)
         if offer or statuses <= UNSUPPORTED or control.name == "METADATA":
             return offer  # METADATA is documented to fail where a pin has none
         raise self._unreadable(route, pins, probe, statuses)
