@@ -100,6 +100,10 @@ class Exchange(NamedTuple):
     answer: Answer
 
 
+class UnansweredError(Exception):
+    """A channel has no answer to give: the recording lacks the call, or it is withheld."""
+
+
 class Channel(Protocol):
     """Where calls go: to a live adapter or to a recording."""
 

@@ -3,16 +3,12 @@
 from collections.abc import Sequence
 
 from adapters import calls
-from adapters.calls import Answer, Call, Exchange
+from adapters.calls import Answer, Call, Exchange, UnansweredError
 from adapters.transcript import transcript
 from ksmedia import guids, ks
 from ksmedia.errors import MalformedError
 from ksmedia.extended import Header
 from ksmedia.layout import Structure
-
-
-class NotRecordedError(Exception):
-    """The message says whether the call is absent, used up or different."""
 
 
 class ReplayChannel:
@@ -34,9 +30,10 @@ class ReplayChannel:
             if recorded == call:
                 self._next += 1
                 return answer
-        raise NotRecordedError(self._miss(call))
+        raise UnansweredError(self._miss(call))
 
     def _miss(self, call: Call) -> str:
+        """Whether the call is absent, used up or different."""
         served = self._exchanges[: self._next]
         wanted = transcript([*served, (call, None)])[-1].asked
         if self._next < len(self._exchanges):

@@ -5,13 +5,8 @@ from collections.abc import Iterable
 import msgspec
 
 from adapters import calls
-from adapters.calls import Answer, Call, Channel
-from adapters.replay import NotRecordedError
+from adapters.calls import Answer, Call, Channel, UnansweredError
 from adapters.transcript import control_of, transcript
-
-
-class WithheldError(NotRecordedError):
-    pass
 
 
 class Withholding:
@@ -29,7 +24,7 @@ class Withholding:
     def send(self, call: Call) -> Answer:
         if self._fatal and self.active and _kind_of(call) in self._fatal:
             asked = transcript([(call, None)])[0].asked
-            raise WithheldError(f"'{asked}' is withheld, because its like never came back")
+            raise UnansweredError(f"'{asked}' is withheld, because its like never came back")
         return self._channel.send(call)
 
 

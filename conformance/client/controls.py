@@ -13,7 +13,7 @@ from conformance.client.pins import Pin
 from conformance.stops import CannotLook, NotRun, Unsupported, fault
 from ksmedia import guids, ks
 from ksmedia.control_model import Content, Timing
-from ksmedia.extended import CAPS_ASYNCCONTROL, HEADER_SIZE, Header
+from ksmedia.extended import CAPS_ASYNCCONTROL, FILTERSCOPE, HEADER_SIZE, Header
 from ksmedia.settings import RawSet, Reading, Setting
 from ksmedia.status import NEEDS_ROOM, status_name
 from ksmedia.video import Size
@@ -59,6 +59,7 @@ class Controls:
         if route.only_streaming:
             self._stream()
         start = header or Header(PinId=route.pin, Size=route.room)
+        self._refuse_stray_pin(start)
         # One page has the photo size arrive in the GET, another in an earlier SET.
         asked = self._photo_size if route.control.content is Content.PHOTO_SIZE else b""
         asked = asked if any(asked) else route.question
@@ -86,6 +87,7 @@ class Controls:
         raw = self._facts.request_for(request) if isinstance(request, Setting) else request
         offer = self._facts.offer(raw.control)
         route = offer.route
+        self._refuse_stray_pin(raw.header)
         documented = route.control.timing is not Timing.SYNC
         claimed = bool(offer.first.header.Capability & CAPS_ASYNCCONTROL)
         event = Answer(0)
@@ -142,3 +144,8 @@ class Controls:
         sent = self.send(request)
         self.complete(sent)
         return sent.status
+
+    def _refuse_stray_pin(self, header: Header) -> None:
+        """A stored case may come from a camera with more pins than this one."""
+        if len(self._facts.pins) <= header.PinId < FILTERSCOPE and not self._facts.unsafe:
+            raise CannotLook(f"the camera has no pin {header.PinId}, so the case needs --unsafe")

@@ -5,8 +5,7 @@ from threading import Event
 from uuid import UUID
 
 from adapters import calls
-from adapters.calls import Answer, Call, Channel, Exchange
-from adapters.replay import NotRecordedError
+from adapters.calls import Answer, Call, Channel, Exchange, UnansweredError
 from adapters.seam import DeviceInfo
 from adapters.transcript import control_of, transcript
 from conformance.stops import BenchFault, Hang, NotRun
@@ -55,7 +54,7 @@ class Link:
             raise KeyboardInterrupt
         try:
             answer = self.device.channel.send(call)
-        except NotRecordedError as miss:
+        except UnansweredError as miss:
             raise NotRun(str(miss)) from None
         self.trace.append(Exchange(call, answer))
         if answer.status == Status.NEVER_COMPLETED:

@@ -10,7 +10,7 @@ from conformance.client.camera import Camera
 from conformance.client.facts import Facts, Offer, Route
 from conformance.client.link import MAX_ROOM, Link, identifier
 from conformance.client.restore import restore
-from conformance.stops import BenchFault, CannotLook, Hang, NotRun, Stop, Unsupported, fault
+from conformance.stops import CannotLook, Hang, NotRun, Stop, Unsupported, fault
 from ksmedia import guids, ks
 from ksmedia.control_model import Content, Control
 from ksmedia.controls import BY_NAME, CONTROLS
@@ -71,10 +71,8 @@ class _Surveyor:
         start = len(link.trace)
         try:
             offer = self._read(control, on_pin)
-        except (Hang, NotRun):
-            raise
         except Stop as stop:
-            if isinstance(stop, BenchFault) and stop.fatal:
+            if link.device.halted:
                 raise
             self._facts.unreadable[control.name] = (stop, link.lines(start))
         else:

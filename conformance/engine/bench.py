@@ -195,8 +195,11 @@ class Bench:
             try:
                 self._facts = survey(link, fresh=self.session.fresh, unsafe=self.session.unsafe)
                 self._facts.required = self.session.required
-                if any(isinstance(stop, Violation) for stop, _ in self._facts.unreadable.values()):
+                stops = [stop for stop, _ in self._facts.unreadable.values()]
+                if any(isinstance(stop, Violation) for stop in stops):
                     link.check_presence()
+                missed = [str(stop) for stop in stops if isinstance(stop, NotRun)]
+                self.trouble = self.trouble or next(iter(missed), "")
             except InputError:
                 raise
             except Exception as error:

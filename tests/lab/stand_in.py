@@ -1,7 +1,8 @@
 """An adapter that passes the simulator off as hardware, and goes wrong on cue.
 
 `stand-in:NAME,key=value,...` takes `camera`, `physical`, and a `fault` that strikes at a SET of
-PHOTOMAXFRAMERATE for as long as the file `NAME.broken` exists. Calls are logged in `NAME.log`.
+PHOTOMAXFRAMERATE, or in the survey, for as long as the file `NAME.broken` exists. Those SETs are
+logged in `NAME.log`.
 """
 
 import os
@@ -10,6 +11,7 @@ import time
 from pathlib import Path
 
 from ksconform import (
+    CONTROLS,
     DeviceInfo,
     DeviceUnavailableError,
     Identifier,
@@ -20,6 +22,11 @@ from ksconform import (
 )
 
 _SET_MAX_RATE = (2, 2)
+_ISO = CONTROLS["ISO"].id
+
+
+def _die():
+    os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
 
 
 class StandIn(Simulator):
@@ -47,6 +54,8 @@ class StandIn(Simulator):
                 log.write(f"{time.time()} {output[32:].hex()}\n")
             if self.broken.exists() and (reply := self._strike()):
                 return reply
+        if (self.fault, target.Id) == ("kill-in-survey", _ISO) and self.broken.exists():
+            _die()
         return (
             Reply(Status.DEVICE_REMOVED)
             if self.gone
@@ -56,7 +65,7 @@ class StandIn(Simulator):
     def _strike(self):
         match self.fault:
             case "kill":
-                os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
+                _die()
             case "hang":
                 return Reply(Status.NEVER_COMPLETED)
             case "unplug":

@@ -76,6 +76,19 @@ def test_the_call_in_flight_is_the_last_line_and_resume_does_not_send_it_again(l
         assert replayed(lab.folder / "out" / "session.jsonl") == outcomes(report)
 
 
+def test_a_first_get_that_ends_the_machine_costs_only_that_control(lab):
+    lab.break_camera("a")
+    run = ("run", "--device", "stand-in:a,fault=kill-in-survey", "--out", "out")
+    assert lab(*run, "--rule", "H-2", "--rule", "M-1", status=None).returncode
+    lab("run", "--resume", "out", status=3)
+    report = report_in(lab.folder / "out")
+    assert rules_with(report, "passed") == {"H-2", "M-1"}
+    missed = result_of(report, "H-2", "not_run")
+    assert missed["subject"].endswith("_ISO")
+    assert "withheld" in missed["observed"]
+    assert replayed(lab.folder / "out" / "session.jsonl") == outcomes(report)
+
+
 def test_resume_runs_only_what_is_left(lab):
     lab.break_camera("a")
     lab("run", "--device", "stand-in:a,fault=unplug", "--out", "out", *SOME, status=3)

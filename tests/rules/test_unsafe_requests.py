@@ -2,14 +2,22 @@
 
 from collections.abc import Iterator
 
+import pytest
+
+from adapters.live import LiveChannel
 from adapters.seam import Opened, Reply
 from adapters.simulator import Simulator, load_camera
+from conformance.client.camera import Camera
+from conformance.client.link import Device, Link
+from conformance.client.survey import survey
+from conformance.stops import CannotLook
 from ksmedia import guids, ks
 from ksmedia.controls import BY_ID
 from ksmedia.errors import MalformedError
 from ksmedia.extended import FILTERSCOPE, HEADER_SIZE, Header, Ratio
+from ksmedia.layout import Hex
 from ksmedia.ranges import DataRange, Format, walk_ranges
-from ksmedia.settings import unpack_regions
+from ksmedia.settings import RawSet, unpack_regions
 from tests.rules.support import results_of, run
 
 PINS, MOST_REGIONS = 3, 4  # of the reference camera
@@ -84,3 +92,15 @@ def test_each_kind_is_sent_when_asked_for() -> None:
         "zero or huge size",
         "zero or huge interval",
     }
+
+
+def test_a_case_from_a_camera_with_more_pins_is_not_sent() -> None:
+    watched = Watched()
+    link = Link(Device(LiveChannel(watched, ()), watched.describe(), ks.SECOND))
+    camera = Camera(link, survey(link, fresh=False, unsafe=False))
+    stray = Header(PinId=PINS, Size=HEADER_SIZE + 8)
+    with pytest.raises(CannotLook, match="no pin 3"):
+        camera.controls.send(RawSet("PHOTOMAXFRAMERATE", stray, Hex(bytes(8))))
+    with pytest.raises(CannotLook, match="no pin 3"):
+        camera.controls.raw_get(camera.facts.offer("PHOTOMAXFRAMERATE").route, stray)
+    assert watched.hazards == set()
