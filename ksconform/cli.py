@@ -4,6 +4,7 @@ Each command imports its own module when it is called, so that none pays for pyt
 unless it runs rules.
 """
 
+import logging
 import re
 import sys
 from pathlib import Path
@@ -210,8 +211,28 @@ def defects(names: tuple[str, ...], seeds: int, all_rules: bool) -> None:
     sys.exit(show_matrix(names, seeds, all_rules=all_rules))
 
 
+class _Notices(logging.Handler):
+    """Each warning once, although a file may be read several times."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := record.getMessage()) not in self._said:
+            self._said.add(message)
+            _complain(message)
+
+
+def _complain(message: str) -> None:
+    from reports.terminal import new_console, say
+
+    say(new_console(sys.stderr), f"ksconform: {message}")
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Click would exit 1 on Ctrl-C, and 1 means that a driver failed."""
+    logging.getLogger("ksconform").handlers = [_Notices()]
     try:
         # Left to itself on Windows, Click would expand a rule's glob as a file name.
         sys.exit(
@@ -221,7 +242,5 @@ def main(arguments: list[str] | None = None) -> None:
         error.show()
         sys.exit(2)
     except (click.Abort, InputError) as error:
-        from reports.terminal import new_console, say
-
-        say(new_console(sys.stderr), f"ksconform: {str(error) or 'interrupted'}")
+        _complain(str(error) or "interrupted")
         sys.exit(2 if isinstance(error, InputError) else 3)

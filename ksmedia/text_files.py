@@ -1,6 +1,10 @@
 """Reading the text files that people save, in whatever encoding their editor chose."""
 
 import codecs
+import locale
+import logging
+import os
+import sys
 from pathlib import Path
 from typing import TypeVar
 
@@ -11,6 +15,7 @@ from ksmedia.errors import InputError
 T = TypeVar("T")
 
 MAX_FILE_BYTES = 16 * 2**20
+CODE_PAGE_VARIABLE = "KSCONFORM_CODE_PAGE"
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -33,22 +38,50 @@ def read_text(path: Path) -> str:
         raise InputError(f"cannot read {path}: {error.strerror or error}") from error
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"{path} is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
-    encoding = _encoding_of(data)
+    encoding, guess = _encoding_of(data), ""
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
-            line = _with_lf(data[: error.start].decode(encoding, errors="replace")).count("\n") + 1
-            name = encoding.removesuffix("-sig").upper()
-            raise InputError(f"{path}:{line}: not valid {name}: {error.reason}") from error
-        # Some Windows code page. Syntax is ASCII in all of them, so only names can come out wrong.
-        # Byte by byte, since a UTF-8 file may have had one line pasted in from elsewhere.
-        text = data.decode(errors="surrogateescape").translate(_ESCAPED_AS_CP1252)
+            raise _undecodable(path, data, encoding, error) from error
+        text, guess = _in_a_code_page(path, data)
+        line = _line_of(data, error.start, encoding)
     text = _with_lf(text.rstrip("\0\x1a"))
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{path}:{line}: a NUL character, so this is not a text file")
+    if guess:
+        logging.getLogger("ksconform").warning(
+            f"{path}:{line}: not UTF-8, so read as {guess}. If it is in another code page, "
+            f"set {CODE_PAGE_VARIABLE} to that, such as 932"
+        )
     return text
+
+
+def _in_a_code_page(path: Path, data: bytes) -> tuple[str, str]:
+    """The text, and the code page if that is a guess. Setup also takes the machine's own."""
+    named = os.environ.get(CODE_PAGE_VARIABLE, "").strip()
+    own = locale.getencoding() if sys.platform == "win32" else "cp1252"
+    if not named and own in ("cp1252", "cp65001"):
+        # Byte by byte, since a UTF-8 file may have had one line pasted in from elsewhere.
+        return data.decode(errors="surrogateescape").translate(_ESCAPED_AS_CP1252), "cp1252"
+    encoding = f"cp{named}" if named.isdecimal() else named or own
+    try:
+        return data.decode(encoding), "" if named else own
+    except UnicodeDecodeError as error:
+        raise _undecodable(path, data, encoding, error) from error
+    except (LookupError, ValueError):
+        raise InputError(f"{CODE_PAGE_VARIABLE} is '{named}', which is no code page") from None
+
+
+def _undecodable(path: Path, data: bytes, encoding: str, error: UnicodeDecodeError) -> InputError:
+    name = encoding.removesuffix("-sig").upper()
+    line = _line_of(data, error.start, encoding)
+    return InputError(f"{path}:{line}: not valid {name}: {error.reason}")
+
+
+def _line_of(data: bytes, offset: int, encoding: str) -> int:
+    return _with_lf(data[:offset].decode(encoding, errors="replace")).count("\n") + 1
 
 
 def _with_lf(text: str) -> str:
