@@ -28,7 +28,8 @@ class Scale(NamedTuple):
 
     def __call__(self, value: Fraction | int) -> float:
         """A value beyond the scale goes on its edge."""
-        share = min(max(Fraction(value - self.low) / (self.high - self.low), 0), 1)
+        share = Fraction(value - self.low) / (self.high - self.low)
+        share = min(max(share, Fraction(0)), Fraction(1))
         return round(float(self.start + share * (self.end - self.start)), 1)
 
 
@@ -111,7 +112,7 @@ def _limits(axis: Axis) -> str:
 
 def _around(axis: Axis, start: int, end: int) -> Scale:
     low, high = sorted((axis.low, axis.high))
-    margin = max((high - low) * _MARGIN, 2)
+    margin = max((high - low) * _MARGIN, Fraction(2))
     return Scale(low - margin, high + margin, start, end)
 
 
@@ -140,6 +141,6 @@ def _milliseconds(time: int) -> str:
 def _short(number: Fraction | int) -> str:
     """At most a few characters, whatever the size of the number."""
     value = Decimal(number.numerator) / number.denominator
-    if number and not Fraction(1, 100) <= abs(number) < 1_000_000:
+    if number and not Fraction(1, 100) <= abs(Fraction(number)) < 1_000_000:
         return f"{value:.2g}"
     return f"{value:.2f}".rstrip("0").rstrip(".")

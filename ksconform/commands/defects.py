@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from statistics import median
 
-from conformance.power import matrix
+from conformance.power import Row, matrix
 from reports.terminal import new_console, say
 
 
 def show_matrix(names: Sequence[str], seeds: int, *, all_rules: bool) -> int:
     """Exits 1 if a defect is missed on any seed, or gives more than one finding."""
-    console, rows = new_console(), []
+    console = new_console()
+    rows: list[Row] = []
     for row in matrix(range(1, seeds + 1), names, all_rules):
         if not rows:
             say(
