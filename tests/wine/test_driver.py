@@ -18,6 +18,7 @@ def test_the_conforming_driver_is_certified_and_its_recording_replays_here(rig, 
     live = run(rig, tmp_path, "--fresh", "--depth", "certify", status=0)
     (device,) = live["devices"]
     assert not device["simulated"]
+    assert live["host"]["OS"].endswith("(Wine)")
     assert device["facts"]["driver version"] == "1.2.3.4"
     assert device["facts"]["driver provider"] == "ksconform"
     assert device["hardware_ids"] == ["ROOT\\KSCONFORM"]
