@@ -14,8 +14,10 @@ from reports.record import FINDINGS
 
 
 def _slow(spec: CameraSpec) -> CameraSpec:
-    """Every request takes 5 ms, be it a control or not, and a pin 300 ms to its first frame."""
-    return spec.replace(delays=spec.delays.replace(request_ms=5, completion_ms=5, pin_start_ms=300))
+    """5 ms for any request, a frame more for an asynchronous one, and 300 ms to start a pin."""
+    return spec.replace(
+        delays=spec.delays.replace(request_ms=5, completion_ms=33, pin_start_ms=300)
+    )
 
 
 def on_a_slow_camera() -> Iterator[str]:

@@ -127,11 +127,15 @@ class Cancelled(NamedTuple):
     lost_race: bool  # the operation had already completed
 
 
-def signals_when_cancelled(camera: Camera, setting: Setting) -> Cancelled:
+def signals_when_cancelled(
+    camera: Camera, setting: Setting, *, only_if_pending: bool = False
+) -> Cancelled:
     """SET, and cancel it at once."""
     sent = camera.controls.send(setting)
     if sent.status:
         raise CannotLook(f"{setting} was refused, so nothing was left to cancel")
+    if only_if_pending and sent.event and not camera.controls.is_pending(sent):
+        raise CannotLook("the operation completed before it could be cancelled")
     cancelling = Setting(setting.control, setting.flags | FLAG_CANCELOPERATION, setting.payload)
     status = camera.controls.send(cancelling).status
     lost_race = camera.controls.signalled(sent, 0)

@@ -135,8 +135,10 @@ def test_cancel_still_signals(camera: Camera, setting: Setting) -> None:
     if not first.header.Capability & CAPS_CANCELLABLE:
         raise CannotLook("the driver does not call this control cancellable")
     accept(camera, setting)
-    cancelled = signals_when_cancelled(camera, setting)
-    if cancelled.status and not cancelled.lost_race:
+    cancelled = signals_when_cancelled(camera, setting, only_if_pending=True)
+    if cancelled.status and cancelled.lost_race:
+        raise CannotLook("the cancel was refused, but the operation had completed by then")
+    if cancelled.status:
         observed = status_name(cancelled.status)
         raise fault(
             first.control, "H-23", "a cancel is accepted while the SET is pending", observed

@@ -35,7 +35,6 @@ class Claim(NamedTuple):
 
     rate: Fraction | None
     variable_sequence: bool
-    video_hdr: bool
 
 
 def rate_in(info: MediaInfo) -> Fraction | None:
@@ -137,7 +136,6 @@ class ProfileStore:
         return Claim(
             max(filter(None, map(rate_in, entries)), default=None),
             any(info.Flags & KSCAMERAPROFILE_FLAGS_VARIABLEPHOTOSEQUENCE for info in entries),
-            any(info.Flags & KSCAMERAPROFILE_FLAGS_VIDEOHDR for info in entries),
         )
 
 

@@ -113,6 +113,12 @@ class Controls:
         self.pending.pop(sent.route.control.name, None)
         return not status
 
+    def is_pending(self, sent: Sent) -> bool:
+        """Looks without waiting."""
+        if sent.event and not self.signalled(sent, 0):
+            self.pending[sent.route.control.name] = sent
+        return sent.route.control.name in self.pending
+
     def signalled_if_accepted(self, sent: Sent) -> None:
         """For a SET that may have started nothing: wait a little, and demand no event."""
         if not sent.status:

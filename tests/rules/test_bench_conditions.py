@@ -90,3 +90,14 @@ def test_an_intermittent_fault_stays_a_failure_with_its_first_trace() -> None:
     (result,) = results_of(run(RefusesOnce(load_camera("webcam")), "C-7"))
     assert (result.outcome, result.intermittent) == (Outcome.FAILED, True)
     assert "GEN_FAILURE" in result.calls[-1]
+
+
+@pytest.mark.parametrize(
+    ("completion", "outcome"),
+    [("after_return", Outcome.PASSED), ("before_return", Outcome.NOT_OBSERVABLE)],
+)
+def test_a_cancel_is_judged_only_where_something_was_pending(
+    completion: str, outcome: Outcome
+) -> None:
+    report = run(reference(habits={"completion": completion}), "H-23")
+    assert {result.outcome for result in report.results} == {outcome}
