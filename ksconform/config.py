@@ -12,7 +12,7 @@ from msgspec import Meta, Struct
 from conformance.options import DEFAULT_TIMEOUT, Depth, Options, RemoteBench
 from conformance.requirements import spelt_out
 from ksmedia.errors import InputError
-from ksmedia.text_files import read_toml
+from ksmedia.toml_files import explained, read_toml
 
 DEFAULT_FILE = Path("ksconform.toml")
 _SECONDS = {"s": 1, "m": 60, "h": 3600}
@@ -32,7 +32,7 @@ class Config(Struct, kw_only=True, rename="kebab", forbid_unknown_fields=True, o
     baseline: str | None = None
     fresh: bool | None = None
     require: list[str] | None = None
-    budget: str | None = None
+    budget: str | float | None = None
     jobs: Annotated[int, Meta(ge=1, le=256)] | None = None
     benches: str | None = None
     recover: str | None = None
@@ -52,12 +52,20 @@ def config_from(flags: Mapping[str, object], path: Path | None) -> Config:
             if value := getattr(standing, name):
                 setattr(standing, name, str(path.parent / value))
         standing.inf = standing.inf and [str(path.parent / file) for file in standing.inf]
+        standing.device = standing.device and [_spec_from(path.parent, d) for d in standing.device]
     given = {name.replace("_", "-"): value for name, value in flags.items()}
     try:
         return msgspec.convert(msgspec.to_builtins(standing) | given, Config)
     except msgspec.ValidationError as error:
-        problem, _, name = str(error).partition(" - at `$.")
-        raise InputError(f"--{name.rstrip('`')}: {problem}") from None
+        flag, cause = explained(error, Config)
+        raise InputError(f"--{flag}: {cause}") from None
+
+
+def _spec_from(folder: Path, spec: str) -> str:
+    """A device spec whose file, if it names one, counts from that folder."""
+    scheme, _, rest = spec.partition(":")
+    names_file = scheme == "replay" or (scheme == "sim" and ".toml" in rest.casefold())
+    return f"{scheme}:{folder / rest}" if rest and names_file else spec
 
 
 def options_from(config: Config, out: Path) -> Options:
@@ -72,7 +80,7 @@ def options_from(config: Config, out: Path) -> Options:
         unsafe=bool(config.unsafe),
         fresh=bool(config.fresh),
         timeout=DEFAULT_TIMEOUT if config.request_timeout is None else config.request_timeout,
-        budget=_seconds(config.budget) if config.budget else 0,
+        budget=0 if config.budget is None else _seconds(str(config.budget)),
         jobs=config.jobs or 0,
         recover=config.recover or "",
         required=spelt_out(config.require or ()),

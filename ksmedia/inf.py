@@ -1,5 +1,6 @@
 """The device interfaces that one INF or INX file installs."""
 
+import logging
 import re
 from collections.abc import Iterator
 from uuid import UUID
@@ -20,7 +21,13 @@ _Step = tuple[str, str]
 
 def read_inf(text: str, file: str, budget: WriteBudget) -> list[Layer]:
     reader = _Reader(Inf(text, file), budget)
-    return reader.interfaces() or reader.fragments()
+    layers = reader.interfaces() or reader.fragments()
+    for section in reader.unread_profiles():
+        logging.getLogger("ksconform").warning(
+            f"{section.origin}: [{section.name}] holds profiles, but no AddInterface leads to it "
+            "through AddReg, so they are not judged"
+        )
+    return layers
 
 
 class _Reader:
@@ -72,6 +79,11 @@ class _Reader:
             reference = stated_reference(writes)
             layers.append(Layer(role, section.name, reference, {None: writes}, section.origin))
         return layers
+
+    def unread_profiles(self) -> list[Section]:
+        read = {name for _, name in self._writes}
+        unread = [section for name, section in self._inf.sections.items() if name not in read]
+        return [section for section in unread if declares_profiles(self._inf, section)]
 
     def _is_extension(self) -> bool:
         version = self._inf.sections.get("version")

@@ -32,6 +32,7 @@ _KINDS = {
     0x20000: REG_EXPAND_SZ,
     0x20001: 0,  # REG_NONE
 }
+_ROOTS = ("HKR", "HKLM", "HKCR", "HKCU", "HKU")
 _SUBKEY, _NAME, _FLAGS, _DATA = 1, 2, 3, 4
 _BYTE = re.compile(r"(0x)?[0-9a-f]{1,2}", re.IGNORECASE | re.ASCII)
 
@@ -42,6 +43,7 @@ def declares_profiles(inf: Inf, section: Section) -> bool:
 
 def additions(inf: Inf, section: Section) -> list[Write]:
     """A line that cannot be read is an error if it may bear on profiles, and else is left out."""
+    _refuse_unknown_roots(inf, section)
     writes = []
     for line in _relative_lines(inf, section):
         path = key_path(inf.expand(line, _SUBKEY, strict=False), line.origin)
@@ -73,6 +75,13 @@ def _relative_lines(inf: Inf, section: Section) -> list[Line]:
         for line in section.lines
         if not line.directive and inf.expand(line, 0, strict=False).upper() == "HKR"
     ]
+
+
+def _refuse_unknown_roots(inf: Inf, section: Section) -> None:
+    for line in section.lines:
+        root = inf.expand(line, 0, strict=False)
+        if root.upper() not in _ROOTS and _concerns_profiles(inf, line):
+            raise InputError(f"{line.origin}: '{root}' is no registry root; profiles go under HKR")
 
 
 def _concerns_profiles(inf: Inf, line: Line) -> bool:

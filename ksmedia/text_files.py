@@ -6,13 +6,8 @@ import logging
 import os
 import sys
 from pathlib import Path
-from typing import TypeVar
-
-import msgspec
 
 from ksmedia.errors import InputError
-
-T = TypeVar("T")
 
 MAX_FILE_BYTES = 16 * 2**20
 CODE_PAGE_VARIABLE = "KSCONFORM_CODE_PAGE"
@@ -100,10 +95,3 @@ def _encoding_of(data: bytes) -> str:
     if head[0::2].count(0) > len(head) // 4:
         return "utf-16-be"
     return "utf-8"
-
-
-def read_toml(path: Path, kind: type[T]) -> T:
-    try:
-        return msgspec.toml.decode(read_text(path), type=kind)
-    except (msgspec.DecodeError, RecursionError, ValueError) as error:
-        raise InputError(f"{path}: {error}") from None

@@ -67,10 +67,11 @@ def _changes(before: DeviceReport | None, after: DeviceReport | None) -> Iterato
         was = then.get(key)
         newly = not was or was.outcome not in FINDINGS
         if result.outcome in FINDINGS and newly:
+            unwaived = ", no longer waived" if was and was.outcome is Outcome.WAIVED else ""
             yield Change(
                 title,
                 "new",
-                f"{_named(result)} {result.outcome}: {result.observed}",
+                f"{_named(result)} {result.outcome}{unwaived}: {result.observed}",
                 result.outcome is Outcome.FAILED,
             )
         elif result.outcome is Outcome.WAIVED and (not was or was.outcome not in _BROKEN):

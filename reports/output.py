@@ -43,6 +43,14 @@ def claim_folder(folder: Path, inputs: Iterable[Path] = ()) -> Path | None:
     return aside
 
 
+def moved(path: Path, folder: Path, aside: Path) -> Path:
+    """Where a report, or the folder that stood for it, is after `claim_folder`."""
+    if path.resolve() == folder.resolve():
+        return aside
+    was_ours = path.resolve().parent == folder.resolve() and is_evidence(path.name)
+    return aside / path.name if was_ours else path
+
+
 def failure_file(result: Result, device: int, taken: Collection[str]) -> str:
     """A name that is safe on any file system, whatever the subject holds."""
     subject = result.subject.removeprefix(SDK_PREFIX)

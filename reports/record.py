@@ -150,6 +150,12 @@ class Report(Struct, kw_only=True):
     notices: list[str] = []  # about waivers, the baseline and certification
     devices: list[DeviceReport]
 
+    @property
+    def checked_nothing(self) -> bool:
+        """No must failed, but only because no rule could look."""
+        outcomes = {result.outcome for device in self.devices for result in device.results}
+        return self.verdict is Verdict.PASS and outcomes <= set(UNCHECKED)
+
 
 def verdict_of(devices: Iterable[DeviceReport]) -> Verdict:
     devices = list(devices)

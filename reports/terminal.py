@@ -1,16 +1,29 @@
 """A report on a terminal or in a CI log. Outside text reaches it only through `printable`."""
 
+import errno
+import os
 import sys
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
+from typing import IO, Any, TextIO
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from reports.record import FINDINGS, DeviceReport, Outcome, Report, Result, Verdict, by_rule, worst
+from reports.record import (
+    FINDINGS,
+    DeviceReport,
+    Outcome,
+    Report,
+    Result,
+    Verdict,
+    by_rule,
+    worst,
+)
 from reports.text import details, headline, outcome_word, printable
 
 _STYLES = {
@@ -38,13 +51,43 @@ _COLUMNS = (
 )
 
 
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        _discard_from_now_on(self.file)
+
+    def print(self, *objects: Any, **options: Any) -> None:
+        with _reader_may_leave(self.file):
+            super().print(*objects, **options)
+
+
+@contextmanager
+def _reader_may_leave(file: IO[str]) -> Iterator[None]:
+    """A reader that goes away, as `head` does, changes neither a run nor its exit status."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # the latter on Windows
+            raise
+        _discard_from_now_on(file)
+
+
+def _discard_from_now_on(file: IO[str]) -> None:
+    os.dup2(os.open(os.devnull, os.O_WRONLY), file.fileno())
+
+
+def write_out(text: str) -> None:
+    """As it is. Rich would wrap it, and take minutes over a night's recording."""
+    with _reader_may_leave(sys.stdout):
+        print(text, end="", flush=True)
+
+
 def new_console(file: TextIO | None = None) -> Console:
     """A character that the console's code page lacks comes out as an escape, not as an error."""
     file = file or sys.stdout
     if hasattr(file, "reconfigure"):
         file.reconfigure(errors="backslashreplace")
     width = None if file.isatty() else 120
-    return Console(file=file, width=width, markup=False, emoji=False, highlight=False)
+    return _Console(file=file, width=width, markup=False, emoji=False, highlight=False)
 
 
 def say(console: Console, text: str = "", style: str = "") -> None:
@@ -114,6 +157,8 @@ def _by_topic(device: DeviceReport) -> Table:
     table = plain_table("Rules by topic")
     for column in columns:
         table.add_column(column, justify="right")
+    for each in table.columns:
+        each.overflow = "fold"
     for topic, counts in topics.items():
         cells = (
             Text(str(counts[c]), _STYLES.get(c, "")) if counts[c] else Text("-", "dim")
@@ -131,4 +176,6 @@ def _closing_line(report: Report) -> str:
     if report.seed is not None:
         parts += [f"{sum(result.examples for result in results)} cases", f"seed {report.seed}"]
     on_simulator = " on the simulator" * all(device.simulated for device in report.devices)
+    if report.checked_nothing:
+        return f"NOTHING CHECKED{on_simulator}: no rule of this run both applies and could look"
     return f"{report.verdict.upper()}{on_simulator}: {', '.join(parts)}"

@@ -11,7 +11,7 @@ from msgspec import Meta, Struct
 
 from ksmedia.control_model import SDK_PREFIX
 from ksmedia.errors import InputError
-from ksmedia.text_files import read_toml
+from ksmedia.toml_files import read_toml
 from reports.record import FINDINGS, DeviceReport, Outcome, Report, Result, verdict_of
 
 FORMAT = 1

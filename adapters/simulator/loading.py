@@ -15,6 +15,7 @@ from adapters.simulator.parts import Parts
 from adapters.simulator.spec import FORMAT, CameraSpec
 from ksmedia.errors import InputError
 from ksmedia.text_files import read_text
+from ksmedia.toml_files import explained
 
 _BUILT_IN = {path.stem: path for path in sorted(Path(__file__).with_name("cameras").glob("*.toml"))}
 _FILE_AND_DEFECTS = re.compile(r"(.*\.toml)(?:\+(.*))?", re.IGNORECASE | re.DOTALL)
@@ -179,7 +180,6 @@ def _convert(table: RawTable, entry: str) -> CameraSpec:
     try:
         return msgspec.convert(table, CameraSpec)
     except msgspec.ValidationError as error:
-        cause, _, place = str(error).partition(" - at `$.")
-        key = re.sub(r"(\[\.\.\.\])+", lambda _: entry, place.rstrip("`"), count=1)
-        cause = cause.replace("Object contains unknown field", "unknown key")
+        place, cause = explained(error, CameraSpec)
+        key = re.sub(r"(\[\.\.\.\])+", lambda _: entry, place, count=1)
         raise InputError(f"{key}: {cause}" if key else cause) from None

@@ -17,7 +17,7 @@ import msgspec
 from msgspec import Meta, Struct
 
 from ksmedia.errors import InputError
-from ksmedia.text_files import read_toml
+from ksmedia.toml_files import read_toml
 from reports.record import FINDINGS, Level, Outcome, Result
 
 

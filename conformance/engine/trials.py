@@ -67,4 +67,4 @@ def _clean_up(camera: Camera, trial: Trial) -> list[str]:
             elif not trial.stop:
                 trial.stop = stop
             return list(camera.controls.touched)
-    return list(camera.controls.touched) if camera.link.device.halted else []
+    return list(camera.controls.touched) if camera.link.device.halted and camera.link.trace else []

@@ -121,7 +121,9 @@ class Collector:
             spec=target.spec,
             host=target.bench.name if target.bench else "",
             facts={name: fact for part in parts for name, fact in part.facts.items()},
-            incomplete=next((part.incomplete for part in parts if part.incomplete), ""),
+            incomplete=next(
+                (part.incomplete for part in parts if part.incomplete), target.shortfall
+            ),
             photo_sequences=[sequence for part in parts for sequence in part.photo_sequences],
             size_grids=list(grids.values()),
             results=[],

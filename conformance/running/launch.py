@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from conformance.running import remote
-from conformance.running.collector import Collector
+from conformance.running.collector import INTERRUPTED, Collector
 from conformance.running.controller import Controller
 from conformance.running.plan import local_processes
 from conformance.suite import test_modules
@@ -41,10 +41,15 @@ def launch(collector: Collector) -> None:
         arguments += ["-p", "xdist.plugin", "--dist=each", *(f"--tx={each}" for each in gateways)]
     job.shares = [share for share in job.shares if not job.targets[share.target].bench]
     output = io.StringIO()
-    with _own_environment(), redirect_stdout(output), redirect_stderr(output):
-        status = pytest.main(
-            arguments, [Controller(collector, [number for number, _ in reachable])]
-        )
+    controller = Controller(collector, [number for number, _ in reachable])
+    try:
+        with _own_environment(), redirect_stdout(output), redirect_stderr(output):
+            status = pytest.main(arguments, [controller])
+    except (KeyboardInterrupt, Exception) as error:
+        # A second Ctrl-C, while pytest deals with the first, can come out as any error.
+        interrupted = any(isinstance(e, KeyboardInterrupt) for e in (error, error.__context__))
+        collector.ended_by = INTERRUPTED if interrupted else f"pytest ended early: {error!r}"
+        return
     if status not in (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED):
         last_words = output.getvalue().strip().splitlines()[-3:]
         collector.ended_by = collector.ended_by or f"pytest ended early: {' '.join(last_words)}"

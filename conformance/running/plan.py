@@ -2,6 +2,7 @@
 
 import os
 import uuid
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from msgspec import Struct
 from adapters.calls import Call
 from adapters.recording_reader import Recording
 from adapters.specs import check_spec, recording_of, scheme_of
-from conformance.catalogue import select
+from conformance.catalogue import catalogue, select
 from conformance.options import Depth, Options, RemoteBench
 from ksmedia.errors import InputError
 from ksmedia.package import read_package
@@ -27,6 +28,7 @@ class Target(Struct, kw_only=True):
     bench: RemoteBench | None = None
     fatal_calls: list[Call] = []
     resume_from: str = ""
+    shortfall: str = ""  # why it is incomplete, whatever its rules find
 
     @property
     def divisible(self) -> bool:
@@ -85,8 +87,9 @@ def make_job(options: Options) -> Job:
     targets = []
     for number, (spec, bench) in enumerate([*places, *remote]):
         name = "session.jsonl" if len(places + remote) == 1 else f"session-{number + 1}.jsonl"
-        own = rules if bench else _checked(spec, rules, options)
-        targets.append(Target(number=number, spec=spec, rules=own, recording=name, bench=bench))
+        targets.append(Target(number=number, spec=spec, rules=rules, recording=name, bench=bench))
+        if not bench:
+            _check(targets[-1], options)
     package = read_package([Path(file) for file in options.inf]) if options.inf else ()
     shares = [Share(target.number) for target in targets]
     return Job(
@@ -94,13 +97,20 @@ def make_job(options: Options) -> Job:
     )
 
 
-def _checked(spec: str, rules: list[str], options: Options) -> list[str]:
-    check_spec(spec)
-    source = recording_of(spec)
-    if not source:
-        return rules
-    with Recording(source) as recording:
-        return rules if options.rules else [r for r in rules if r in recording.session.rules]
+def _check(target: Target, options: Options) -> None:
+    """Unless others are asked for, a replay has the rules that were recorded."""
+    check_spec(target.spec)
+    if source := recording_of(target.spec):
+        with Recording(source) as recording:
+            recorded = recording.session.rules
+        if not options.rules:
+            target.rules = [rule for rule in target.rules if rule in recorded]
+            target.shortfall = not_installed(recorded)
+
+
+def not_installed(rules: Iterable[str]) -> str:
+    unknown = [rule for rule in rules if rule not in catalogue()]
+    return f"the rule {unknown[0]} is not installed" if unknown else ""
 
 
 def local_processes(job: Job) -> int:

@@ -22,6 +22,7 @@ from conformance.options import Options
 from conformance.running.collector import INTERRUPTED
 from conformance.running.interrupts import deferring_interrupts
 from conformance.running.locks import owning
+from conformance.running.plan import not_installed
 from conformance.suite import all_checks
 from ksmedia.package import read_package
 from reports.record import FINDINGS, UNCHECKED, DeviceReport, Outcome
@@ -44,8 +45,7 @@ def judge_recording(path: Path) -> tuple[DeviceReport, list[Finding]]:
         )
         device = bench.describe()
     device.spec = f"replay:{path}"
-    if unknown := [rule for rule in session.rules if rule not in checks]:
-        device.incomplete = f"the rule {unknown[0]} is not installed"
+    device.incomplete = not_installed(session.rules) or device.incomplete
     if focus := session.focus:
         own = [
             f for f in findings if (f.result.rule, f.result.subject) == (focus.rule, focus.subject)

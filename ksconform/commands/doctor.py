@@ -43,7 +43,8 @@ def examine(device: str | None, timeout: float | None) -> int:
             if camera.incomplete:
                 say(console, f"  Not fit: {camera.incomplete}", "bold red")
             fit &= not camera.incomplete
-    say(console, "The bench is fit to run." if fit else "The bench is not fit to run.", "bold")
+    only = " the simulator, and has no camera" * (not device and not present and fit)
+    say(console, f"The bench is {'fit' if fit else 'not fit'} to run{only}.", "bold")
     return (Verdict.PASS if fit else Verdict.INCOMPLETE).exit_status
 
 

@@ -1,6 +1,5 @@
 """`ksconform show --as-camera`: a simulator file with what a recorded device declared."""
 
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -24,6 +23,7 @@ from ksmedia.ranges import DataRange
 from ksmedia.registry import RegistryKey
 from ksmedia.settings import Reading, region_caps, window_caps
 from ksmedia.video import Size
+from reports.terminal import write_out
 
 Table = dict[str, Any]
 
@@ -56,7 +56,7 @@ def show_likeness(path: Path) -> None:
             ) from None
     text = _PREAMBLE + tomli_w.dumps(likeness(facts))
     # Escapes keep it the same file in whatever code page a shell redirects it.
-    sys.stdout.write("".join(c if c.isascii() else f"\\U{ord(c):08X}" for c in text))
+    write_out("".join(c if c.isascii() else f"\\U{ord(c):08X}" for c in text))
 
 
 def likeness(facts: Facts) -> Table:

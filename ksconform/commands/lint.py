@@ -4,7 +4,7 @@ from pathlib import Path
 
 from conformance.declared import lint
 from ksconform.finishing import Allowances, make_room, report_of, store
-from reports.terminal import new_console, show_report
+from reports.terminal import new_console, say, show_report
 
 
 def lint_files(
@@ -15,6 +15,8 @@ def lint_files(
     allowances.apply(report)
     if out:
         make_room(console, out, files)
-        store(report, out)
+    stored = out and store(report, out)
     show_report(console, report)
+    if out and stored:
+        say(console, f"Report: {out / 'report.html'}")
     return report.verdict.exit_status

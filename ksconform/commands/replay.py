@@ -50,6 +50,8 @@ def replay_files(paths: list[Path], device: str | None, out: Path | None, option
 
 def _recordings_in(path: Path) -> list[Path]:
     """A run's output folder stands for its failures."""
+    if path.name == "failures" and not path.exists() and (path.parent / "report.json").is_file():
+        path = path.parent  # a run without findings
     if not path.is_dir():
         return [path]
     folder = path / "failures" if (path / "failures").is_dir() else path

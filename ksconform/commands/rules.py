@@ -7,7 +7,7 @@ from textwrap import wrap
 from rich.console import Console
 
 from conformance.catalogue import Rule, select
-from reports.terminal import new_console, say
+from reports.terminal import new_console, say, write_out
 
 _INTRODUCTION = """\
 # Rules
@@ -22,13 +22,10 @@ def show_rules(pattern: str | None, *, as_json: bool, as_markdown: bool) -> None
     rules, console = select([pattern] if pattern else []), new_console()
     if as_json:
         members = ("id", "name", "level", "source", "text", "topic", "needs", "unchecked")
-        print(
-            json.dumps(
-                [{name: getattr(rule, name) for name in members} for rule in rules], indent=1
-            )
-        )
+        listed = [{name: getattr(rule, name) for name in members} for rule in rules]
+        write_out(json.dumps(listed, indent=1) + "\n")
     elif as_markdown:
-        print(markdown(rules), end="")
+        write_out(markdown(rules))
     elif len(rules) == 1:
         _explain(console, rules[0])
     else:

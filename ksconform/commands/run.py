@@ -10,6 +10,7 @@ from rich.console import Console
 from conformance import catalogue
 from conformance.options import Depth
 from conformance.running.collector import Collector
+from conformance.running.interrupts import deferring_interrupts
 from conformance.running.launch import launch
 from conformance.running.plan import Job, make_job
 from conformance.running.recordings import earlier_failures
@@ -19,6 +20,7 @@ from ksconform.progress import showing_progress
 from ksconform.resuming import Saved, carry_over, read_saved, save
 from ksmedia.errors import InputError
 from reports import certificate
+from reports.output import moved
 from reports.record import Report, Verdict
 from reports.terminal import new_console, say, show_report
 
@@ -33,6 +35,8 @@ def start_run(config: Config) -> int:
     job = make_job(options_from(config, folder))
     allowances = Allowances(config.waivers, config.baseline)
     aside = make_room(console, folder, job.inputs)
+    if aside and config.baseline:
+        config.baseline = str(moved(Path(config.baseline), folder, aside))
     if job.options.depth is Depth.NIGHTLY:
         last_night = aside if config.out else latest and latest.parent
         baseline = Path(config.baseline) if config.baseline else None
@@ -81,12 +85,15 @@ def _run(
     reserve.unlink(missing_ok=True)
     report = collector.report("run")
     report.notices += notices or []
+    if options.required and not {"R-1", "R-2"} <= {r for t in job.targets for r in t.rules}:
+        report.notices.append("The requirements were not checked: that takes the rules R-1 and R-2")
     allowances.apply(report)
     refusals = certificate.refusals(report, catalogue.catalogue())
     if options.depth is Depth.CERTIFY:
         report.notices += [f"Not certified: {reason}" for reason in refusals]
         report.notices += [f"Certified. {certificate.LIMITS}"] * (not refusals)
-    stored = store(report, folder, collector.failures)
+    with deferring_interrupts(lambda: None):
+        stored = store(report, folder, collector.failures)
     if collector.usage_error:
         raise InputError(collector.usage_error)
     digest = _seal(report, folder, refusals) if stored and options.depth is Depth.CERTIFY else ""

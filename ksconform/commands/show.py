@@ -10,7 +10,7 @@ from ksmedia.control_model import SDK_PREFIX
 from ksmedia.controls import BY_NAME
 from ksmedia.errors import InputError
 from reports.record import DeviceReport
-from reports.terminal import new_console, say
+from reports.terminal import new_console, say, write_out
 from reports.text import printable
 
 
@@ -45,11 +45,7 @@ def show_calls(path: Path, globs: list[str], control_name: str | None) -> None:
                     if case.start.rule == SURVEY
                     else f"{case.start.rule} {case.start.subject}"
                 )
-                # Not through rich, which would take minutes over a night's recording.
-                print(
-                    printable(name.strip()),
-                    *(f"  {printable(str(line))}" for line in lines),
-                    sep="\n",
-                )
+                shown = map(printable, (name.strip(), *map(str, lines)))
+                write_out("\n  ".join(shown) + "\n")
         if recording.incomplete:
             say(console, f"Incomplete: {recording.incomplete}", "magenta")

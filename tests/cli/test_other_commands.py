@@ -104,3 +104,18 @@ def test_the_defect_matrix_names_the_catching_rule(tmp_path):
     assert "no planted defect" in one_line(
         ksconform("defects", "nope", cwd=tmp_path, status=2).stderr
     )
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "status", "complaint"),
+    [
+        ("HKR,,OEM", "HRK,,OEM", 2, "a.inf:12: 'HRK' is no registry root"),
+        ("AddReg", "AddRge", 0, "a.inf:10: [Camera.Profiles] holds profiles, but no AddInterface"),
+    ],
+)
+def test_lint_drops_no_profile_line_in_silence(tmp_path, right, wrong, status, complaint):
+    text = (SAMPLES / "camera.inf").read_text(encoding="utf-8")
+    (tmp_path / "a.inf").write_text(text.replace(right, wrong), encoding="utf-8")
+    done = ksconform("lint", "a.inf", cwd=tmp_path, status=status)
+    assert complaint in one_line(done.stderr)
+    assert "PASS" not in done.stdout

@@ -11,6 +11,7 @@ from tests.running import (
     COMMAND,
     CONTROL,
     PROJECT,
+    SAMPLES,
     environment,
     ksconform,
     one_line,
@@ -218,3 +219,64 @@ def test_pytest_stops_at_the_first_failure_and_says_that_the_rest_did_not_run(tm
     )
     assert done.returncode == 1
     assert "M-10" in rules_with(report_in(tmp_path), "not_run")
+
+
+def test_a_run_in_which_no_rule_looked_says_so(tmp_path):
+    arguments = ("--device", "sim:webcam", "--out", "out", *rules("M-*"))
+    done = ksconform("run", *arguments, cwd=tmp_path, status=0)
+    assert "NOTHING CHECKED" in done.stdout
+    assert "PASS" not in done.stdout
+    assert "<h1>Nothing checked" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+def test_requirements_that_the_selection_leaves_out_are_named(tmp_path):
+    done = ksconform("run", *rules("M-2"), "--require", "ZOOM", cwd=tmp_path, status=0)
+    assert "The requirements were not checked" in done.stdout
+
+
+def test_after_a_hang_only_the_control_that_was_set_counts_as_changed(tmp_path):
+    arguments = ("--device", "sim:reference+hang-on-set", "--out", "out", *rules("KS-1", "C-*"))
+    ksconform("run", *arguments, cwd=tmp_path, status=1)
+    assert report_in(tmp_path / "out")["devices"][0]["facts"]["left changed"] == "PHOTOMAXFRAMERATE"
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["run", "--rule", "M-*"],
+        ["rules"],
+        ["rules", "--markdown"],
+        ["show", SAMPLES / "run-1" / "session.jsonl"],
+    ],
+    ids=lambda arguments: " ".join(map(str, arguments))[:12],
+)
+def test_a_reader_that_leaves_changes_no_exit_status(tmp_path, arguments):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([*COMMAND, *arguments], cwd=tmp_path, **pipes) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ('device = "sim"', 'device: Expected a list, as in ["text"]'),
+        ("request_timeout = 3", "did you mean `request-timeout`?"),
+        ('depth = "full"', "the choices are quick, nightly, certify"),
+        ("budget = 0", "is not a time"),
+    ],
+)
+def test_a_slip_in_the_config_file_comes_with_advice(tmp_path, line, advice):
+    (tmp_path / "ksconform.toml").write_text(line)
+    assert advice in one_line(ksconform("run", cwd=tmp_path, status=2).stderr)
+
+
+def test_a_camera_file_counts_from_the_config_file(tmp_path):
+    (tmp_path / "team").mkdir()
+    (tmp_path / "team" / "options.toml").write_text('device = ["sim:mine.toml+max-rate-version"]')
+    camera = tmp_path / "team" / "mine.toml"
+    run = ("run", "--config", "team/options.toml", *rules("M-2"))
+    camera.write_text('extends = "reference"')
+    ksconform(*run, cwd=tmp_path, status=1)
+    camera.write_text('extends = "reference"\nhabits = { completion = "slw" }')
+    assert "before_return, slow" in ksconform(*run, cwd=tmp_path, status=2).stderr

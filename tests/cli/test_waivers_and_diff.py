@@ -138,3 +138,12 @@ def test_a_foreign_report_is_refused(tmp_path, text, cause):
     (tmp_path / "report.json").write_text(text)
     with pytest.raises(InputError, match=cause):
         read_report(tmp_path)
+
+
+@pytest.mark.parametrize("baseline", ["out", "out/report.json"])
+def test_a_resumed_run_is_not_its_own_baseline(tmp_path, baseline):
+    run = ("run", "--out", "out", *rules("M-2"))
+    ksconform(*run, cwd=tmp_path, status=0)
+    faulty = ("--device", "sim:reference+max-rate-version", "--baseline", baseline)
+    ksconform(*run, *faulty, cwd=tmp_path, status=1)
+    ksconform("run", "--resume", "out", cwd=tmp_path, status=1)

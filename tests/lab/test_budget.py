@@ -19,12 +19,13 @@ def test_a_budget_is_spread_over_the_rules_that_can_use_it(monkeypatch):
 
     monkeypatch.setattr(Simulator, "ioctl", counted)
     monkeypatch.setattr(time, "monotonic", lambda: calls[0] / 1000)
-    job = make_job(Options(rules=("H-2", "CC-44", "CC-45", "CC-52"), budget=1.5))
+    # H-2 generates nothing, and the others have far more cases than fit.
+    job = make_job(Options(rules=("H-2", "CC-44", "CC-52"), budget=1.0))
     worker, spent = Worker(job, Event()), {}
     for rule in job.targets[0].rules:
         before = calls[0]
         worker.judge(job.shares[0], rule)
         spent[rule] = calls[0] - before
     worker.close()
-    assert 1500 <= calls[0] < 1700
-    assert all(300 < spent[rule] < 600 for rule in ("CC-44", "CC-45", "CC-52")), spent
+    assert 1000 <= calls[0] < 1200
+    assert all(300 < spent[rule] < 600 for rule in ("CC-44", "CC-52")), spent

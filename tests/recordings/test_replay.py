@@ -182,3 +182,15 @@ def test_a_likeness_declares_what_the_recorded_device_did(tmp_path, camera):
     for member in ("controls", "ranges", "profiles", "profile_lines", "hardware_ids"):
         assert like[member] == real[member]
     assert not rules_with(report_in(tmp_path / "like"), "warned")
+
+
+@pytest.mark.parametrize("command", [["run", "--device", "replay:a.jsonl"], ["replay", "a.jsonl"]])
+def test_a_recorded_rule_that_is_not_installed_is_no_pass(tmp_path, small_recording, command):
+    (tmp_path / "a.jsonl").write_bytes(small_recording.replace(b'"PC-9"', b'"GONE-1"'))
+    assert "GONE-1 is not installed" in ksconform(*command, cwd=tmp_path, status=3).stdout
+
+
+def test_a_clean_run_has_no_failure_to_try(tmp_path):
+    ksconform("run", "--out", "out", "--rule", "M-2", cwd=tmp_path, status=0)
+    done = ksconform("replay", "out/failures", "--device", "sim", cwd=tmp_path, status=0)
+    assert "no failure to try" in done.stdout
