@@ -111,7 +111,7 @@ def show_report(console: Console, report: Report, folder: Path | None = None) ->
         say(console, device.title, "bold")
         say(console, _identity(device))
         say(console)
-        console.print(_by_topic(device))
+        _show_topics(console, device)
         say(console)
         shown = [r for r in device.results if r.outcome in (*FINDINGS, Outcome.WAIVED)]
         for result in sorted(shown, key=lambda result: list(Outcome).index(result.outcome)):
@@ -145,7 +145,7 @@ def _counted(number: int, one: str, many: str = "") -> str:
     return f"{number} {one if number == 1 else many or one + 's'}"
 
 
-def _by_topic(device: DeviceReport) -> Table:
+def _show_topics(console: Console, device: DeviceReport) -> None:
     """Rules, each under the outcome of its worst subject."""
     topics: dict[str, Counter[str]] = {}
     for results in by_rule(device.results).values():
@@ -157,15 +157,17 @@ def _by_topic(device: DeviceReport) -> Table:
     table = plain_table("Rules by topic")
     for column in columns:
         table.add_column(column, justify="right")
-    for each in table.columns:
-        each.overflow = "fold"
     for topic, counts in topics.items():
         cells = (
             Text(str(counts[c]), _STYLES.get(c, "")) if counts[c] else Text("-", "dim")
             for c in columns
         )
         table.add_row(Text(printable(topic)), *cells)
-    return table
+    if console.measure(table, options=console.options.update_width(999)).maximum <= console.width:
+        console.print(table)
+        return
+    for topic, counts in topics.items():
+        say(console, f"{topic}: " + ", ".join(f"{counts[c]} {c}" for c in columns if counts[c]))
 
 
 def _closing_line(report: Report) -> str:
