@@ -6,7 +6,7 @@ lost between `unpack` and `pack`. Layouts are those of 64-bit Windows.
 
 import struct
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from typing import Annotated, Any, ClassVar, NamedTuple, Self, get_type_hints
 from uuid import UUID
 
@@ -47,14 +47,14 @@ class Structure(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_
     @classmethod
     def unpack(cls, data: bytes, offset: int = 0) -> Self:
         """Read the structure at `offset`; bytes after it are ignored."""
-        whole, members = _codec(cls)
-        if len(data) - offset < whole.size:
+        size = _codec(cls).whole.size
+        if len(data) - offset < size:
             raise MalformedError(
-                f"{cls.SDK_NAME or cls.__name__} needs {whole.size} bytes, "
+                f"{cls.SDK_NAME or cls.__name__} needs {size} bytes, "
                 f"and {max(0, len(data) - offset)} are there"
             )
-        raw = whole.unpack_from(data, offset)
-        return cls(*[m.read(v) if m.read else v for m, v in zip(members, raw, strict=True)])
+        structure: Self = _unpacked(cls, bytes(data[offset : offset + size]))
+        return structure
 
     def pack(self) -> bytes:
         whole, members = _codec(type(self))
@@ -88,6 +88,13 @@ def _codec(cls: type[Structure]) -> _Codec:
         members.append(_Member(name, struct.calcsize(codes), read, write))
         codes += code
     return _Codec(struct.Struct(codes), tuple(members))
+
+
+@lru_cache(maxsize=4096)  # a run reads the same few headers and identifiers over and over
+def _unpacked(cls: type[Structure], data: bytes) -> Any:
+    whole, members = _codec(cls)
+    raw = whole.unpack(data)
+    return cls(*[m.read(v) if m.read else v for m, v in zip(members, raw, strict=True)])
 
 
 def _member_codec(

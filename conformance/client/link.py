@@ -1,6 +1,7 @@
 """The calls of one case: traced, and screened for hangs and bench trouble."""
 
 from dataclasses import dataclass, field
+from functools import cache
 from threading import Event
 from uuid import UUID
 
@@ -120,5 +121,6 @@ class Link:
         self.send(calls.Close(handle))
 
 
+@cache
 def identifier(group: UUID, item: int, flags: int) -> bytes:
     return ks.Identifier(group, item, flags).pack()
