@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from adapters.simulator import DEFECTS, CameraSpec, Simulator, load_camera, with_defects
-from benchmarks.measuring import cost_of, ratio
+from benchmarks.measuring import ratio, seconds_of
 from conformance.engine.opening import open_bench
 from conformance.options import Options
 from conformance.suite import judge
@@ -44,7 +44,5 @@ def two_devices() -> Iterator[str]:
             'extends = "webcam"\nreal_time = true\n[delays]\nrequest_ms = 5\npin_start_ms = 300\n'
         )
         command = ("-m", "ksconform", "run", "--seed", 1, *("--device", "sim:slow.toml") * 2)
-        together, in_turn = (
-            cost_of(*command, "--jobs", jobs, cwd=folder).seconds for jobs in (2, 1)
-        )
+        together, in_turn = (seconds_of(*command, "--jobs", jobs, cwd=folder) for jobs in (2, 1))
     yield ratio("two slow cameras side by side, to the two in turn", together, in_turn)

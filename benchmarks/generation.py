@@ -37,7 +37,8 @@ def _is_caught(defect: Defect, thinned: Thinning) -> bool:
         check = Check(check.rule, check.test, lambda facts: map(thinned, cases(facts)))
     camera = Simulator(with_defects(load_camera(defect.camera), [defect.name]))
     with open_bench(camera, Options(seed=1)) as bench:
-        return any(finding.result.outcome in FINDINGS for finding in bench.judge(check))
+        results = [finding.result for finding in bench.judge(check)]
+    return any(r.rule == defect.rule and r.outcome in FINDINGS for r in results)
 
 
 def against_one_example() -> Iterator[str]:

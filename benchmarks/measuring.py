@@ -1,6 +1,5 @@
 """Timing and memory, with the sides of a ratio taken in turn so that they share the same noise."""
 
-import os
 import subprocess
 import sys
 import time
@@ -21,21 +20,29 @@ def best_seconds(*jobs: Callable[[], object], rounds: int = ROUNDS) -> list[floa
     return [min(own) for own in times]
 
 
+def seconds_of(*arguments: object, cwd: Path | None = None) -> float:
+    """Of one Python process, which has to succeed."""
+    started = time.perf_counter()
+    _output_of(*arguments, cwd=cwd)
+    return time.perf_counter() - started
+
+
 class Cost(NamedTuple):
     seconds: float
     megabytes: float
 
 
-def cost_of(*arguments: object, cwd: Path | None = None) -> Cost:
-    """Of one Python process, which has to succeed. POSIX only."""
+def cost_of(code: str, *arguments: object) -> Cost:
+    """Linux only. The process reads its own peak, since getrusage would count its parent's."""
     started = time.perf_counter()
-    process = subprocess.Popen(
-        [sys.executable, *map(str, arguments)], cwd=cwd, stdout=subprocess.DEVNULL
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"{arguments} failed")
-    return Cost(time.perf_counter() - started, usage.ru_maxrss / 1024)
+    status = _output_of("-c", f"{code}; print(open('/proc/self/status').read())", *arguments)
+    peak_kilobytes = int(status.split("VmHWM:")[1].split()[0])
+    return Cost(time.perf_counter() - started, peak_kilobytes / 1024)
+
+
+def _output_of(*arguments: object, cwd: Path | None = None) -> str:
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(command, cwd=cwd, stdout=subprocess.PIPE, text=True, check=True).stdout
 
 
 def ratio(label: str, top: float, bottom: float, unit: str = "s") -> str:

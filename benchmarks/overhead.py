@@ -80,13 +80,13 @@ def ten_times_the_examples() -> Iterator[str]:
         short, long, longest = (Path(folder, name) for name in ("short", "long", "longest"))
         examples = Options().depth.examples
         one, ten = (
-            cost_of("-c", _RUN, "sim", short, examples),
-            cost_of("-c", _RUN, "sim", long, 10 * examples),
+            cost_of(_RUN, "sim", short, examples),
+            cost_of(_RUN, "sim", long, 10 * examples),
         )
         yield ratio("time at ten times the generated cases", ten.seconds, one.seconds)
         yield ratio("memory at ten times the generated cases", ten.megabytes, one.megabytes, "MB")
         _repeat_cases(short, longest, 10)
-        one, ten = (cost_of("-c", _RUN, f"replay:{file}") for file in (short, longest))
+        one, ten = (cost_of(_RUN, f"replay:{file}") for file in (short, longest))
         yield ratio("replay time at ten times the session length", ten.seconds, one.seconds)
         size = longest.stat().st_size / 2**20
         yield f"replay memory for that {size:.0f} MB session: {ten.megabytes:.0f} MB"

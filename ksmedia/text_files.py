@@ -5,6 +5,8 @@ import locale
 import logging
 import os
 import sys
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from ksmedia.errors import InputError
@@ -12,6 +14,7 @@ from ksmedia.errors import InputError
 MAX_FILE_BYTES = 16 * 2**20
 CODE_PAGE_VARIABLE = "KSCONFORM_CODE_PAGE"
 
+_CHUNK_BYTES = 2**16
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,7 +31,8 @@ def read_text(path: Path) -> str:
     """The file's text with LF line ends."""
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
+            chunks = iter(partial(file.read, _CHUNK_BYTES), b"")
+            data = b"".join(islice(chunks, MAX_FILE_BYTES // _CHUNK_BYTES + 1))
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror or error}") from error
     if len(data) > MAX_FILE_BYTES:

@@ -63,6 +63,7 @@ class Control:
         self.model = model
         self.pin_id = pin_id
         self.result = 0
+        self.times_applied = 0
         self.pending: list[Timer] = []
         self.reset()
 
@@ -222,6 +223,7 @@ class Control:
             self.signal()
 
     def apply(self, setting: Setting) -> None:
+        self.times_applied += 1
         self.store(setting)
         self.affect_others()
 

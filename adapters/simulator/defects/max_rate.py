@@ -73,17 +73,16 @@ class CapIgnored(PhotoPin):
     needs="sequence",
 )
 class CapNotPassedOn(PhotoPin):
-    def stored_rate(self) -> object:
+    def rates_set(self) -> int:
         control = self.settings.control(CAP, self.id)
-        return control.payload if control else None
+        return control.times_applied if control else 0
 
     def admission(self) -> int:
-        self.missed = self.stored_rate()
+        self.missed = self.rates_set()
         return super().admission()
 
     def rate_cap(self) -> Fraction | None:
-        # Every SET stores a new object, even one of the same rate.
-        return None if self.stored_rate() is self.missed else super().rate_cap()
+        return None if self.rates_set() == self.missed else super().rate_cap()
 
 
 @overrides(
