@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 from msgspec import Struct
 
 from ksmedia.layout import Hex
-from ksmedia.profiles import Profile, ProfileSources
+from ksmedia.profiles.structures import Profile, ProfileSources
 
 
 class Entry(Struct, frozen=True, omit_defaults=True, tag_field="type", gc=False):

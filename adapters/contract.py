@@ -1,11 +1,12 @@
 """The test that an adapter keeps to the seam. It judges the adapter, and not the camera."""
 
 from adapters.seam import Adapter, DeviceInfo, Opened, Reply
-from ksmedia import guids, ks
+from ksmedia import guids
 from ksmedia.layout import GUID_NULL
-from ksmedia.profiles import ProfileSources
-from ksmedia.ranges import walk_ranges
+from ksmedia.profiles.structures import ProfileSources
 from ksmedia.status import NEEDS_ROOM, Status
+from ksmedia.streaming import ks
+from ksmedia.streaming.ranges import walk_ranges
 
 _NO_HANDLE = 10**6
 

@@ -9,7 +9,7 @@ from adapters.calls import Answer, Call
 from adapters.seam import Adapter, Opened, Reply
 from ksmedia.errors import InputError
 from ksmedia.layout import Hex
-from ksmedia.profiles import ProfileSources
+from ksmedia.profiles.structures import ProfileSources
 from ksmedia.registry import CameraInterface
 from ksmedia.status import Status
 

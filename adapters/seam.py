@@ -10,7 +10,7 @@ from typing import Protocol
 
 from msgspec import Struct
 
-from ksmedia.profiles import Profile, ProfileSources
+from ksmedia.profiles.structures import Profile, ProfileSources
 
 
 class DeviceInfo(Struct, frozen=True, omit_defaults=True):

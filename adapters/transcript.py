@@ -6,14 +6,15 @@ from enum import IntEnum
 
 from adapters import calls
 from adapters.calls import Answer, Call
-from ksmedia import guids, ks
-from ksmedia.control_model import Control
-from ksmedia.controls import BY_ID
+from ksmedia import guids
+from ksmedia.controls.extended import FILTERSCOPE, HEADER_SIZE, Header
+from ksmedia.controls.model import Control
+from ksmedia.controls.settings import spell_setting
+from ksmedia.controls.table import BY_ID
 from ksmedia.errors import MalformedError
-from ksmedia.extended import FILTERSCOPE, HEADER_SIZE, Header
-from ksmedia.ranges import Format, walk_ranges
-from ksmedia.settings import spell_setting
 from ksmedia.status import NEEDS_ROOM, UNSUPPORTED, Status, status_name
+from ksmedia.streaming import ks
+from ksmedia.streaming.ranges import Format, walk_ranges
 
 _PROPERTY_NAMES: dict[object, tuple[str, type[IntEnum]]] = {
     guids.KSPROPSETID_Pin: ("PIN", ks.PinProperty),

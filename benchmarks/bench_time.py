@@ -9,7 +9,7 @@ from benchmarks.measuring import ratio, seconds_of
 from conformance.engine.opening import open_bench
 from conformance.options import Options
 from conformance.suite import judge
-from ksmedia.ks import SECOND
+from ksmedia.streaming.ks import SECOND
 from reports.record import FINDINGS
 
 

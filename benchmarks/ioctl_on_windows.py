@@ -4,7 +4,8 @@ import ctypes
 import time
 
 from adapters.ioctl import enumeration, open_camera, win32
-from ksmedia import guids, ks
+from ksmedia import guids
+from ksmedia.streaming import ks
 
 CALLS, ROUNDS = 3000, 7
 REQUEST = ks.Identifier(guids.KSPROPSETID_Pin, ks.PinProperty.CTYPES, ks.KSPROPERTY_TYPE_GET).pack()

@@ -9,7 +9,7 @@ import hypothesis
 from hypothesis import HealthCheck, Phase
 from hypothesis import strategies as st
 
-from adapters.recorder import FileSink
+from adapters.recording.recorder import FileSink
 from benchmarks.measuring import best_seconds, cost_of, ratio
 from conformance.engine.opening import Wiring, open_bench
 from conformance.engine.search import derived_seed

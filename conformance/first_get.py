@@ -5,7 +5,7 @@ from collections.abc import Callable
 from conformance.client.camera import Camera
 from conformance.legal import header
 from conformance.stops import CannotLook
-from ksmedia.settings import Reading
+from ksmedia.controls.settings import Reading
 
 
 def first_get_holds(check: Callable[[Reading], None]) -> Callable[[Camera, str], None]:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from msgspec import Meta, Struct
 
-from ksmedia.ks import SECOND
+from ksmedia.streaming.ks import SECOND
 
 DEFAULT_TIMEOUT = 10.0
 

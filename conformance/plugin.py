@@ -11,7 +11,7 @@ import msgspec
 import pytest
 from hypothesis.configuration import set_hypothesis_home_dir
 
-from adapters.recording import case_from
+from adapters.recording.entries import case_from
 from conformance.options import DEFAULT_TIMEOUT, Depth, Options
 from conformance.running.collector import Collector
 from conformance.running.controller import Controller

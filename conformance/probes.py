@@ -8,13 +8,13 @@ from conformance.client.camera import Camera
 from conformance.client.facts import Facts
 from conformance.legal import read_back
 from conformance.stops import CannotLook, Violation, blamed_on, fault
-from ksmedia import controls, extended
-from ksmedia.control_model import Content
-from ksmedia.controls import BY_NAME
-from ksmedia.extended import FLAG_CANCELOPERATION
-from ksmedia.ks import MILLISECOND
-from ksmedia.settings import RawSet, Reading, Setting
+from ksmedia.controls import extended, table
+from ksmedia.controls.extended import FLAG_CANCELOPERATION
+from ksmedia.controls.model import Content
+from ksmedia.controls.settings import RawSet, Reading, Setting
+from ksmedia.controls.table import BY_NAME
 from ksmedia.status import status_name
+from ksmedia.streaming.ks import MILLISECOND
 from strategies.settings import plain_settings
 
 _SETTLING = 100 * MILLISECOND
@@ -40,7 +40,7 @@ def may_be_refused(setting: Setting) -> bool:
             return bool(setting.flags)  # it depends on the profile and the photo size
         case "WHITEBALANCEMODE" | "EXPOSUREMODE" | "FOCUSMODE":
             mode = extended.VideoProcSetting.unpack(setting.payload).Mode
-            return setting.flags == controls.LOCK or mode == controls.WHITEBALANCE_PRESET
+            return setting.flags == table.LOCK or mode == table.WHITEBALANCE_PRESET
         case "SECURE_MODE":
             return setting.flags == BY_NAME["SECURE_MODE"].flag("ENABLED")  # meant for Windows
         case "WARMSTART":

@@ -9,10 +9,10 @@ from conformance.engine.checks import Cases, Subject
 from conformance.legal.caps import SUBJECT
 from conformance.stops import Unsupported
 from conformance.subjects import listed
-from ksmedia.grid import output_grid
-from ksmedia.ks import Role
-from ksmedia.ranges import DataRange, Proposal, RangeRef
-from ksmedia.video import ConfigCaps, Size
+from ksmedia.streaming.grid import output_grid
+from ksmedia.streaming.ks import Role
+from ksmedia.streaming.ranges import DataRange, Proposal, RangeRef
+from ksmedia.streaming.video import ConfigCaps, Size
 from strategies import config_caps, formats
 
 # A range with one of these faults has no grid to speak of.

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from uuid import UUID
 
-from ksmedia.controls import BY_NAME, BY_SDK_NAME
+from ksmedia.controls.table import BY_NAME, BY_SDK_NAME
 from ksmedia.errors import InputError
-from ksmedia.profiles import KNOWN_PROFILES, ProfileKey
+from ksmedia.profiles.structures import KNOWN_PROFILES, ProfileKey
 
 _PROFILE_PREFIX = "KSCAMERAPROFILE_"
 _PROFILES = {name.removeprefix(_PROFILE_PREFIX): guid for name, guid in KNOWN_PROFILES.items()}

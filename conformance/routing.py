@@ -4,9 +4,9 @@ from conformance.client.camera import Camera
 from conformance.legal import read_back
 from conformance.probes import accept, apply, legal_reading
 from conformance.stops import CannotLook, blamed_on
-from ksmedia.extended import FILTERSCOPE
-from ksmedia.ks import Role
-from ksmedia.settings import Setting
+from ksmedia.controls.extended import FILTERSCOPE
+from ksmedia.controls.settings import Setting
+from ksmedia.streaming.ks import Role
 
 
 def _pin_of(camera: Camera, setting: Setting) -> int:

@@ -18,11 +18,11 @@ from conformance.stops import (
     fault,
     owner,
 )
-from ksmedia.control_model import Content, Control
-from ksmedia.controls import BY_ID, BY_NAME
-from ksmedia.extended import CAPS_CANCELLABLE, VideoProcSetting
-from ksmedia.ks import State
-from ksmedia.settings import Reading, Setting
+from ksmedia.controls.extended import CAPS_CANCELLABLE, VideoProcSetting
+from ksmedia.controls.model import Content, Control
+from ksmedia.controls.settings import Reading, Setting
+from ksmedia.controls.table import BY_ID, BY_NAME
+from ksmedia.streaming.ks import State
 from strategies.sequences import Cancel, ClosePin, Get, MovePin, Reopen, Set, Step
 
 _LATE = "after the calls before it"

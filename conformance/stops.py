@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ksmedia.control_model import Control
+from ksmedia.controls.model import Control
 
 
 class Stop(Exception):

@@ -13,8 +13,8 @@ from conformance.probes import (
 )
 from conformance.stops import CannotLook, owner
 from conformance.subjects import a_setting, usable_name
-from ksmedia.extended import CAPS_ASYNCCONTROL, FLAG_CANCELOPERATION
-from ksmedia.settings import Setting
+from ksmedia.controls.extended import CAPS_ASYNCCONTROL, FLAG_CANCELOPERATION
+from ksmedia.controls.settings import Setting
 from strategies.invalid_settings import plain_invalid_settings
 from strategies.settings import plain_settings
 

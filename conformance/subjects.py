@@ -8,9 +8,9 @@ from conformance.client.facts import Facts, Offer
 from conformance.engine.checks import Cases, Subject
 from conformance.probes import changes, some_settings
 from conformance.stops import Stop, Unsupported
-from ksmedia.control_model import Control
-from ksmedia.controls import BY_NAME, CONTROLS
-from ksmedia.settings import Setting
+from ksmedia.controls.model import Control
+from ksmedia.controls.settings import Setting
+from ksmedia.controls.table import BY_NAME, CONTROLS
 from strategies.settings import has_many_settings, plain_settings, valid_settings
 
 C = TypeVar("C")

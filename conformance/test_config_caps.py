@@ -6,8 +6,8 @@ from conformance.engine.checks import Check, Subject, rule
 from conformance.legal import caps
 from conformance.stops import CannotLook, Unsupported, Violation
 from conformance.subjects import listed
-from ksmedia.grid import crops
-from ksmedia.ranges import DataRange, RangeRef
+from ksmedia.streaming.grid import crops
+from ksmedia.streaming.ranges import DataRange, RangeRef
 
 
 def every_range(facts: Facts) -> list[Subject[RangeRef]]:

@@ -18,13 +18,14 @@ from conformance.stops import (
     expect,
 )
 from conformance.subjects import each_control, needing, the_control, two_changes, usable
-from ksmedia import controls, ks
-from ksmedia.control_model import Control
-from ksmedia.extended import VideoProcSetting
-from ksmedia.ks import Role, State
-from ksmedia.ranges import spell_rate
-from ksmedia.settings import Setting, ranged_value
+from ksmedia.controls import table
+from ksmedia.controls.extended import VideoProcSetting
+from ksmedia.controls.model import Control
+from ksmedia.controls.settings import Setting, ranged_value
 from ksmedia.status import Status, status_name
+from ksmedia.streaming import ks
+from ksmedia.streaming.ks import Role, State
+from ksmedia.streaming.ranges import spell_rate
 from strategies.settings import offered_flags, steps_of, with_value
 
 PANEL, THROTTLE, HINT = "RELATIVEPANELOPTIMIZATION", "FRAMERATE_THROTTLE", "OPTIMIZATIONHINT"
@@ -110,7 +111,7 @@ test_works_while_streaming = rule(
 
 def lockable(facts: Facts, offer: Offer) -> list[str]:
     name = usable(facts, offer.route.control.name)
-    return [name] * offer.first.offers(controls.AUTO | controls.LOCK)
+    return [name] * offer.first.offers(table.AUTO | table.LOCK)
 
 
 @rule("C-15", each_control(lockable, lambda control: "LOCK" in dict(control.names)))
@@ -119,14 +120,12 @@ def test_lock_holds(camera: Camera, name: str) -> None:
     payload = with_value(first, first.body(VideoProcSetting).Min)
     pin = camera.stream()
     locked = ranged_value(
-        apply(camera, Setting.of(name, controls.AUTO | controls.LOCK, payload)).body(
-            VideoProcSetting
-        )
+        apply(camera, Setting.of(name, table.AUTO | table.LOCK, payload)).body(VideoProcSetting)
     )
-    accept(camera, Setting.of(name, controls.LOCK, payload))
+    accept(camera, Setting.of(name, table.LOCK, payload))
     pin.measure(2)
     after = legal_reading(camera, name)
-    holds = after.flags & controls.LOCK and ranged_value(after.body(VideoProcSetting)) == locked
+    holds = after.flags & table.LOCK and ranged_value(after.body(VideoProcSetting)) == locked
     expect(holds, f"LOCK on a locked control leaves it locked at {locked}", str(after))
 
 
@@ -136,7 +135,7 @@ def test_continuous_focus_completes_at_once(camera: Camera, _: None) -> None:
     header.async_bit(first)
     header.needed_capability(first)
     payload = with_value(first, first.body(VideoProcSetting).Min)
-    continuous = Setting.of("FOCUSMODE", controls.CONTINUOUS | controls.FULLRANGE, payload)
+    continuous = Setting.of("FOCUSMODE", table.CONTINUOUS | table.FULLRANGE, payload)
     sent = camera.controls.send(continuous)
     if sent.status:
         accept(camera, continuous)

@@ -1,4 +1,4 @@
-"""What each extended control's own page says, from the table in `ksmedia.controls`."""
+"""What each extended control's own page says, from the table in `ksmedia.controls.table`."""
 
 from conformance.client.camera import Camera
 from conformance.client.facts import Facts, Offer
@@ -16,11 +16,11 @@ from conformance.subjects import (
     settable,
     usable,
 )
-from ksmedia import extended
-from ksmedia.control_model import Content, Control
-from ksmedia.extended import FILTERSCOPE
+from ksmedia.controls import extended
+from ksmedia.controls.extended import FILTERSCOPE
+from ksmedia.controls.model import Content, Control
+from ksmedia.controls.settings import Reading, Setting, low_half
 from ksmedia.layout import I32_MAX
-from ksmedia.settings import Reading, Setting, low_half
 from ksmedia.status import status_name
 from strategies.broken import Broken
 from strategies.ignored_fields import Littered, littered_settings, plain_littered

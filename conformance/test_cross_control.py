@@ -8,10 +8,10 @@ from conformance.legal import read_back
 from conformance.probes import apply, changes, demand_presence, legal_reading
 from conformance.stops import CannotLook, Unsupported, Violation, expect
 from conformance.subjects import listed, needing, usable
-from ksmedia import controls, extended
-from ksmedia.controls import BY_NAME
-from ksmedia.extended import DigitalWindow, Value, VideoProcSetting
-from ksmedia.settings import Setting, low_half, ranged_value, unpack_regions
+from ksmedia.controls import extended, table
+from ksmedia.controls.extended import DigitalWindow, Value, VideoProcSetting
+from ksmedia.controls.settings import Setting, low_half, ranged_value, unpack_regions
+from ksmedia.controls.table import BY_NAME
 from strategies.settings import plain_settings, steps_of, window_limits, with_value
 
 VIEW, VIEW_CAPS = "FIELDOFVIEW2", "FIELDOFVIEW2_CONFIGCAPS"
@@ -44,22 +44,20 @@ def test_photo_sequence_has_a_flash_control(camera: Camera, _: None) -> None:
 def test_both_iso_controls_offer_auto(camera: Camera, _: None) -> None:
     advanced = camera.first_reading("ISO_ADVANCED")
     observed = advanced.control.spell(advanced.capability)
-    expect(advanced.capability & controls.AUTO, "AUTO, since ISO is offered too", observed)
+    expect(advanced.capability & table.AUTO, "AUTO, since ISO is offered too", observed)
 
 
 @rule("X-9", needing("ISO", "ISO_ADVANCED"))
 def test_iso_presets_match_the_manual_range(camera: Camera, _: None) -> None:
     presets, advanced = camera.first_reading("ISO"), camera.first_reading("ISO_ADVANCED")
-    offered = [speed for bit, speed in controls.ISO_PRESETS.items() if bit & presets.capability]
-    if not offered or not advanced.capability & controls.MANUAL_BIT_55:
+    offered = [speed for bit, speed in table.ISO_PRESETS.items() if bit & presets.capability]
+    if not offered or not advanced.capability & table.MANUAL_BIT_55:
         raise Unsupported("the camera does not have both presets and a manual range")
     if "C-5" in camera.facts.known_faults["ISO_ADVANCED"]:
         raise camera.facts.known_faults["ISO_ADVANCED"]["C-5"].with_traceback(None)
     body = advanced.body(VideoProcSetting)
     reached = [
-        s
-        for s in controls.ISO_PRESETS.values()
-        if s in range(body.Min, body.Max + 1, body.Step or 1)
+        s for s in table.ISO_PRESETS.values() if s in range(body.Min, body.Max + 1, body.Step or 1)
     ]
     expect(
         offered == reached, f"the presets {reached}, which the manual range reaches", str(offered)

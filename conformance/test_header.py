@@ -8,8 +8,8 @@ from conformance.first_get import first_get_holds, pin_id_is_right, windows_vers
 from conformance.legal import header
 from conformance.stops import expect
 from conformance.subjects import Where, each_control, every_control, its_name
-from ksmedia.extended import HEADER_SIZE, Header
-from ksmedia.settings import Reading
+from ksmedia.controls.extended import HEADER_SIZE, Header
+from ksmedia.controls.settings import Reading
 from ksmedia.status import NEEDS_ROOM, status_name
 
 _JUNK = 0x5A5A5A5A

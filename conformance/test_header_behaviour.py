@@ -35,9 +35,9 @@ from conformance.subjects import (
     two_changes,
     two_settings,
 )
-from ksmedia.control_model import Control, Timing
-from ksmedia.extended import CAPS_CANCELLABLE, FLAG_CANCELOPERATION, OWN_BITS
-from ksmedia.settings import RawSet, Setting
+from ksmedia.controls.extended import CAPS_CANCELLABLE, FLAG_CANCELOPERATION, OWN_BITS
+from ksmedia.controls.model import Control, Timing
+from ksmedia.controls.settings import RawSet, Setting
 from ksmedia.status import status_name
 from strategies.headers import invalid_headers
 

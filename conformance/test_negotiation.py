@@ -15,11 +15,11 @@ from conformance.proposals import (
     wrong_crops,
 )
 from conformance.stops import CannotLook, Violation, expect
-from ksmedia.grid import output_grid
 from ksmedia.guids import guid_name
-from ksmedia.ks import PinProperty
-from ksmedia.ranges import DataRange, Format, Proposal, RangeRef, spell_interval
 from ksmedia.status import NEEDS_ROOM, status_name
+from ksmedia.streaming.grid import output_grid
+from ksmedia.streaming.ks import PinProperty
+from ksmedia.streaming.ranges import DataRange, Format, Proposal, RangeRef, spell_interval
 
 
 def _wanted(camera: Camera, proposal: Proposal) -> DataRange:

@@ -23,12 +23,12 @@ from conformance.stories import (
     result_stories,
 )
 from conformance.subjects import all_settings, its_name, needing, the_control, two_settings, usable
-from ksmedia import ks
-from ksmedia.controls import BY_NAME
-from ksmedia.extended import Ratio
-from ksmedia.ranges import spell_rate
-from ksmedia.settings import Setting
+from ksmedia.controls.extended import Ratio
+from ksmedia.controls.settings import Setting
+from ksmedia.controls.table import BY_NAME
 from ksmedia.status import status_name
+from ksmedia.streaming import ks
+from ksmedia.streaming.ranges import spell_rate
 
 CAP = "PHOTOMAXFRAMERATE"
 SUBJECT = BY_NAME[CAP].sdk_name

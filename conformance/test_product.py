@@ -4,7 +4,7 @@ from conformance.client.camera import Camera
 from conformance.client.facts import Facts
 from conformance.engine.checks import Subject, rule
 from conformance.stops import Unsupported, expect
-from ksmedia.controls import BY_SDK_NAME
+from ksmedia.controls.table import BY_SDK_NAME
 
 
 def _required(facts: Facts, *, controls: bool) -> list[Subject[str]]:

@@ -22,14 +22,15 @@ from conformance.stops import (
     expect,
 )
 from conformance.subjects import listed
-from ksmedia import ks, profiles
+from ksmedia.controls.settings import Setting
 from ksmedia.guids import guid_name
-from ksmedia.ks import Role
 from ksmedia.layout import I32_MAX
-from ksmedia.profiles import MediaInfo, ProfileKey
-from ksmedia.ranges import DataRange, Proposal, RangeRef, spell_rate
-from ksmedia.settings import Setting
-from ksmedia.video import Size
+from ksmedia.profiles import structures
+from ksmedia.profiles.structures import MediaInfo, ProfileKey
+from ksmedia.streaming import ks
+from ksmedia.streaming.ks import Role
+from ksmedia.streaming.ranges import DataRange, Proposal, RangeRef, spell_rate
+from ksmedia.streaming.video import Size
 from reports.record import Outcome
 
 _FRAMES = 7
@@ -51,7 +52,7 @@ class Claim(Struct, frozen=True):
 
     @property
     def variable(self) -> bool:
-        return bool(self.media.Flags & profiles.KSCAMERAPROFILE_FLAGS_VARIABLEPHOTOSEQUENCE)
+        return bool(self.media.Flags & structures.KSCAMERAPROFILE_FLAGS_VARIABLEPHOTOSEQUENCE)
 
     def __str__(self) -> str:
         return f"{self.profile} {self.role} {self.size} at {self.media.MaxFrameRate}"
@@ -188,7 +189,7 @@ def test_no_flag_refuses_variable_sequence(camera: Camera, claim: Claim) -> None
 
 def _claims_hdr(claim: Claim) -> bool:
     return claim.role is Role.CAPTURE and bool(
-        claim.media.Flags & profiles.KSCAMERAPROFILE_FLAGS_VIDEOHDR
+        claim.media.Flags & structures.KSCAMERAPROFILE_FLAGS_VIDEOHDR
     )
 
 

@@ -19,11 +19,11 @@ from conformance.stories import (
     result_stories,
 )
 from conformance.subjects import all_settings, its_name, needing, the_control, two_settings, usable
-from ksmedia.extended import ProfileChoice
+from ksmedia.controls.extended import ProfileChoice
+from ksmedia.controls.settings import Setting
 from ksmedia.guids import KSCAMERAPROFILE_Legacy
 from ksmedia.layout import GUID_NULL
-from ksmedia.profiles import ProfileKey
-from ksmedia.settings import Setting
+from ksmedia.profiles.structures import ProfileKey
 from ksmedia.status import status_name
 from strategies.settings import plain_settings
 

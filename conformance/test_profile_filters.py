@@ -16,13 +16,13 @@ from conformance.stops import (
     Unsupported,
 )
 from conformance.subjects import listed
-from ksmedia import ks
-from ksmedia.filters import PairTerm
-from ksmedia.grid import output_grid
-from ksmedia.profiles import ProfileKey
-from ksmedia.profiles_v2 import ProfileV2
-from ksmedia.ranges import DataRange
-from ksmedia.video import Size
+from ksmedia.profiles.filters import PairTerm
+from ksmedia.profiles.structures import ProfileKey
+from ksmedia.profiles.v2 import ProfileV2
+from ksmedia.streaming import ks
+from ksmedia.streaming.grid import output_grid
+from ksmedia.streaming.ranges import DataRange
+from ksmedia.streaming.video import Size
 
 
 class FilteredPin(Struct, frozen=True):

@@ -6,7 +6,14 @@ from conformance.client.facts import Facts
 from conformance.engine.checks import Subject, rule
 from conformance.stops import CannotLook, expect
 from ksmedia.guids import PINNAME_VIDEO_CAPTURE, KSCAMERAPROFILE_VideoRecording
-from ksmedia.profiles import FrameRate, FrameSize, MediaInfo, Profile, ProfileKey, ProfilePin
+from ksmedia.profiles.structures import (
+    FrameRate,
+    FrameSize,
+    MediaInfo,
+    Profile,
+    ProfileKey,
+    ProfilePin,
+)
 from ksmedia.status import Status, status_name
 from strategies.broken import Broken
 from strategies.profiles import invalid_profile_sets, valid_profile_sets

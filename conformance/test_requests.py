@@ -6,10 +6,10 @@ from conformance.engine.checks import Subject, rule
 from conformance.probes import some_settings
 from conformance.stops import expect
 from conformance.subjects import listed
-from ksmedia.control_model import Timing
-from ksmedia.controls import BY_NAME
-from ksmedia.ks import Role, State
-from ksmedia.settings import Setting
+from ksmedia.controls.model import Timing
+from ksmedia.controls.settings import Setting
+from ksmedia.controls.table import BY_NAME
+from ksmedia.streaming.ks import Role, State
 
 
 def streaming_pins(facts: Facts) -> list[Subject[int]]:

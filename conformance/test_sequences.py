@@ -8,9 +8,9 @@ from conformance.engine.checks import Check, Subject, rule
 from conformance.probes import changes, may_be_refused
 from conformance.sequence_model import Model
 from conformance.stops import Unsupported
-from ksmedia.control_model import Timing
-from ksmedia.controls import BY_NAME
-from ksmedia.ks import State
+from ksmedia.controls.model import Timing
+from ksmedia.controls.table import BY_NAME
+from ksmedia.streaming.ks import State
 from strategies.sequences import (
     Cancel,
     ClosePin,

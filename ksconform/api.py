@@ -7,15 +7,15 @@ from conformance.client.camera import Camera
 from conformance.client.facts import Facts
 from conformance.engine.checks import Subject, once, rule
 from conformance.stops import CannotLook, Unsupported, Violation, expect
-from ksmedia.controls import BY_NAME
+from ksmedia.controls.extended import Header, VideoProcSetting
+from ksmedia.controls.settings import Setting
+from ksmedia.controls.table import BY_NAME
 from ksmedia.errors import InputError
-from ksmedia.extended import Header, VideoProcSetting
-from ksmedia.grid import crop_grid, output_grid
-from ksmedia.ks import Identifier, Role, State
-from ksmedia.profiles import Profile, ProfileSources
-from ksmedia.settings import Setting
+from ksmedia.profiles.structures import Profile, ProfileSources
 from ksmedia.status import Status
-from ksmedia.video import ConfigCaps
+from ksmedia.streaming.grid import crop_grid, output_grid
+from ksmedia.streaming.ks import Identifier, Role, State
+from ksmedia.streaming.video import ConfigCaps
 from strategies.broken import Broken
 from strategies.config_caps import invalid_config_caps, valid_config_caps
 from strategies.formats import invalid_crops, sizes_off_grid, sizes_on_grid, valid_crops

@@ -7,7 +7,7 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct
 
-from adapters.recording_reader import Recording
+from adapters.recording.reader import Recording
 from conformance.running.plan import Job
 from conformance.running.recordings import call_in_flight, fatal_calls, join_parts
 from ksconform.config import Config

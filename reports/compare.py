@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import msgspec
 
-from ksmedia.control_model import SDK_PREFIX
+from ksmedia.controls.model import SDK_PREFIX
 from reports.record import FINDINGS, UNCHECKED, DeviceReport, Outcome, Report, Result, verdict_of
 
 _BROKEN = (*FINDINGS, Outcome.WAIVED)

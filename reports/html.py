@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
-from ksmedia.control_model import SDK_PREFIX
+from ksmedia.controls.model import SDK_PREFIX
 from reports import plots
 from reports.record import (
     FINDINGS,

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from itertools import count
 from pathlib import Path
 
-from ksmedia.control_model import SDK_PREFIX
+from ksmedia.controls.model import SDK_PREFIX
 from ksmedia.errors import InputError
 from reports.allure_results import write_allure
 from reports.html import write_html

@@ -6,8 +6,8 @@ from fractions import Fraction
 from math import ceil, floor
 from typing import NamedTuple, TypeVar
 
-from ksmedia.grid import Axis
-from ksmedia.ks import SECOND
+from ksmedia.streaming.grid import Axis
+from ksmedia.streaming.ks import SECOND
 from reports.record import PhotoSequence, SizeGrid, TriedSize
 
 # The plotting area, in the units of the SVG in templates/plots.html.

@@ -9,7 +9,7 @@ from typing import Annotated
 import msgspec
 from msgspec import Meta, Struct
 
-from ksmedia.control_model import SDK_PREFIX
+from ksmedia.controls.model import SDK_PREFIX
 from ksmedia.errors import InputError
 from ksmedia.toml_files import read_toml
 from reports.record import FINDINGS, DeviceReport, Outcome, Report, Result, verdict_of

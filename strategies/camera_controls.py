@@ -4,8 +4,8 @@ from typing import Any
 
 from hypothesis import strategies as st
 
-from ksmedia.controls import BY_NAME
-from ksmedia.extended import Q16, Q24
+from ksmedia.controls.extended import Q16, Q24
+from ksmedia.controls.table import BY_NAME
 
 Table = dict[str, Any]
 

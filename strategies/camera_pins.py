@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from hypothesis import strategies as st
 
-from ksmedia.ks import SECOND
+from ksmedia.streaming.ks import SECOND
 from strategies.camera_controls import Table
 
 _SIZES = (

@@ -5,9 +5,9 @@ from collections.abc import Callable, Collection
 from hypothesis import strategies as st
 
 from ksmedia import guids
-from ksmedia.ks import SECOND
 from ksmedia.layout import I32_MAX
-from ksmedia.video import ConfigCaps, Size
+from ksmedia.streaming.ks import SECOND
+from ksmedia.streaming.video import ConfigCaps, Size
 from strategies.broken import Broken
 from strategies.edges import between
 

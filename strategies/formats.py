@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from hypothesis import strategies as st
 
-from ksmedia.grid import Axis, Grid, crop_grid, output_grid
-from ksmedia.ks import Rect
 from ksmedia.layout import I32_MAX
-from ksmedia.video import ConfigCaps, Size
+from ksmedia.streaming.grid import Axis, Grid, crop_grid, output_grid
+from ksmedia.streaming.ks import Rect
+from ksmedia.streaming.video import ConfigCaps, Size
 from strategies.broken import Broken
 from strategies.edges import among, edges_of
 

@@ -4,8 +4,14 @@ from collections.abc import Collection
 
 from hypothesis import strategies as st
 
-from ksmedia.control_model import Control, Timing
-from ksmedia.extended import CAPS_ASYNCCONTROL, CAPS_CANCELLABLE, FILTERSCOPE, HEADER_SIZE, Header
+from ksmedia.controls.extended import (
+    CAPS_ASYNCCONTROL,
+    CAPS_CANCELLABLE,
+    FILTERSCOPE,
+    HEADER_SIZE,
+    Header,
+)
+from ksmedia.controls.model import Control, Timing
 from ksmedia.layout import U32_MAX
 from strategies.broken import Broken
 from strategies.edges import between

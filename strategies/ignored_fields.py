@@ -3,11 +3,11 @@
 from hypothesis import strategies as st
 from msgspec import Struct
 
-from ksmedia import controls, extended
-from ksmedia.control_model import Content
-from ksmedia.controls import BY_NAME
+from ksmedia.controls import extended, table
+from ksmedia.controls.model import Content
+from ksmedia.controls.settings import Abilities, Setting
+from ksmedia.controls.table import BY_NAME
 from ksmedia.layout import I32_MAX, U32_MAX
-from ksmedia.settings import Abilities, Setting
 from strategies.edges import between
 from strategies.settings import plain_settings
 
@@ -49,6 +49,6 @@ def _ignored_members(setting: Setting) -> list[str]:
             members += ["OriginX", "WindowSize"]
         elif control.content is not Content.RANGED:
             members.append("Value")
-        elif flags != controls.LOCK:
+        elif flags != table.LOCK:
             members += ["VideoProc"] + ["Mode"] * (control.name == "WHITEBALANCEMODE")
     return members

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from hypothesis import strategies as st
 
-from ksmedia import controls, extended
-from ksmedia.control_model import Content
-from ksmedia.extended import HEADER_SIZE, Ratio, Roi, VideoProcSetting
-from ksmedia.ks import Rect
+from ksmedia.controls import extended, table
+from ksmedia.controls.extended import HEADER_SIZE, Ratio, Roi, VideoProcSetting
+from ksmedia.controls.model import Content
+from ksmedia.controls.settings import Abilities, Reading, Setting, pack_regions
 from ksmedia.layout import I32_MAX, U32_MAX, patched
-from ksmedia.settings import Abilities, Reading, Setting, pack_regions
+from ksmedia.streaming.ks import Rect
 from strategies.broken import Broken
 from strategies.edges import between
 from strategies.settings import (
@@ -114,9 +114,9 @@ def _wrong_payloads(
             valid = with_value(reading, body.Min)
             found.append(("C-5", valid.replace(Mode=min(2 + excess, U32_MAX))))
             if control.name == "WHITEBALANCEMODE":
-                preset = controls.WHITEBALANCE_PRESETS[-1] + excess
+                preset = table.WHITEBALANCE_PRESETS[-1] + excess
                 found.append(
-                    ("C-5", valid.replace(Mode=controls.WHITEBALANCE_PRESET, VideoProc=preset))
+                    ("C-5", valid.replace(Mode=table.WHITEBALANCE_PRESET, VideoProc=preset))
                 )
         case Content.PHOTO_MODE:
             found.append(("C-5", with_value(reading, 0).replace(SubMode=1 + excess)))

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from ksmedia import guids
 from ksmedia.layout import GUID_NULL, I32_MAX, U32_MAX
-from ksmedia.profiles import (
+from ksmedia.profiles.structures import (
     KNOWN_PROFILES,
     Concurrency,
     FrameRate,
@@ -19,8 +19,10 @@ from ksmedia.profiles import (
     ProfileKey,
     ProfilePin,
 )
-from ksmedia.profiles import KSCAMERAPROFILE_FLAGS_VARIABLEPHOTOSEQUENCE as VARIABLE_SEQUENCE
-from ksmedia.profiles import KSCAMERAPROFILE_FLAGS_VIDEOHDR as VIDEO_HDR
+from ksmedia.profiles.structures import (
+    KSCAMERAPROFILE_FLAGS_VARIABLEPHOTOSEQUENCE as VARIABLE_SEQUENCE,
+)
+from ksmedia.profiles.structures import KSCAMERAPROFILE_FLAGS_VIDEOHDR as VIDEO_HDR
 from strategies.broken import Broken
 
 T = TypeVar("T")

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from ksmedia.layout import U32_MAX
-from ksmedia.profiles import Profile
-from ksmedia.profiles_v1 import registry_form
+from ksmedia.profiles.structures import Profile
+from ksmedia.profiles.v1 import registry_form
 from ksmedia.registry import REG_BINARY, REG_DWORD, REG_SZ, RegistryKey, RegistryValue
 from strategies.broken import Broken
 from strategies.profiles import labelled, valid_profile_sets, with_one_changed

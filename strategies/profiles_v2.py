@@ -5,10 +5,10 @@ from collections.abc import Collection
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
-from ksmedia.filters import SUBTYPE_TAGS
 from ksmedia.layout import I32_MAX, U32_MAX
-from ksmedia.profiles_v1 import registry_form
-from ksmedia.profiles_v2 import (
+from ksmedia.profiles.filters import SUBTYPE_TAGS
+from ksmedia.profiles.v1 import registry_form
+from ksmedia.profiles.v2 import (
     BLOCK_TAGS,
     ENCODER_SUBTYPES,
     H264_PROFILES,

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from hypothesis import strategies as st
 from msgspec import Struct
 
-from ksmedia.control_model import Timing
-from ksmedia.ks import State
-from ksmedia.settings import Abilities, Setting
+from ksmedia.controls.model import Timing
+from ksmedia.controls.settings import Abilities, Setting
+from ksmedia.streaming.ks import State
 from strategies.settings import plain_settings
 
 

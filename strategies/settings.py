@@ -5,13 +5,13 @@ from functools import partial
 
 from hypothesis import strategies as st
 
-from ksmedia import controls, extended
-from ksmedia.control_model import Content
-from ksmedia.extended import Q24, Ratio, Roi, RoiInfo, Value, VideoProcSetting
+from ksmedia.controls import extended, table
+from ksmedia.controls.extended import Q24, Ratio, Roi, RoiInfo, Value, VideoProcSetting
+from ksmedia.controls.model import Content
+from ksmedia.controls.settings import Abilities, Reading, Setting, low_half, pack_regions
 from ksmedia.guids import KSCAMERAPROFILE_Legacy
-from ksmedia.ks import Rect
 from ksmedia.layout import GUID_NULL, I32_MAX, U32_MAX, Structure
-from ksmedia.settings import Abilities, Reading, Setting, low_half, pack_regions
+from ksmedia.streaming.ks import Rect
 from strategies.edges import among, between, edges_of
 
 WHOLE_FRAME = Roi(RoiInfo(Rect(0, 0, I32_MAX, I32_MAX), Weight=100))
@@ -70,7 +70,7 @@ def steps_of(body: VideoProcSetting) -> range:
 
 
 def ev_steps_of(reading: Reading, flags: int) -> range:
-    body, per_stop = reading.body(extended.EvCompensation), controls.EV_STEPS_PER_STOP[flags]
+    body, per_stop = reading.body(extended.EvCompensation), table.EV_STEPS_PER_STOP[flags]
     return range(max(body.Min * per_stop, -I32_MAX), min(body.Max * per_stop, I32_MAX) + 1)
 
 
@@ -79,7 +79,7 @@ def with_value(reading: Reading, value: int) -> Structure:
     match reading.control.content:
         case Content.RANGED:
             is_temperature = reading.control.name == "WHITEBALANCEMODE"
-            mode = controls.WHITEBALANCE_TEMPERATURE * is_temperature
+            mode = table.WHITEBALANCE_TEMPERATURE * is_temperature
             body = reading.body(VideoProcSetting)
             return body.replace(Mode=mode, VideoProc=low_half(value), Reserved=0)
         case Content.EV_STEPS:
@@ -168,8 +168,8 @@ def _edge_payloads(reading: Reading, flags: int, abilities: Abilities) -> Sequen
 def _presets(reading: Reading) -> list[Structure]:
     if reading.control.name != "WHITEBALANCEMODE":
         return []
-    body = reading.body(VideoProcSetting).replace(Mode=controls.WHITEBALANCE_PRESET, Reserved=0)
-    return [body.replace(VideoProc=preset) for preset in controls.WHITEBALANCE_PRESETS]
+    body = reading.body(VideoProcSetting).replace(Mode=table.WHITEBALANCE_PRESET, Reserved=0)
+    return [body.replace(VideoProc=preset) for preset in table.WHITEBALANCE_PRESETS]
 
 
 def _edge_windows(abilities: Abilities) -> list[Structure]:
@@ -191,11 +191,7 @@ def _edge_windows(abilities: Abilities) -> list[Structure]:
 
 def region_for(caps: extended.RoiCaps, roi: Roi) -> Roi:
     """Focus regions may be placed without a mode. The others name one that is offered."""
-    modes = (
-        (0,)
-        if caps.ControlId == controls.BY_NAME["FOCUSMODE"].id
-        else (controls.AUTO, controls.MANUAL)
-    )
+    modes = (0,) if caps.ControlId == table.BY_NAME["FOCUSMODE"].id else (table.AUTO, table.MANUAL)
     mode = next((mode for mode in modes if mode & caps.Capability), 0)
     return Roi(roi.ROIInfo.replace(Flags=mode))
 

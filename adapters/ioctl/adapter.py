@@ -12,9 +12,9 @@ from typing import TypeVar
 from adapters.ioctl.watchdog import Watchdog
 from adapters.ioctl.winrt_profiles import listed_profiles
 from adapters.seam import DeviceInfo, Opened, Reply
-from ksmedia import ks
-from ksmedia.profiles import Profile, ProfileSources
+from ksmedia.profiles.structures import Profile, ProfileSources
 from ksmedia.status import Status
+from ksmedia.streaming import ks
 
 assert sys.platform == "win32"
 

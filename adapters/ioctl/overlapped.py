@@ -4,8 +4,8 @@ import ctypes
 import sys
 
 from adapters.seam import Reply
-from ksmedia.ks import MILLISECOND
 from ksmedia.status import Status
+from ksmedia.streaming.ks import MILLISECOND
 
 assert sys.platform == "win32"
 

@@ -11,7 +11,14 @@ from typing import Protocol
 from uuid import UUID
 
 from ksmedia import guids
-from ksmedia.profiles import FrameRate, FrameSize, MediaInfo, Profile, ProfileKey, ProfilePin
+from ksmedia.profiles.structures import (
+    FrameRate,
+    FrameSize,
+    MediaInfo,
+    Profile,
+    ProfileKey,
+    ProfilePin,
+)
 
 
 class _Description(Protocol):

@@ -10,10 +10,10 @@ from adapters.simulator.filter import Filter
 from adapters.simulator.pin import Pin, Read
 from adapters.simulator.settings import Event
 from adapters.simulator.spec import CameraSpec
-from ksmedia.ks import SECOND
 from ksmedia.layout import U32_MAX
-from ksmedia.profiles import Profile, ProfileSources
+from ksmedia.profiles.structures import Profile, ProfileSources
 from ksmedia.status import Status
+from ksmedia.streaming.ks import SECOND
 
 _REQUEST_TIMEOUT = 5 * SECOND
 

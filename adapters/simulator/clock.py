@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count
 
-from ksmedia.ks import MILLISECOND, SECOND
+from ksmedia.streaming.ks import MILLISECOND, SECOND
 
 # Not 0, so that an absent timestamp cannot pass for a real one.
 _BOOT_TIME = 1000 * SECOND

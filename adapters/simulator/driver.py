@@ -9,8 +9,8 @@ from adapters.simulator.pin_factory import PinFactory
 from adapters.simulator.profile_store import ProfileStore
 from adapters.simulator.settings import Settings
 from adapters.simulator.spec import CameraSpec
-from ksmedia.ks import State
 from ksmedia.status import Status
+from ksmedia.streaming.ks import State
 
 
 class Driver:

@@ -11,13 +11,14 @@ from adapters.simulator.pin import Pin, VideoPin
 from adapters.simulator.pin_factory import PinFactory
 from adapters.simulator.properties import IDENTIFIER, Property, PropertyTarget, Request, ulong
 from adapters.simulator.settings import Event, Settings
-from ksmedia import guids, ks
+from ksmedia import guids
+from ksmedia.controls.extended import FILTERSCOPE, HEADER_SIZE, Header
 from ksmedia.errors import MalformedError
-from ksmedia.extended import FILTERSCOPE, HEADER_SIZE, Header
-from ksmedia.ks import PinConnect, PinProperty, PinRequest, Role, VideoControlMode
 from ksmedia.layout import U32_MAX
 from ksmedia.status import Status
-from ksmedia.video import Size
+from ksmedia.streaming import ks
+from ksmedia.streaming.ks import PinConnect, PinProperty, PinRequest, Role, VideoControlMode
+from ksmedia.streaming.video import Size
 
 if TYPE_CHECKING:
     from adapters.simulator.driver import Driver

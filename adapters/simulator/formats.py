@@ -8,9 +8,9 @@ import msgspec
 from adapters.simulator.rates import USUAL_INTERVAL, rate_of
 from ksmedia import guids
 from ksmedia.errors import MalformedError
-from ksmedia.ks import MultipleItem, Rect
 from ksmedia.layout import U32_MAX
-from ksmedia.video import (
+from ksmedia.streaming.ks import MultipleItem, Rect
+from ksmedia.streaming.video import (
     UNCOMPRESSED_BITS,
     BitmapInfo,
     ConfigCaps,

@@ -20,9 +20,16 @@ from adapters.simulator.spec import (
 )
 from ksmedia import guids
 from ksmedia.guids import guid_name
-from ksmedia.ks import ROLES, SECOND
 from ksmedia.layout import I32_MAX
-from ksmedia.profiles import FrameRate, FrameSize, MediaInfo, Profile, ProfileKey, ProfilePin
+from ksmedia.profiles.structures import (
+    FrameRate,
+    FrameSize,
+    MediaInfo,
+    Profile,
+    ProfileKey,
+    ProfilePin,
+)
+from ksmedia.streaming.ks import ROLES, SECOND
 
 _PLAIN_PIN = ProfilePin(
     guids.PINNAME_VIDEO_CAPTURE, (MediaInfo(FrameSize(640, 480), FrameRate(30, 1)),)

@@ -4,10 +4,10 @@ import struct
 
 from adapters.simulator.properties import Property, Request, read_ulong
 from adapters.simulator.spec import CameraSpec, PerFrameItemSpec
+from ksmedia.controls.extended import PerFrameCapsHeader, PerFrameFrame, PerFrameHeader
 from ksmedia.errors import MalformedError
-from ksmedia.extended import PerFrameCapsHeader, PerFrameFrame, PerFrameHeader
-from ksmedia.ks import PerFrameProperty
 from ksmedia.status import Status
+from ksmedia.streaming.ks import PerFrameProperty
 
 _AUTO, _MANUAL, _ISO_MANUAL = 1 << 32, 1 << 33, 1 << 55
 _ITEM_TYPES = {

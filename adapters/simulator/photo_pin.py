@@ -11,10 +11,10 @@ from adapters.simulator.pin import Pin, Read
 from adapters.simulator.pin_factory import PinFactory
 from adapters.simulator.profile_store import Claim
 from adapters.simulator.rates import interval_of, rate_of
-from ksmedia import ks
-from ksmedia.extended import PhotoMode
-from ksmedia.ks import SECOND, Role, State, StreamHeader
+from ksmedia.controls.extended import PhotoMode
 from ksmedia.status import Status
+from ksmedia.streaming import ks
+from ksmedia.streaming.ks import SECOND, Role, State, StreamHeader
 
 if TYPE_CHECKING:
     from adapters.simulator.filter import Filter

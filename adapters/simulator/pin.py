@@ -13,12 +13,13 @@ from adapters.simulator.clock import Timer, ticks
 from adapters.simulator.formats import Format, Range
 from adapters.simulator.pin_factory import PinFactory
 from adapters.simulator.properties import Property, PropertyTarget, Request, read_ulong, ulong
-from ksmedia import guids, ks
+from ksmedia import guids
 from ksmedia.errors import MalformedError
-from ksmedia.ks import ConnectionProperty, FrameInfo, Role, State, StreamHeader, Time
 from ksmedia.layout import I32_MAX, patched
 from ksmedia.status import Status
-from ksmedia.video import subtype_name
+from ksmedia.streaming import ks
+from ksmedia.streaming.ks import ConnectionProperty, FrameInfo, Role, State, StreamHeader, Time
+from ksmedia.streaming.video import subtype_name
 
 if TYPE_CHECKING:
     from adapters.simulator.filter import Filter

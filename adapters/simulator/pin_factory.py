@@ -11,12 +11,12 @@ from adapters.simulator.range_builder import bit_rate, build_range
 from adapters.simulator.rates import USUAL_INTERVAL, rate_of
 from adapters.simulator.spec import PinSpec
 from adapters.simulator.table import parse_category
-from ksmedia import ks
 from ksmedia.errors import MalformedError
-from ksmedia.ks import MultipleItem, PinProperty, Rect
 from ksmedia.layout import GUID_NULL, aligned
 from ksmedia.status import Status
-from ksmedia.video import KSDATARANGE_ATTRIBUTES, ConfigCaps, DataFormat, Size
+from ksmedia.streaming import ks
+from ksmedia.streaming.ks import MultipleItem, PinProperty, Rect
+from ksmedia.streaming.video import KSDATARANGE_ATTRIBUTES, ConfigCaps, DataFormat, Size
 
 _COMMUNICATION = ("none", "sink", "source", "both", "bridge")
 

@@ -11,11 +11,12 @@ from adapters.simulator.spec import (
     TypedValue,
 )
 from adapters.simulator.table import parse_bits, parse_category, parse_guid
-from ksmedia import profiles, registry
+from ksmedia import registry
 from ksmedia.errors import InputError
 from ksmedia.guids import guid_name
 from ksmedia.layout import U32_MAX
-from ksmedia.profiles import (
+from ksmedia.profiles import structures
+from ksmedia.profiles.structures import (
     Concurrency,
     FrameRate,
     FrameSize,
@@ -27,8 +28,8 @@ from ksmedia.profiles import (
 from ksmedia.registry import CameraInterface, RegistryKey, RegistryValue
 
 _MEDIA_FLAGS = {
-    "VIDEOHDR": profiles.KSCAMERAPROFILE_FLAGS_VIDEOHDR,
-    "VARIABLEPHOTOSEQUENCE": profiles.KSCAMERAPROFILE_FLAGS_VARIABLEPHOTOSEQUENCE,
+    "VIDEOHDR": structures.KSCAMERAPROFILE_FLAGS_VIDEOHDR,
+    "VARIABLEPHOTOSEQUENCE": structures.KSCAMERAPROFILE_FLAGS_VARIABLEPHOTOSEQUENCE,
 }
 _MAX_KEY_DEPTH = 64
 

@@ -14,9 +14,8 @@ from adapters.simulator.profile_builder import (
 from adapters.simulator.spec import CameraSpec
 from ksmedia import guids
 from ksmedia.errors import InputError
-from ksmedia.ks import ROLES, Role
 from ksmedia.layout import GUID_NULL
-from ksmedia.profiles import (
+from ksmedia.profiles.structures import (
     DEVICE_PROFILE_SIZE,
     KSCAMERAPROFILE_FLAGS_VARIABLEPHOTOSEQUENCE,
     KSCAMERAPROFILE_FLAGS_VIDEOHDR,
@@ -27,7 +26,8 @@ from ksmedia.profiles import (
     ProfilePin,
 )
 from ksmedia.status import Status
-from ksmedia.video import Size
+from ksmedia.streaming.ks import ROLES, Role
+from ksmedia.streaming.video import Size
 
 
 class Claim(NamedTuple):

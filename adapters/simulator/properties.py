@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from adapters.seam import Reply
 from adapters.simulator.habits import Habits
-from ksmedia import ks
 from ksmedia.errors import MalformedError
 from ksmedia.status import Status
+from ksmedia.streaming import ks
 
 IDENTIFIER = struct.Struct("<16sII")
 _DESCRIPTION_SIZE = 40

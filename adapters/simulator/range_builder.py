@@ -10,9 +10,9 @@ from adapters.simulator.spec import RangeSpec
 from adapters.simulator.table import parse_guid, parse_subtype, with_members
 from ksmedia import guids
 from ksmedia.errors import InputError
-from ksmedia.ks import SECOND, Rect
 from ksmedia.layout import I32_MAX
-from ksmedia.video import (
+from ksmedia.streaming.ks import SECOND, Rect
+from ksmedia.streaming.video import (
     KSDATARANGE_ATTRIBUTES,
     UNCOMPRESSED_BITS,
     BitmapInfo,

@@ -4,9 +4,9 @@ from fractions import Fraction
 from functools import lru_cache
 from math import ceil
 
-from ksmedia.extended import Ratio
-from ksmedia.ks import SECOND
+from ksmedia.controls.extended import Ratio
 from ksmedia.layout import U32_MAX
+from ksmedia.streaming.ks import SECOND
 
 USUAL_INTERVAL = 333_333
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from adapters.simulator.controls import KINDS
 from adapters.simulator.controls.base import Control
 from adapters.simulator.per_frame import PerFrameSettings
-from ksmedia.ks import Role, State
-from ksmedia.profiles import ProfileKey
+from ksmedia.profiles.structures import ProfileKey
+from ksmedia.streaming.ks import Role, State
 
 if TYPE_CHECKING:
     from adapters.simulator.driver import Driver

@@ -11,7 +11,7 @@ from msgspec import Meta
 from ksmedia import guids
 from ksmedia.errors import InputError
 from ksmedia.layout import I32_MAX, U32_MAX, Structure
-from ksmedia.video import Size, subtype_guid
+from ksmedia.streaming.video import Size, subtype_guid
 
 Word = Annotated[int, Meta(ge=0, le=0xFFFF)]
 Unsigned = Annotated[int, Meta(ge=0, le=U32_MAX)]

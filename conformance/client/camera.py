@@ -10,8 +10,8 @@ from conformance.client.link import Link
 from conformance.client.pins import Pin
 from conformance.legal.caps import SUBJECT
 from conformance.stops import CannotLook, Hang, NotRun, Unsupported, Violation
-from ksmedia.ks import Role, State
-from ksmedia.settings import Reading
+from ksmedia.controls.settings import Reading
+from ksmedia.streaming.ks import Role, State
 
 _FORMATS_TRIED = 3
 

@@ -11,12 +11,13 @@ from conformance.client.filters import Filter
 from conformance.client.link import MAX_ROOM, identifier
 from conformance.client.pins import Pin
 from conformance.stops import CannotLook, NotRun, Unsupported, fault
-from ksmedia import guids, ks
-from ksmedia.control_model import Content, Timing
-from ksmedia.extended import CAPS_ASYNCCONTROL, FILTERSCOPE, HEADER_SIZE, Header
-from ksmedia.settings import RawSet, Reading, Setting
+from ksmedia import guids
+from ksmedia.controls.extended import CAPS_ASYNCCONTROL, FILTERSCOPE, HEADER_SIZE, Header
+from ksmedia.controls.model import Content, Timing
+from ksmedia.controls.settings import RawSet, Reading, Setting
 from ksmedia.status import NEEDS_ROOM, status_name
-from ksmedia.video import Size
+from ksmedia.streaming import ks
+from ksmedia.streaming.video import Size
 
 _LIST_ROOM = 8192
 _SHORT_WAIT = 3 * ks.SECOND

@@ -10,14 +10,14 @@ from conformance.client.filters import PinFactory
 from conformance.declared import Declarations
 from conformance.legal import caps, replies
 from conformance.stops import Stop, Unsupported, Violation
-from ksmedia.control_model import Control
-from ksmedia.controls import BY_NAME
-from ksmedia.extended import HEADER_SIZE, Header
-from ksmedia.ks import Role
+from ksmedia.controls.extended import HEADER_SIZE, Header
+from ksmedia.controls.model import Control
+from ksmedia.controls.settings import Abilities, RawSet, Reading, Setting
+from ksmedia.controls.table import BY_NAME
 from ksmedia.layout import Hex
-from ksmedia.profiles import ProfileSources
-from ksmedia.ranges import DataRange, RangeRef
-from ksmedia.settings import Abilities, RawSet, Reading, Setting
+from ksmedia.profiles.structures import ProfileSources
+from ksmedia.streaming.ks import Role
+from ksmedia.streaming.ranges import DataRange, RangeRef
 from reports.record import Level
 
 

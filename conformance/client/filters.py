@@ -8,12 +8,13 @@ from adapters.calls import Answer
 from conformance.client.link import Link, identifier
 from conformance.client.pins import Pin
 from conformance.stops import CannotLook, Violation
-from ksmedia import guids, ks
+from ksmedia import guids
 from ksmedia.errors import MalformedError
-from ksmedia.ks import PinProperty, Role
 from ksmedia.layout import Hex
-from ksmedia.ranges import DataRange, Format, walk_ranges
 from ksmedia.status import IN_USE, status_name
+from ksmedia.streaming import ks
+from ksmedia.streaming.ks import PinProperty, Role
+from ksmedia.streaming.ranges import DataRange, Format, walk_ranges
 
 _MAX_PINS = 256
 _FORMAT_ROOM = 512

@@ -10,9 +10,9 @@ from adapters.calls import Answer, Call, Channel, Exchange, UnansweredError
 from adapters.seam import DeviceInfo
 from adapters.transcript import control_of, transcript
 from conformance.stops import BenchFault, Hang, NotRun
-from ksmedia import ks
 from ksmedia.layout import Hex
 from ksmedia.status import IN_USE, NEEDS_ROOM, REMOVED, Status, status_name
+from ksmedia.streaming import ks
 
 # Far above any real reply. A driver that asks for more gets this much, and its reply is judged.
 MAX_ROOM = 4 * 2**20

@@ -10,15 +10,17 @@ from conformance.client.camera import Camera
 from conformance.client.link import identifier
 from conformance.client.pins import Burst, Pin
 from conformance.stops import CannotLook, Hang, Unsupported, Violation
-from ksmedia import extended, guids, ks
-from ksmedia.controls import SUBMODE_VARIABLE
-from ksmedia.grid import output_grid
-from ksmedia.ks import PerFrameProperty, Role, State
-from ksmedia.profiles import ProfileKey
-from ksmedia.ranges import DataRange, Proposal, RangeRef
-from ksmedia.settings import Setting
+from ksmedia import guids
+from ksmedia.controls import extended
+from ksmedia.controls.settings import Setting
+from ksmedia.controls.table import SUBMODE_VARIABLE
+from ksmedia.profiles.structures import ProfileKey
 from ksmedia.status import status_name
-from ksmedia.video import Size
+from ksmedia.streaming import ks
+from ksmedia.streaming.grid import output_grid
+from ksmedia.streaming.ks import PerFrameProperty, Role, State
+from ksmedia.streaming.ranges import DataRange, Proposal, RangeRef
+from ksmedia.streaming.video import Size
 
 FRAMES = 7
 _VARIABLE_FRAMES = 2

@@ -9,10 +9,11 @@ from adapters import calls
 from adapters.transcript import frame_time
 from conformance.client.link import Link, identifier
 from conformance.stops import CannotLook, Violation
-from ksmedia import guids, ks
-from ksmedia.ks import ConnectionProperty, State
-from ksmedia.ranges import Format, frame_room
+from ksmedia import guids
 from ksmedia.status import status_name
+from ksmedia.streaming import ks
+from ksmedia.streaming.ks import ConnectionProperty, State
+from ksmedia.streaming.ranges import Format, frame_room
 
 _MOST_READS = 8
 _LARGEST_FRAME = 512 * 2**20

@@ -5,12 +5,12 @@ from contextlib import suppress
 from conformance.client.camera import Camera
 from conformance.legal.read_back import as_setting, same_state
 from conformance.stops import CannotLook, Hang, Unsupported, Violation
-from ksmedia.control_model import Content
-from ksmedia.controls import BY_ID, BY_NAME
+from ksmedia.controls.extended import FLAG_MASK
+from ksmedia.controls.model import Content
+from ksmedia.controls.settings import Reading, Setting
+from ksmedia.controls.table import BY_ID, BY_NAME
 from ksmedia.errors import MalformedError
-from ksmedia.extended import FLAG_MASK
-from ksmedia.ks import SECOND
-from ksmedia.settings import Reading, Setting
+from ksmedia.streaming.ks import SECOND
 
 # With one of these stuck, what later rules see would say nothing about the driver's other parts.
 STEERING = frozenset({"PHOTOMODE", "PROFILE"})

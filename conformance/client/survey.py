@@ -11,14 +11,15 @@ from conformance.client.facts import Facts, Offer, Route
 from conformance.client.link import MAX_ROOM, Link, identifier
 from conformance.client.restore import restore
 from conformance.stops import CannotLook, Hang, NotRun, Stop, Unsupported, fault
-from ksmedia import guids, ks
-from ksmedia.control_model import Content, Control
-from ksmedia.controls import BY_NAME, CONTROLS
-from ksmedia.extended import FILTERSCOPE, HEADER_SIZE
-from ksmedia.ks import Role
-from ksmedia.profiles import ProfileSources
-from ksmedia.settings import Reading
+from ksmedia import guids
+from ksmedia.controls.extended import FILTERSCOPE, HEADER_SIZE
+from ksmedia.controls.model import Content, Control
+from ksmedia.controls.settings import Reading
+from ksmedia.controls.table import BY_NAME, CONTROLS
+from ksmedia.profiles.structures import ProfileSources
 from ksmedia.status import NEEDS_ROOM, UNSUPPORTED, Status, status_name
+from ksmedia.streaming import ks
+from ksmedia.streaming.ks import Role
 
 _PLAIN_GET = ks.KSPROPERTY_TYPE_GET
 # Windows may hand a driver the pre-filled header of a GET only when this flag asks it to.

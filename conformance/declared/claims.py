@@ -6,7 +6,7 @@ from uuid import UUID
 
 from conformance.declared.ledger import Place
 from ksmedia.guids import guid_name
-from ksmedia.profiles import MediaInfo, Profile
+from ksmedia.profiles.structures import MediaInfo, Profile
 
 
 class Route(Enum):

@@ -13,9 +13,9 @@ from conformance.declared.registry_v1 import judge_v1
 from conformance.declared.registry_v2 import constraints_by_profile, selects_v2
 from ksmedia.guids import guid_name
 from ksmedia.layout import GUID_NULL
-from ksmedia.profiles import ProfileKey, ProfileSources
-from ksmedia.profiles_v1 import parse_guid
-from ksmedia.profiles_v2 import DISABLED
+from ksmedia.profiles.structures import ProfileKey, ProfileSources
+from ksmedia.profiles.v1 import parse_guid
+from ksmedia.profiles.v2 import DISABLED
 from ksmedia.registry import CameraInterface
 
 _Enabled = dict[ProfileKey, bool]

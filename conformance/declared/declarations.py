@@ -10,9 +10,9 @@ from conformance.declared.registry_v1 import declares_v1, judge_v1
 from conformance.declared.registry_v2 import DeclaredV2, judge_v2, profile_subkeys, selects_v2
 from conformance.declared.structures import judge_category, judge_structures
 from ksmedia.guids import guid_name
-from ksmedia.package import lacks_base
-from ksmedia.profiles import Profile, ProfileKey, ProfileSources
-from ksmedia.profiles_v2 import ProfileV2
+from ksmedia.packages.package import lacks_base
+from ksmedia.profiles.structures import Profile, ProfileKey, ProfileSources
+from ksmedia.profiles.v2 import ProfileV2
 from reports.record import Outcome, ProfileSummary, Result
 
 STATIC_RULES: tuple[str, ...] = tuple(

@@ -7,8 +7,8 @@ from conformance.catalogue import Rule, catalogue
 from conformance.declared.declarations import STATIC_RULES, Declarations
 from conformance.declared.listing import profile_lines
 from ksmedia.guids import guid_name
-from ksmedia.package import read_package
-from ksmedia.profiles import ProfileSources
+from ksmedia.packages.package import read_package
+from ksmedia.profiles.structures import ProfileSources
 from ksmedia.registry import CameraInterface
 from reports.record import DeviceReport, Outcome, Result
 

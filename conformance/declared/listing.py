@@ -1,14 +1,15 @@
 """Declared profiles as the rows of a table."""
 
 from conformance.declared.declarations import Declarations
-from ksmedia import ks, profiles
-from ksmedia.filters import FilterSet, PairTerm
 from ksmedia.guids import guid_name
+from ksmedia.profiles import structures
+from ksmedia.profiles.filters import FilterSet, PairTerm
+from ksmedia.streaming import ks
 from reports.record import ProfileLine
 
 _FLAGS = {
-    profiles.KSCAMERAPROFILE_FLAGS_VIDEOHDR: "VIDEOHDR",
-    profiles.KSCAMERAPROFILE_FLAGS_VARIABLEPHOTOSEQUENCE: "VARIABLEPHOTOSEQUENCE",
+    structures.KSCAMERAPROFILE_FLAGS_VIDEOHDR: "VIDEOHDR",
+    structures.KSCAMERAPROFILE_FLAGS_VARIABLEPHOTOSEQUENCE: "VARIABLEPHOTOSEQUENCE",
 }
 
 

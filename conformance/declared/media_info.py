@@ -4,12 +4,12 @@ from uuid import UUID
 
 from conformance.declared.claims import Claim, Route
 from conformance.declared.ledger import Ledger, Place
-from ksmedia.profiles import (
+from ksmedia.profiles.structures import (
     KSCAMERAPROFILE_FLAGS_VARIABLEPHOTOSEQUENCE,
     KSCAMERAPROFILE_FLAGS_VIDEOHDR,
     MediaInfo,
 )
-from ksmedia.profiles_v1 import PHOTO_PINS, VIDEO_PINS
+from ksmedia.profiles.v1 import PHOTO_PINS, VIDEO_PINS
 
 DEFINED_FLAGS = 0x3F
 HEADER_ONLY_FLAGS = {

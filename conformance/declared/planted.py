@@ -5,7 +5,7 @@ from uuid import UUID
 from msgspec.structs import replace
 
 from ksmedia import guids
-from ksmedia.profiles import (
+from ksmedia.profiles.structures import (
     Concurrency,
     FrameRate,
     FrameSize,
@@ -15,8 +15,8 @@ from ksmedia.profiles import (
     ProfilePin,
     ProfileSources,
 )
-from ksmedia.profiles_v1 import PROFILE_LIST, registry_form
-from ksmedia.profiles_v2 import PROFILES_KEY, SENSOR_GROUP, VERSION
+from ksmedia.profiles.v1 import PROFILE_LIST, registry_form
+from ksmedia.profiles.v2 import PROFILES_KEY, SENSOR_GROUP, VERSION
 from ksmedia.registry import REG_DWORD, REG_SZ, CameraInterface, RegistryKey, RegistryValue
 
 _FRONT = UUID("0B7E4D21-93A6-4F58-A1C4-6D2E8F305B79")

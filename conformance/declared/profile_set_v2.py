@@ -4,10 +4,10 @@ from conformance.declared.ledger import Ledger, Place, text_of
 from conformance.declared.registry_v1 import declares_v1
 from conformance.declared.registry_v2 import DeclaredV2, constraints_by_profile, profile_subkeys
 from ksmedia import guids
-from ksmedia.package import CAMERA_CATEGORIES
-from ksmedia.profiles import ProfileKey, ProfileSources
-from ksmedia.profiles_v1 import PROFILE_LIST
-from ksmedia.profiles_v2 import DISABLED, PROFILES_KEY, SENSOR_GROUP, VERSION
+from ksmedia.packages.package import CAMERA_CATEGORIES
+from ksmedia.profiles.structures import ProfileKey, ProfileSources
+from ksmedia.profiles.v1 import PROFILE_LIST
+from ksmedia.profiles.v2 import DISABLED, PROFILES_KEY, SENSOR_GROUP, VERSION
 from ksmedia.registry import CameraInterface
 
 _Constraints = dict[ProfileKey, frozenset[str]]

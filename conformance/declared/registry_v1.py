@@ -8,8 +8,8 @@ from conformance.declared.claims import Claim, PinClaim, Route
 from conformance.declared.ledger import Ledger, Place, dword_of, shown, text_of, values_in_force
 from conformance.declared.structures import judge_unique
 from ksmedia.guids import guid_name
-from ksmedia.profiles import Concurrency, MediaInfo, Profile, ProfileKey, ProfilePin
-from ksmedia.profiles_v1 import (
+from ksmedia.profiles.structures import Concurrency, MediaInfo, Profile, ProfileKey, ProfilePin
+from ksmedia.profiles.v1 import (
     PHOTO_PINS,
     PROFILE_LIST,
     VIDEO_PINS,

@@ -6,12 +6,12 @@ from typing import NamedTuple
 from conformance.declared.ledger import Ledger, Place, dword_of, shown, text_of, values_in_force
 from conformance.declared.structures import judge_unique
 from ksmedia import guids
-from ksmedia.filters import PinFilter, has_stray_blanks, parse_filter
 from ksmedia.layout import I32_MAX, U32_MAX
-from ksmedia.package import lacks_base
-from ksmedia.profiles import ProfileKey
-from ksmedia.profiles_v1 import list_items, parse_profile_id
-from ksmedia.profiles_v2 import (
+from ksmedia.packages.package import lacks_base
+from ksmedia.profiles.filters import PinFilter, has_stray_blanks, parse_filter
+from ksmedia.profiles.structures import ProfileKey
+from ksmedia.profiles.v1 import list_items, parse_profile_id
+from ksmedia.profiles.v2 import (
     DISABLED,
     ENCODER_SUBTYPES,
     H264_PROFILES,

@@ -5,9 +5,13 @@ from collections.abc import Iterable
 from conformance.declared.claims import Claim, Route
 from conformance.declared.ledger import Ledger, Place
 from ksmedia import guids
-from ksmedia.package import lacks_base
-from ksmedia.profiles import DEVICE_PROFILE_SIZE, KSDEVICE_PROFILE_TYPE_CAMERA, ProfileKey
-from ksmedia.profiles_v1 import PHOTO_PINS, VIDEO_PINS
+from ksmedia.packages.package import lacks_base
+from ksmedia.profiles.structures import (
+    DEVICE_PROFILE_SIZE,
+    KSDEVICE_PROFILE_TYPE_CAMERA,
+    ProfileKey,
+)
+from ksmedia.profiles.v1 import PHOTO_PINS, VIDEO_PINS
 from ksmedia.registry import CameraInterface
 
 DEVICE_PROFILE_SIZE_X86 = 48

@@ -11,8 +11,16 @@ from typing import Any
 import msgspec
 
 from adapters.calls import Call, Entry
-from adapters.recorder import Recorder
-from adapters.recording import ENCODER, SURVEY, CaseEnd, CaseStart, RuleEnd, Session, case_from
+from adapters.recording.entries import (
+    ENCODER,
+    SURVEY,
+    CaseEnd,
+    CaseStart,
+    RuleEnd,
+    Session,
+    case_from,
+)
+from adapters.recording.recorder import Recorder
 from conformance.client.camera import Camera
 from conformance.client.facts import Facts
 from conformance.client.link import Device, Link

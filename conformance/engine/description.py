@@ -6,11 +6,11 @@ from adapters.seam import DeviceInfo
 from conformance.client.facts import Facts
 from conformance.client.survey import get_form
 from conformance.declared.listing import profile_lines
-from ksmedia.control_model import Content
-from ksmedia.extended import VideoProcSetting
-from ksmedia.grid import output_grid
-from ksmedia.profiles import ProfileSources
-from ksmedia.settings import Reading
+from ksmedia.controls.extended import VideoProcSetting
+from ksmedia.controls.model import Content
+from ksmedia.controls.settings import Reading
+from ksmedia.profiles.structures import ProfileSources
+from ksmedia.streaming.grid import output_grid
 from reports.record import DeviceReport
 
 

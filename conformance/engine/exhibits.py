@@ -7,11 +7,11 @@ from adapters.calls import Exchange
 from adapters.transcript import control_of, transcript
 from conformance.client.facts import Facts
 from conformance.engine.judgement import Trial
-from ksmedia import ks
+from ksmedia.controls.extended import HEADER_SIZE, Ratio
 from ksmedia.errors import MalformedError
-from ksmedia.extended import HEADER_SIZE, Ratio
-from ksmedia.grid import output_grid
-from ksmedia.ranges import DataRange, Proposal, RangeRef
+from ksmedia.streaming import ks
+from ksmedia.streaming.grid import output_grid
+from ksmedia.streaming.ranges import DataRange, Proposal, RangeRef
 from reports.record import PhotoSequence, SizeGrid, TriedSize
 
 _SEQUENCE_RULES = ("M-10", "H-28")

@@ -7,7 +7,7 @@ import msgspec
 from msgspec import Struct
 
 from adapters.calls import Entry, Exchange
-from adapters.recording import (
+from adapters.recording.entries import (
     ENCODER,
     SURVEY,
     CaseEnd,

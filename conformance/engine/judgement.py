@@ -9,7 +9,7 @@ from adapters.calls import Exchange
 from conformance.catalogue import Rule, catalogue
 from conformance.engine.checks import Subject
 from conformance.stops import BenchFault, CannotLook, NotRun, Stop, Unsupported, Violation
-from ksmedia.controls import BY_SDK_NAME
+from ksmedia.controls.table import BY_SDK_NAME
 from reports.record import Outcome, Result
 
 _OUTCOMES = (

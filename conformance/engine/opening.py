@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from threading import Event
 
+from adapters.blocklist import Withholding
 from adapters.calls import Call, Channel
 from adapters.live import LiveChannel
-from adapters.recorder import Recorder, Sink
-from adapters.recording import FORMAT, Session, SessionEnd
-from adapters.recording_reader import Recording
-from adapters.replay import ReplayChannel
+from adapters.recording.entries import FORMAT, Session, SessionEnd
+from adapters.recording.reader import Recording
+from adapters.recording.recorder import Recorder, Sink
+from adapters.recording.replay import ReplayChannel
 from adapters.seam import Adapter, DeviceInfo
 from adapters.specs import open_adapter, recording_of
-from adapters.withholding import Withholding
 from conformance.catalogue import select
 from conformance.client.link import Device
 from conformance.engine.bench import Bench

@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from adapters.blocklist import Withholding
 from adapters.calls import Answer, Call, Channel
-from adapters.recorder import Recorder
-from adapters.recording import SURVEY, Session
-from adapters.recording_reader import RecordedCase, Recording
-from adapters.replay import ReplayChannel
-from adapters.withholding import Withholding
+from adapters.recording.entries import SURVEY, Session
+from adapters.recording.reader import RecordedCase, Recording
+from adapters.recording.recorder import Recorder
+from adapters.recording.replay import ReplayChannel
 from conformance.client.link import Device
 from conformance.engine.bench import Bench, Round
 from conformance.engine.checks import Check, Subject

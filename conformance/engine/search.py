@@ -9,11 +9,11 @@ import hypothesis
 from hypothesis import HealthCheck, Phase, Verbosity
 from hypothesis.strategies import SearchStrategy
 
-from adapters.recording import ENCODER
+from adapters.recording.entries import ENCODER
 from conformance.engine.checks import Subject
 from conformance.engine.judgement import Judgement, Trial
 from conformance.stops import BenchFault, Hang, NotRun
-from ksmedia.ks import SECOND
+from ksmedia.streaming.ks import SECOND
 
 # Shrinking drives the device, so it is bounded in cases and, on hardware, in the device's time.
 _SHRINK_CASES = 300

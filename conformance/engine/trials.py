@@ -9,7 +9,7 @@ from conformance.client.camera import Camera
 from conformance.client.restore import STEERING, restore
 from conformance.engine.judgement import Trial
 from conformance.stops import BenchFault, Hang, NotRun, Stop, Violation, fault
-from ksmedia.controls import BY_SDK_NAME
+from ksmedia.controls.table import BY_SDK_NAME
 from ksmedia.errors import MalformedError
 
 

@@ -8,11 +8,11 @@ from functools import lru_cache
 
 from conformance.stops import CannotLook, Stop, Unsupported, Violation, expect
 from ksmedia import guids
-from ksmedia.grid import Grid, crop_grid, crops, output_grid, size_of
-from ksmedia.ks import SECOND, Rect, Role
 from ksmedia.layout import I32_MAX
-from ksmedia.ranges import DataRange, spell_interval
-from ksmedia.video import BitmapInfo, Size, VideoRangeStart, VideoTiming
+from ksmedia.streaming.grid import Grid, crop_grid, crops, output_grid, size_of
+from ksmedia.streaming.ks import SECOND, Rect, Role
+from ksmedia.streaming.ranges import DataRange, spell_interval
+from ksmedia.streaming.video import BitmapInfo, Size, VideoRangeStart, VideoTiming
 
 SUBJECT = "data ranges"
 

@@ -1,11 +1,11 @@
 """What the header of any GET reply must hold."""
 
 from conformance.stops import fault
-from ksmedia import extended
-from ksmedia.control_model import Content, Timing
+from ksmedia.controls import extended
+from ksmedia.controls.extended import CAPS_ASYNCCONTROL, CAPS_CANCELLABLE, FILTERSCOPE, FLAG_MASK
+from ksmedia.controls.model import Content, Timing
+from ksmedia.controls.settings import Reading, pack_regions, unpack_regions
 from ksmedia.errors import MalformedError
-from ksmedia.extended import CAPS_ASYNCCONTROL, CAPS_CANCELLABLE, FILTERSCOPE, FLAG_MASK
-from ksmedia.settings import Reading, pack_regions, unpack_regions
 
 _TIMING_BITS = CAPS_ASYNCCONTROL | CAPS_CANCELLABLE
 _EXPECTED_TIMING = {

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from conformance.legal import header
 from conformance.stops import fault
-from ksmedia import controls, extended
-from ksmedia.control_model import Content, Control
-from ksmedia.extended import HEADER_SIZE, Q24, VideoProcSetting
-from ksmedia.settings import (
+from ksmedia.controls import extended, table
+from ksmedia.controls.extended import HEADER_SIZE, Q24, VideoProcSetting
+from ksmedia.controls.model import Content, Control
+from ksmedia.controls.settings import (
     Abilities,
     Reading,
     low_half,
@@ -88,12 +88,12 @@ def _ranged(reading: Reading, _: Abilities) -> Claims:
     if control.name != "WHITEBALANCEMODE":
         yield from _zero(body, "Mode")
     elif in_use:
-        modes = (controls.WHITEBALANCE_TEMPERATURE, controls.WHITEBALANCE_PRESET)
+        modes = (table.WHITEBALANCE_TEMPERATURE, table.WHITEBALANCE_PRESET)
         yield Claim(body.Mode in modes, "Mode 1 (temperature) or 2 (preset)", f"Mode={body.Mode}")
-        if body.Mode == controls.WHITEBALANCE_PRESET:
-            yield Claim(value in controls.WHITEBALANCE_PRESETS, "a preset of 1 to 6", value)
+        if body.Mode == table.WHITEBALANCE_PRESET:
+            yield Claim(value in table.WHITEBALANCE_PRESETS, "a preset of 1 to 6", value)
             return
-    if control.name in ("WHITEBALANCEMODE", "EXPOSUREMODE") and reading.flags & controls.AUTO:
+    if control.name in ("WHITEBALANCEMODE", "EXPOSUREMODE") and reading.flags & table.AUTO:
         yield Claim(value > 0, "the value that the driver chose, under AUTO", value, advised=True)
     if control.value_with and not reading.capability & control.value_with:
         return  # no mode takes a value, so the range means nothing
@@ -123,7 +123,7 @@ def _ranged(reading: Reading, _: Abilities) -> Claims:
 
 def _ev_steps(reading: Reading, _: Abilities) -> Claims:
     body = reading.body(extended.EvCompensation)
-    per_stop = controls.EV_STEPS_PER_STOP[reading.flags]
+    per_stop = table.EV_STEPS_PER_STOP[reading.flags]
     low, high = body.Min * per_stop, body.Max * per_stop
     yield from _zero(body, "Mode")
     yield Claim(low <= body.Value <= high, f"a Value of {low}..{high} steps", body.Value)
@@ -133,7 +133,7 @@ def _photo_mode(reading: Reading, _: Abilities) -> Claims:
     body = reading.body(extended.PhotoMode)
     most, asked = body.MaxHistoryFrames, body.RequestedHistoryFrames
     yield Claim(asked <= most, f"RequestedHistoryFrames at most {most}", asked)
-    yield Claim(body.SubMode <= controls.SUBMODE_VARIABLE, "SubMode 0 or 1", body.SubMode)
+    yield Claim(body.SubMode <= table.SUBMODE_VARIABLE, "SubMode 0 or 1", body.SubMode)
     yield from _zero(body, "Reserved")
 
 
@@ -191,7 +191,7 @@ def _regions(reading: Reading, abilities: Abilities) -> Claims:
         yield Claim(steered in _STEERED, "ControlId 11, 12 or 13", steered)
         limit = most.get(steered, len(rois))
         yield Claim(len(rois) <= limit, f"at most {limit} regions", len(rois), advised=True)
-        modes = controls.BY_ID[steered].named_bits if steered in _STEERED else 0
+        modes = table.BY_ID[steered].named_bits if steered in _STEERED else 0
         for info in (roi.ROIInfo for roi in rois):
             box, kind = info.Region, info.RegionOfInterestType
             inside = 0 <= box.left <= box.right and 0 <= box.top <= box.bottom

@@ -1,10 +1,10 @@
 """Whether a GET shows the setting that went before it."""
 
 from conformance.stops import fault
-from ksmedia import controls, extended
-from ksmedia.control_model import Content
-from ksmedia.extended import Q24, Q31, VideoProcSetting
-from ksmedia.settings import Reading, Setting, low_half, ranged_value, unpack_regions
+from ksmedia.controls import extended, table
+from ksmedia.controls.extended import Q24, Q31, VideoProcSetting
+from ksmedia.controls.model import Content
+from ksmedia.controls.settings import Reading, Setting, low_half, ranged_value, unpack_regions
 
 _FOCUS_RANGES = 0x1F0000
 _USE_HINTS, _TRADE_OFF_HINTS = 0x3, 0x1C
@@ -45,7 +45,7 @@ def flags_kept(setting: Setting, reading: Reading) -> bool:
     got = reading.flags & ~control.loose_bits
     match control.name:
         case "WHITEBALANCEMODE" | "EXPOSUREMODE" | "FOCUSMODE":
-            if sent == controls.LOCK:
+            if sent == table.LOCK:
                 return True  # it may read back with the mode that it locked
             return got == sent or (not sent & _FOCUS_RANGES and got & ~_FOCUS_RANGES == sent)
         case "OPTIMIZATIONHINT":
@@ -74,7 +74,7 @@ def value_kept(setting: Setting, reading: Reading) -> bool:
             if control.name == "ZOOM" and setting.flags != control.flag("DIRECT"):
                 return True  # still on its way
             slack = max(got.Step - 1, 0) if got.Step else (got.Max - got.Min) // 100
-            exact = sent.Mode == controls.WHITEBALANCE_PRESET
+            exact = sent.Mode == table.WHITEBALANCE_PRESET
             if sent.Mode != got.Mode and control.name == "WHITEBALANCEMODE":
                 return exact  # a preset may read back as its temperature
             return abs(ranged_value(sent) - ranged_value(got)) <= (0 if exact else slack)

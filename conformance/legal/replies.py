@@ -5,7 +5,7 @@ from functools import partial
 
 from conformance.legal import header, payloads
 from conformance.stops import Violation
-from ksmedia.settings import Abilities, Reading
+from ksmedia.controls.settings import Abilities, Reading
 
 
 def faults(reading: Reading, pin: int, abilities: Abilities) -> dict[str, Violation]:

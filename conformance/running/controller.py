@@ -8,7 +8,7 @@ from typing import Any
 import msgspec
 import pytest
 
-from adapters.recording import ENCODER
+from adapters.recording.entries import ENCODER
 from conformance.running import remote
 from conformance.running.collector import INTERRUPTED, Collector
 from conformance.running.interrupts import deferring_interrupts

@@ -9,12 +9,12 @@ from typing import Any
 from msgspec import Struct
 
 from adapters.calls import Call
-from adapters.recording_reader import Recording
+from adapters.recording.reader import Recording
 from adapters.specs import check_spec, recording_of, scheme_of
 from conformance.catalogue import catalogue, select
 from conformance.options import Depth, Options, RemoteBench
 from ksmedia.errors import InputError
-from ksmedia.package import read_package
+from ksmedia.packages.package import read_package
 from ksmedia.registry import CameraInterface
 
 

@@ -5,8 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from adapters.calls import Call, Entry
-from adapters.recording import DECODER, ENCODER, SURVEY, CaseEnd, CaseStart, SessionEnd
-from adapters.recording_reader import RecordedCase, Recording
+from adapters.recording.entries import DECODER, ENCODER, SURVEY, CaseEnd, CaseStart, SessionEnd
+from adapters.recording.reader import RecordedCase, Recording
 from adapters.transcript import transcript
 from conformance.running.plan import StoredCase
 from ksmedia.errors import InputError

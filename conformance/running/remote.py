@@ -11,7 +11,7 @@ from typing import Any
 
 import execnet
 
-from adapters.recorder import FileSink
+from adapters.recording.recorder import FileSink
 from conformance.options import RemoteBench, suite_version
 
 _PACKAGES = ("adapters", "conformance", "ksmedia", "reports", "strategies")

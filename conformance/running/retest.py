@@ -10,7 +10,7 @@ from threading import Event
 import msgspec
 
 from adapters.live import LiveChannel
-from adapters.recording_reader import Recording
+from adapters.recording.reader import Recording
 from adapters.seam import Adapter, DeviceUnavailableError
 from adapters.specs import open_adapter
 from conformance.catalogue import catalogue
@@ -24,7 +24,7 @@ from conformance.running.interrupts import deferring_interrupts
 from conformance.running.locks import owning
 from conformance.running.plan import not_installed
 from conformance.suite import all_checks
-from ksmedia.package import read_package
+from ksmedia.packages.package import read_package
 from reports.record import FINDINGS, UNCHECKED, DeviceReport, Outcome
 
 _TRIES_IF_INTERMITTENT = 10

@@ -11,7 +11,7 @@ from threading import Event
 from msgspec import Struct
 
 from adapters.ioctl import list_cameras
-from adapters.recorder import FileSink, Sink
+from adapters.recording.recorder import FileSink, Sink
 from adapters.seam import Adapter, DeviceUnavailableError
 from adapters.specs import open_adapter, recording_of
 from conformance.catalogue import catalogue

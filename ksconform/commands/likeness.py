@@ -14,15 +14,16 @@ from conformance.declared.ledger import values_in_force
 from conformance.engine.opening import open_bench
 from conformance.options import Options
 from conformance.stops import Stop
-from ksmedia import extended, guids
-from ksmedia.control_model import Content
+from ksmedia import guids
+from ksmedia.controls import extended
+from ksmedia.controls.model import Content
+from ksmedia.controls.settings import Reading, region_caps, window_caps
 from ksmedia.errors import InputError, MalformedError
 from ksmedia.layout import Structure
-from ksmedia.profiles import KSCAMERAPROFILE_FLAGS_VARIABLEPHOTOSEQUENCE, Profile
-from ksmedia.ranges import DataRange
+from ksmedia.profiles.structures import KSCAMERAPROFILE_FLAGS_VARIABLEPHOTOSEQUENCE, Profile
 from ksmedia.registry import RegistryKey
-from ksmedia.settings import Reading, region_caps, window_caps
-from ksmedia.video import Size
+from ksmedia.streaming.ranges import DataRange
+from ksmedia.streaming.video import Size
 from reports.terminal import write_out
 
 Table = dict[str, Any]

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from adapters.recording import SURVEY
-from adapters.recording_reader import Recording
+from adapters.recording.entries import SURVEY
+from adapters.recording.reader import Recording
 from adapters.transcript import transcript
 from conformance.catalogue import select
-from ksmedia.control_model import SDK_PREFIX
-from ksmedia.controls import BY_NAME
+from ksmedia.controls.model import SDK_PREFIX
+from ksmedia.controls.table import BY_NAME
 from ksmedia.errors import InputError
 from reports.record import DeviceReport
 from reports.terminal import new_console, say, write_out

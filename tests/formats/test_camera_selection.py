@@ -11,7 +11,7 @@ from adapters.ioctl.winrt_profiles import listed_profiles, profiles_from
 from adapters.seam import DeviceInfo, DeviceUnavailableError
 from ksmedia import guids
 from ksmedia.errors import InputError
-from ksmedia.profiles import FrameRate, ProfileKey
+from ksmedia.profiles.structures import FrameRate, ProfileKey
 
 CAMERAS = [
     (DeviceInfo("Front IR", "ioctl", hardware_ids=("USB\\VID_1&MI_02",)), ["\\\\?\\usb#ir"]),

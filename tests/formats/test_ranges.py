@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 
 from ksmedia import guids
 from ksmedia.errors import MalformedError
-from ksmedia.ks import MultipleItem
 from ksmedia.layout import aligned, patched
-from ksmedia.ranges import DataRange, Proposal, RangeRef, walk_ranges
-from ksmedia.video import BitmapInfo, ConfigCaps, DataFormat, Size, VideoInfo, VideoRange
+from ksmedia.streaming.ks import MultipleItem
+from ksmedia.streaming.ranges import DataRange, Proposal, RangeRef, walk_ranges
+from ksmedia.streaming.video import BitmapInfo, ConfigCaps, DataFormat, Size, VideoInfo, VideoRange
 
 ATTRIBUTES = MultipleItem(32, 1).pack() + bytes(24)
 

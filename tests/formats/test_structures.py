@@ -6,18 +6,21 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ksmedia import extended, guids, ks, profiles, video
-from ksmedia.controls import CONTROLS
+from ksmedia import guids
+from ksmedia.controls import extended
+from ksmedia.controls.table import CONTROLS
 from ksmedia.errors import MalformedError
 from ksmedia.layout import Structure
-from ksmedia.ranges import DataRange
+from ksmedia.profiles import structures
+from ksmedia.streaming import ks, video
+from ksmedia.streaming.ranges import DataRange
 
 SDK = json.loads(Path(__file__).with_name("sdk_figures.json").read_bytes())
 CONSTANTS = {name: int(value, 16) for name, value in SDK["constants"].items()}
 STRUCTURES = sorted(
     {
         value
-        for module in (ks, video, extended, profiles)
+        for module in (ks, video, extended, structures)
         for value in vars(module).values()
         if isinstance(value, type) and issubclass(value, Structure) and value is not Structure
     },
@@ -68,7 +71,7 @@ def test_any_bytes_round_trip_and_too_few_are_malformed(kind, data):
 
 
 def test_constants_are_the_sdks():
-    ours = {n: v for module in (ks, video, profiles) for n, v in vars(module).items()}
+    ours = {n: v for module in (ks, video, structures) for n, v in vars(module).items()}
     for prefix, members in {
         "KSPROPERTY_PIN_": ks.PinProperty,
         "KSPROPERTY_CONNECTION_": ks.ConnectionProperty,
@@ -88,7 +91,7 @@ def test_constants_are_the_sdks():
     shared = ours.keys() & CONSTANTS.keys()
     assert len(shared) > 25
     assert {name: ours[name] for name in shared} == {name: CONSTANTS[name] for name in shared}
-    assert SDK["structs"]["KSDEVICE_PROFILE_INFO"]["size"] == profiles.DEVICE_PROFILE_SIZE
+    assert SDK["structs"]["KSDEVICE_PROFILE_INFO"]["size"] == structures.DEVICE_PROFILE_SIZE
 
 
 def test_guids_are_the_sdks():

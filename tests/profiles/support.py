@@ -6,8 +6,8 @@ from hypothesis import HealthCheck, settings
 
 from conformance.declared import STATIC_RULES, Declarations
 from ksmedia import guids
-from ksmedia.package import read_package
-from ksmedia.profiles import ProfileSources
+from ksmedia.packages.package import read_package
+from ksmedia.profiles.structures import ProfileSources
 from ksmedia.registry import CameraInterface, RegistryKey
 from reports.record import FINDINGS, Outcome
 

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from conformance.declared import STATIC_RULES, Declarations, lint
 from conformance.declared.planted import PLANTED
 from ksmedia import guids
-from ksmedia.profiles import (
+from ksmedia.profiles.structures import (
     FrameRate,
     FrameSize,
     MediaInfo,
@@ -20,7 +20,7 @@ from ksmedia.profiles import (
     ProfilePin,
     ProfileSources,
 )
-from ksmedia.profiles_v1 import registry_form
+from ksmedia.profiles.v1 import registry_form
 from reports.record import FINDINGS, Outcome
 from tests.profiles.support import SAMPLES, findings, inf, outcome, read, sample, sources_of
 

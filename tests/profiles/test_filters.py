@@ -5,10 +5,10 @@ from fractions import Fraction
 import pytest
 
 from ksmedia import guids
-from ksmedia.filters import parse_filter
-from ksmedia.profiles import ProfileKey
-from ksmedia.profiles_v2 import ProfileV2
-from ksmedia.video import Size, subtype_guid
+from ksmedia.profiles.filters import parse_filter
+from ksmedia.profiles.structures import ProfileKey
+from ksmedia.profiles.v2 import ProfileV2
+from ksmedia.streaming.video import Size, subtype_guid
 
 
 def profile(*filters: str, constraints: str = "") -> ProfileV2:

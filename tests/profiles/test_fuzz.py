@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from conformance.declared import lint
 from ksmedia.errors import InputError
-from ksmedia.filters import parse_filter
+from ksmedia.profiles.filters import parse_filter
 from strategies.profiles_v2 import valid_filters
 from tests.profiles.support import SAMPLES, sample, seeded
 

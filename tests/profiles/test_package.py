@@ -10,7 +10,7 @@ import pytest
 from conformance.declared import Declarations
 from ksmedia import guids
 from ksmedia.errors import InputError
-from ksmedia.profiles import ProfileSources
+from ksmedia.profiles.structures import ProfileSources
 from ksmedia.registry import CameraInterface
 from reports.record import Outcome
 from tests.profiles.support import REG_HEADER, VIDEO_CAMERA, findings, inf, outcome, read, sample

@@ -5,9 +5,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from conformance.declared import Declarations
-from ksmedia.filters import has_stray_blanks, parse_filter
-from ksmedia.profiles import KSCAMERAPROFILE_FLAGS_VARIABLEPHOTOSEQUENCE, Profile, ProfileSources
-from ksmedia.profiles_v1 import PHOTO_PINS, registry_form
+from ksmedia.profiles.filters import has_stray_blanks, parse_filter
+from ksmedia.profiles.structures import (
+    KSCAMERAPROFILE_FLAGS_VARIABLEPHOTOSEQUENCE,
+    Profile,
+    ProfileSources,
+)
+from ksmedia.profiles.v1 import PHOTO_PINS, registry_form
 from ksmedia.registry import RegistryKey
 from strategies import profiles, profiles_v1, profiles_v2
 from strategies.broken import Broken

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from adapters import recording_reader
-from adapters.recording_reader import Recording
+from adapters.recording import reader
+from adapters.recording.reader import Recording
 from adapters.transcript import transcript
 from conformance.running.retest import judge_recording
 from ksmedia.errors import InputError
@@ -104,12 +104,12 @@ def test_what_is_no_recording_gets_one_line(tmp_path, data, cause):
 
 
 def test_the_limits_on_size_hold(small_recording, tmp_path, monkeypatch):
-    monkeypatch.setattr(recording_reader, "MAX_LINE_BYTES", 2**18)
+    monkeypatch.setattr(reader, "MAX_LINE_BYTES", 2**18)
     header = small_recording[: small_recording.index(b"\n") + 1]
     long_line = header + b'{"type":"case","rule":"' + b"A" * 2**20 + b'"}\n'
     assert "line 2" in judged(tmp_path, long_line).incomplete
     with pytest.raises(InputError, match="limits"):
         judged(tmp_path, gzip.compress(long_line))
-    monkeypatch.setattr(recording_reader, "MAX_UNPACKED_BYTES", 2**16)
+    monkeypatch.setattr(reader, "MAX_UNPACKED_BYTES", 2**16)
     with pytest.raises(InputError, match="limits"):
         judged(tmp_path, gzip.compress(small_recording * 3))

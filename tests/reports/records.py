@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ksmedia.control_model import SDK_PREFIX
+from ksmedia.controls.model import SDK_PREFIX
 from reports.record import (
     DeviceReport,
     Level,

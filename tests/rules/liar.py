@@ -7,14 +7,14 @@ from adapters.seam import Opened, Reply
 from adapters.simulator import CameraSpec, Simulator
 from conformance.client.link import MAX_ROOM, identifier
 from conformance.client.restore import STEERING
-from ksmedia.controls import BY_NAME
-from ksmedia.extended import HEADER_SIZE
+from ksmedia.controls.extended import HEADER_SIZE
+from ksmedia.controls.table import BY_NAME
 from ksmedia.guids import KSPROPERTYSETID_ExtendedCameraControl, KSPROPSETID_Pin
-from ksmedia.ks import KSPROPERTY_TYPE_GET, PinProperty
 from ksmedia.layout import patched
-from ksmedia.ranges import walk_ranges
 from ksmedia.status import REMOVED, Status
-from ksmedia.video import DataFormat
+from ksmedia.streaming.ks import KSPROPERTY_TYPE_GET, PinProperty
+from ksmedia.streaming.ranges import walk_ranges
+from ksmedia.streaming.video import DataFormat
 
 _EXTREMES = (0, 1, 2, 0x7FFFFFFF, 0x80000000, 0xFFFFFFFF, 0xFFFFFFFE, 0x10000, 0x00FFFFFF)
 _STATUSES = (*sorted(set(Status) - REMOVED - {Status.NEVER_COMPLETED}), 0xC0000001)

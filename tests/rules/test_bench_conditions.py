@@ -9,10 +9,11 @@ from adapters.simulator import Simulator, load_camera
 from conformance.engine.opening import open_bench
 from conformance.legal.read_back import same_state
 from conformance.options import Options
-from ksmedia import guids, ks
-from ksmedia.controls import BY_NAME
-from ksmedia.settings import Reading
+from ksmedia import guids
+from ksmedia.controls.settings import Reading
+from ksmedia.controls.table import BY_NAME
 from ksmedia.status import Status
+from ksmedia.streaming import ks
 from reports.record import Outcome, Verdict, verdict_of
 from tests.rules.support import reference, results_of, run
 

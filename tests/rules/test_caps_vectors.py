@@ -10,9 +10,9 @@ from adapters.simulator.formats import Range
 from adapters.simulator.range_builder import build_range
 from adapters.simulator.spec import RangeSpec
 from conformance.legal import caps
-from ksmedia.grid import crop_grid
-from ksmedia.ks import Role
-from ksmedia.ranges import DataRange
+from ksmedia.streaming.grid import crop_grid
+from ksmedia.streaming.ks import Role
+from ksmedia.streaming.ranges import DataRange
 from strategies.camera_pins import FIELD_RANGES
 from tests.rules.support import results_of, run
 

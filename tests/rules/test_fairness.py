@@ -7,7 +7,7 @@ from uuid import UUID
 import pytest
 
 from adapters.simulator import Simulator, camera_from_profiles, camera_from_table, load_camera
-from ksmedia.profiles import Profile
+from ksmedia.profiles.structures import Profile
 from reports.record import DeviceReport, Outcome
 from strategies.cameras import legal_cameras
 from strategies.profiles import valid_profile_sets

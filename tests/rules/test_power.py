@@ -8,7 +8,7 @@ from adapters.simulator import DEFECTS, Simulator, load_camera
 from conformance.catalogue import catalogue
 from conformance.declared.planted import PLANTED
 from conformance.power import Row, calls_after_set_up, matrix
-from ksmedia.controls import BY_NAME
+from ksmedia.controls.table import BY_NAME
 from ksmedia.errors import InputError
 from reports.record import Level, Outcome
 from tests.rules.support import SEED, results_of, run, setting

@@ -14,14 +14,14 @@ from conformance.engine.opening import open_bench
 from conformance.legal import caps, header, payloads
 from conformance.options import Options
 from conformance.stops import Violation, owner
-from ksmedia import extended
-from ksmedia.controls import BY_NAME, CONTROLS
-from ksmedia.extended import HEADER_SIZE, Header
-from ksmedia.grid import output_grid
-from ksmedia.ks import Rect, Role
-from ksmedia.ranges import DataRange, Proposal, RangeRef
-from ksmedia.settings import Reading, Setting
-from ksmedia.video import ConfigCaps, Size
+from ksmedia.controls import extended
+from ksmedia.controls.extended import HEADER_SIZE, Header
+from ksmedia.controls.settings import Reading, Setting
+from ksmedia.controls.table import BY_NAME, CONTROLS
+from ksmedia.streaming.grid import output_grid
+from ksmedia.streaming.ks import Rect, Role
+from ksmedia.streaming.ranges import DataRange, Proposal, RangeRef
+from ksmedia.streaming.video import ConfigCaps, Size
 from strategies import config_caps, formats
 from strategies.broken import Broken
 from strategies.headers import invalid_headers, valid_headers

@@ -11,13 +11,14 @@ from conformance.client.camera import Camera
 from conformance.client.link import Device, Link
 from conformance.client.survey import survey
 from conformance.stops import CannotLook
-from ksmedia import guids, ks
-from ksmedia.controls import BY_ID
+from ksmedia import guids
+from ksmedia.controls.extended import FILTERSCOPE, HEADER_SIZE, Header, Ratio
+from ksmedia.controls.settings import RawSet, unpack_regions
+from ksmedia.controls.table import BY_ID
 from ksmedia.errors import MalformedError
-from ksmedia.extended import FILTERSCOPE, HEADER_SIZE, Header, Ratio
 from ksmedia.layout import Hex
-from ksmedia.ranges import DataRange, Format, walk_ranges
-from ksmedia.settings import RawSet, unpack_regions
+from ksmedia.streaming import ks
+from ksmedia.streaming.ranges import DataRange, Format, walk_ranges
 from tests.rules.support import results_of, run
 
 PINS, MOST_REGIONS = 3, 4  # of the reference camera

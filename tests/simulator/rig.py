@@ -7,12 +7,13 @@ from uuid import UUID
 from adapters.seam import Opened, Reply
 from adapters.simulator import CameraSpec, Simulator, camera_from_table
 from adapters.simulator.formats import Format, Range
-from ksmedia import guids, ks
-from ksmedia.controls import BY_NAME
-from ksmedia.extended import FILTERSCOPE, HEADER_SIZE, Header, PhotoMode, ProfileChoice
-from ksmedia.ks import SECOND, Identifier, MultipleItem, PinProperty, State, StreamHeader
+from ksmedia import guids
+from ksmedia.controls.extended import FILTERSCOPE, HEADER_SIZE, Header, PhotoMode, ProfileChoice
+from ksmedia.controls.table import BY_NAME
 from ksmedia.layout import Structure, aligned
-from ksmedia.video import KSDATARANGE_ATTRIBUTES, DataFormat
+from ksmedia.streaming import ks
+from ksmedia.streaming.ks import SECOND, Identifier, MultipleItem, PinProperty, State, StreamHeader
+from ksmedia.streaming.video import KSDATARANGE_ATTRIBUTES, DataFormat
 
 CAPTURE, PREVIEW, PHOTO = range(3)  # the pins of the reference camera
 GET, SET = ks.KSPROPERTY_TYPE_GET, ks.KSPROPERTY_TYPE_SET

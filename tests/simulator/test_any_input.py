@@ -8,13 +8,14 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from adapters.simulator import camera_from_table
-from ksmedia import guids, ks
-from ksmedia.controls import CONTROLS
+from ksmedia import guids
+from ksmedia.controls.extended import FILTERSCOPE, Header, PerFrameFrame, PerFrameHeader
+from ksmedia.controls.table import CONTROLS
 from ksmedia.errors import InputError
-from ksmedia.extended import FILTERSCOPE, Header, PerFrameFrame, PerFrameHeader
-from ksmedia.ks import SECOND, Identifier, MultipleItem
 from ksmedia.layout import patched
-from ksmedia.video import ConfigCaps
+from ksmedia.streaming import ks
+from ksmedia.streaming.ks import SECOND, Identifier, MultipleItem
+from ksmedia.streaming.video import ConfigCaps
 from strategies.cameras import legal_cameras
 from tests.simulator.rig import CONTROL_SET, GET, SET, Rig
 from tests.simulator.test_controls import ONE_REGION

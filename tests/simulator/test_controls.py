@@ -2,9 +2,7 @@ from typing import Any
 
 import pytest
 
-from ksmedia import ks
-from ksmedia.controls import BY_NAME, CONTROLS
-from ksmedia.extended import (
+from ksmedia.controls.extended import (
     FILTERSCOPE,
     FLAG_CANCELOPERATION,
     Q16,
@@ -18,8 +16,10 @@ from ksmedia.extended import (
     Value,
     VideoProcSetting,
 )
-from ksmedia.ks import SECOND, Identifier, Rect, Role, State
+from ksmedia.controls.table import BY_NAME, CONTROLS
 from ksmedia.status import Status
+from ksmedia.streaming import ks
+from ksmedia.streaming.ks import SECOND, Identifier, Rect, Role, State
 from tests.simulator.rig import CAPTURE, CONTROL_SET, GET, PHOTO, PREVIEW, reference
 
 PINS = {Role.CAPTURE: CAPTURE, Role.PREVIEW: PREVIEW, Role.PHOTO: PHOTO}

@@ -6,7 +6,7 @@ import pytest
 from adapters.simulator import DEFECTS, Simulator, built_in_cameras, load_camera
 from adapters.simulator.habits import Habits
 from ksmedia.errors import InputError
-from ksmedia.video import Size
+from ksmedia.streaming.video import Size
 from tests.simulator.rig import Rig
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "simulator.md").read_text(encoding="utf-8")

@@ -1,10 +1,11 @@
 import pytest
 
 from adapters.simulator.formats import Format
-from ksmedia import guids, ks
-from ksmedia.ks import SECOND, PinProperty, Rect, State, StreamHeader
+from ksmedia import guids
 from ksmedia.status import Status
-from ksmedia.video import Size
+from ksmedia.streaming import ks
+from ksmedia.streaming.ks import SECOND, PinProperty, Rect, State, StreamHeader
+from ksmedia.streaming.video import Size
 from tests.simulator.rig import CAPTURE, GET, PHOTO, PREVIEW, reference
 
 GRIDDED, CROPPABLE = 1, 2

@@ -2,9 +2,10 @@ from typing import Any
 
 import pytest
 
-from ksmedia import guids, ks
-from ksmedia.extended import PerFrameFrame, PerFrameHeader, Ratio
+from ksmedia import guids
+from ksmedia.controls.extended import PerFrameFrame, PerFrameHeader, Ratio
 from ksmedia.status import Status
+from ksmedia.streaming import ks
 from tests.simulator.rig import GET, PHOTO, SET, Rig, reference
 
 START = ks.KS_VideoControlFlag_StartPhotoSequenceCapture

@@ -3,9 +3,9 @@ from uuid import UUID
 import pytest
 
 from adapters.simulator import camera_from_profiles, load_camera
-from ksmedia import guids, ks
-from ksmedia.extended import PhotoMode
-from ksmedia.profiles import (
+from ksmedia import guids
+from ksmedia.controls.extended import PhotoMode
+from ksmedia.profiles.structures import (
     Concurrency,
     FrameRate,
     FrameSize,
@@ -15,6 +15,7 @@ from ksmedia.profiles import (
     ProfilePin,
 )
 from ksmedia.status import Status
+from ksmedia.streaming import ks
 from tests.simulator.rig import CAPTURE, Rig, reference
 
 KEY = ProfileKey(guids.KSCAMERAPROFILE_PhotoSequence, 3)

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from adapters.simulator.clock import Timer, ticks
 from adapters.simulator.controls.models import ControlModel
+from ksmedia.controls.extended import CAPS_ASYNCCONTROL, FLAG_CANCELOPERATION, HEADER_SIZE, Header
 from ksmedia.errors import MalformedError
-from ksmedia.extended import CAPS_ASYNCCONTROL, FLAG_CANCELOPERATION, HEADER_SIZE, Header
-from ksmedia.ks import MILLISECOND, State
 from ksmedia.status import Status
+from ksmedia.streaming.ks import MILLISECOND, State
 
 if TYPE_CHECKING:
     from adapters.simulator.settings import Settings

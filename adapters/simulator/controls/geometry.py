@@ -3,7 +3,7 @@
 from math import radians, tan
 
 from adapters.simulator.formats import clamp
-from ksmedia.extended import Q24, DigitalWindow, FieldOfViewCaps, WindowCaps
+from ksmedia.controls.extended import Q24, DigitalWindow, FieldOfViewCaps, WindowCaps
 
 _WIDEST_LENS = 170  # degrees; the projection below has no meaning from 180 on
 _WIDEST_WINDOW = 32 * Q24

@@ -23,13 +23,14 @@ from adapters.simulator.pin_factory import PinFactory
 from adapters.simulator.rates import ratio_of
 from adapters.simulator.spec import CameraSpec, ControlSpec
 from adapters.simulator.table import parse_bits, with_members
-from ksmedia import control_model, extended
-from ksmedia.controls import BY_NAME
+from ksmedia.controls import extended
+from ksmedia.controls import model as control_model
+from ksmedia.controls.extended import CAPS_ASYNCCONTROL, CAPS_CANCELLABLE, FILTERSCOPE, OWN_BITS
+from ksmedia.controls.table import BY_NAME
 from ksmedia.errors import InputError
-from ksmedia.extended import CAPS_ASYNCCONTROL, CAPS_CANCELLABLE, FILTERSCOPE, OWN_BITS
-from ksmedia.ks import Role
 from ksmedia.layout import I32_MAX, Structure
-from ksmedia.video import Size
+from ksmedia.streaming.ks import Role
+from ksmedia.streaming.video import Size
 
 _TIMING_BITS = {
     "sync": 0,

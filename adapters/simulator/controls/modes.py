@@ -3,8 +3,8 @@
 from typing import Any
 
 from adapters.simulator.controls.base import Control, Setting
-from ksmedia.extended import Header, MetadataInfo, Value
-from ksmedia.ks import Role, State
+from ksmedia.controls.extended import Header, MetadataInfo, Value
+from ksmedia.streaming.ks import Role, State
 
 
 class Scene(Control):

@@ -7,8 +7,8 @@ shows up as a disagreement.
 from msgspec import Struct
 
 from adapters.simulator.table import Members
-from ksmedia.extended import Q16
-from ksmedia.ks import Role, State
+from ksmedia.controls.extended import Q16
+from ksmedia.streaming.ks import Role, State
 
 AUTO, MANUAL, LOCK = 0x1, 0x2, 0x4
 CONTINUOUS, FULL_RANGE, FOCUS_RANGES = 0x100, 0x40000, 0x1F0000

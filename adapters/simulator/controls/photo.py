@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, cast
 from adapters.simulator.controls.base import Control, Setting, ntstatus
 from adapters.simulator.pin_factory import PinFactory
 from adapters.simulator.rates import USUAL_INTERVAL, rate_of, ratio_of
-from ksmedia.extended import (
+from ksmedia.controls.extended import (
     HEADER_SIZE,
     Header,
     MaxVideoFps,
@@ -15,11 +15,11 @@ from ksmedia.extended import (
     Ratio,
     Value,
 )
-from ksmedia.ks import SECOND, Role, State
 from ksmedia.layout import U32_MAX
-from ksmedia.profiles import ProfileKey
+from ksmedia.profiles.structures import ProfileKey
 from ksmedia.status import Status
-from ksmedia.video import Size
+from ksmedia.streaming.ks import SECOND, Role, State
+from ksmedia.streaming.video import Size
 
 if TYPE_CHECKING:
     from adapters.simulator.photo_pin import PhotoPin

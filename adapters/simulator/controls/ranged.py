@@ -14,7 +14,7 @@ from adapters.simulator.controls.pages import (
     TEMPERATURE,
 )
 from adapters.simulator.formats import clamp, snap
-from ksmedia.extended import EvCompensation, Header, VideoProcSetting
+from ksmedia.controls.extended import EvCompensation, Header, VideoProcSetting
 
 _ULONG = 2**32
 _LAST_PRESET = 6

@@ -3,9 +3,9 @@
 from typing import Any, NamedTuple
 
 from adapters.simulator.controls.base import Control, Setting
-from ksmedia.controls import BY_ID
+from ksmedia.controls.extended import Header, Roi, RoiCaps, RoiControl, RoiHeader, RoiInfo
+from ksmedia.controls.table import BY_ID
 from ksmedia.errors import MalformedError
-from ksmedia.extended import Header, Roi, RoiCaps, RoiControl, RoiHeader, RoiInfo
 
 _FACE = 1
 

@@ -10,7 +10,7 @@ from adapters.simulator.controls.geometry import (
     window_of_stop,
 )
 from adapters.simulator.controls.ranged import Ranged, on_grid
-from ksmedia.extended import (
+from ksmedia.controls.extended import (
     Q16,
     DigitalWindow,
     FieldOfViewCaps,

@@ -12,10 +12,10 @@ from adapters.simulator.formats import Range
 from adapters.simulator.parts import Override, Parts
 from adapters.simulator.pin_factory import PinFactory
 from adapters.simulator.spec import CameraSpec
-from ksmedia.controls import BY_NAME
+from ksmedia.controls.table import BY_NAME
 from ksmedia.errors import InputError
 from ksmedia.status import Status
-from ksmedia.video import subtype_name
+from ksmedia.streaming.video import subtype_name
 
 Transform = Callable[[CameraSpec], CameraSpec]
 Needs = Literal["", "sequence", "boundary"]

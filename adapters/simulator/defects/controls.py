@@ -10,13 +10,13 @@ from adapters.simulator.defects.catalogue import (
     overrides,
     refuses,
 )
-from ksmedia.extended import (
+from ksmedia.controls.extended import (
     HEADER_SIZE,
     Header,
     Value,
 )
 from ksmedia.status import Status
-from ksmedia.video import Size
+from ksmedia.streaming.video import Size
 
 describes(
     "focus-without-continuous",

@@ -2,7 +2,7 @@
 
 from adapters.simulator.controls.base import Answer, Control, Setting
 from adapters.simulator.defects.catalogue import describes, misreports, overrides
-from ksmedia.extended import (
+from ksmedia.controls.extended import (
     CAPS_CANCELLABLE,
     FILTERSCOPE,
     FLAG_CANCELOPERATION,

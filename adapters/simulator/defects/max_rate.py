@@ -13,7 +13,7 @@ from adapters.simulator.defects.catalogue import (
 )
 from adapters.simulator.photo_pin import PhotoPin
 from adapters.simulator.rates import ratio_of
-from ksmedia.extended import (
+from ksmedia.controls.extended import (
     FILTERSCOPE,
     HEADER_SIZE,
     Ratio,

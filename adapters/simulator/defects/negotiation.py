@@ -5,9 +5,9 @@ from adapters.simulator.filter import Filter
 from adapters.simulator.formats import Format, Range
 from adapters.simulator.pin_factory import PinFactory
 from adapters.simulator.properties import Request
-from ksmedia.ks import PinProperty, Rect
 from ksmedia.layout import GUID_NULL
-from ksmedia.video import ConfigCaps, subtype_name
+from ksmedia.streaming.ks import PinProperty, Rect
+from ksmedia.streaming.video import ConfigCaps, subtype_name
 
 
 def _is(subtype: str, offered: Range | Format) -> bool:

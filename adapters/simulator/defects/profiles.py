@@ -13,8 +13,8 @@ from adapters.simulator.driver import Driver
 from adapters.simulator.photo_pin import PhotoPin
 from adapters.simulator.pin import Pin, VideoPin
 from adapters.simulator.profile_store import ProfileStore
-from ksmedia.profiles import Profile, ProfilePin
-from ksmedia.video import Size
+from ksmedia.profiles.structures import Profile, ProfilePin
+from ksmedia.streaming.video import Size
 
 PROFILE = "PROFILE"
 _RECORDING = "Profiles\\KSCAMERAPROFILE_VideoRecording,0"

@@ -5,7 +5,7 @@ from adapters.simulator.defects.edits import with_range
 from adapters.simulator.formats import Range
 from adapters.simulator.spec import Corners
 from ksmedia import guids
-from ksmedia.video import Size
+from ksmedia.streaming.video import Size
 
 _CROPS, _SCALES = "RGB24", "YUY2"
 

@@ -8,9 +8,9 @@ from adapters.simulator.filter import Filter
 from adapters.simulator.formats import Range
 from adapters.simulator.pin import Pin, VideoPin
 from adapters.simulator.pin_factory import PinFactory
-from ksmedia.ks import MultipleItem, Role
 from ksmedia.layout import patched
 from ksmedia.status import Status
+from ksmedia.streaming.ks import MultipleItem, Role
 
 
 @overrides("hang-on-set", "KS-1", "A SET of PHOTOMAXFRAMERATE never completes", "PHOTOMAXFRAMERATE")

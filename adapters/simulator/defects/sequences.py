@@ -8,7 +8,7 @@ from adapters.simulator.defects.catalogue import (
 )
 from adapters.simulator.filter import Filter
 from adapters.simulator.pin import Pin, VideoPin
-from ksmedia.ks import Role, State
+from ksmedia.streaming.ks import Role, State
 
 
 @overrides(

@@ -5,8 +5,8 @@ from adapters.simulator.controls.pages import CONTINUOUS, LOCK
 from adapters.simulator.controls.ranged import Processing, on_grid
 from adapters.simulator.defects.catalogue import overrides, refuses
 from adapters.simulator.pin import VideoPin
-from ksmedia.ks import MILLISECOND, Role, State
 from ksmedia.status import Status
+from ksmedia.streaming.ks import MILLISECOND, Role, State
 
 
 @overrides(

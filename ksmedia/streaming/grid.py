@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from ksmedia.ks import Rect
-from ksmedia.video import ConfigCaps, Size
+from ksmedia.streaming.ks import Rect
+from ksmedia.streaming.video import ConfigCaps, Size
 
 
 class Axis(NamedTuple):

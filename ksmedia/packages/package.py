@@ -9,9 +9,9 @@ from msgspec.structs import replace
 
 from ksmedia import guids
 from ksmedia.errors import InputError
-from ksmedia.inf import read_inf
-from ksmedia.inf_writes import Layer, Role, Write, WriteBudget, build_key, holds_profiles
-from ksmedia.reg_file import is_reg_file, read_reg_file
+from ksmedia.packages.inf import read_inf
+from ksmedia.packages.inf_writes import Layer, Role, Write, WriteBudget, build_key, holds_profiles
+from ksmedia.packages.reg_file import is_reg_file, read_reg_file
 from ksmedia.registry import CameraInterface
 from ksmedia.text_files import read_text
 

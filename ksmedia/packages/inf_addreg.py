@@ -3,9 +3,9 @@
 import re
 
 from ksmedia.errors import InputError
-from ksmedia.inf_syntax import Inf, Line, Section
-from ksmedia.inf_writes import Action, Write, concerns_profiles, from_bytes, key_path
-from ksmedia.profiles_v1 import parse_integer
+from ksmedia.packages.inf_syntax import Inf, Line, Section
+from ksmedia.packages.inf_writes import Action, Write, concerns_profiles, from_bytes, key_path
+from ksmedia.profiles.v1 import parse_integer
 from ksmedia.registry import (
     REG_BINARY,
     REG_DWORD,

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from adapters import calls
 from adapters.calls import Answer, Call, Exchange, UnansweredError
 from adapters.transcript import transcript
-from ksmedia import guids, ks
+from ksmedia import guids
+from ksmedia.controls.extended import Header
 from ksmedia.errors import MalformedError
-from ksmedia.extended import Header
 from ksmedia.layout import Structure
+from ksmedia.streaming import ks
 
 
 class ReplayChannel:

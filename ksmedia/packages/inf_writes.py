@@ -9,8 +9,8 @@ from uuid import UUID
 from msgspec.structs import replace
 
 from ksmedia.errors import InputError
-from ksmedia.profiles_v1 import PROFILE_LIST, resembles_profile_id
-from ksmedia.profiles_v2 import PROFILES_KEY, VERSION
+from ksmedia.profiles.v1 import PROFILE_LIST, resembles_profile_id
+from ksmedia.profiles.v2 import PROFILES_KEY, VERSION
 from ksmedia.registry import REG_DWORD, REG_QWORD, Location, RegistryKey, RegistryValue
 
 MAX_KEY_DEPTH = 32

@@ -4,9 +4,9 @@ from fractions import Fraction
 from typing import Annotated
 from uuid import UUID
 
-from ksmedia.ks import Rect
 from ksmedia.layout import GUID_NULL, I32, U16, U32, U64, Structure
-from ksmedia.video import Size
+from ksmedia.streaming.ks import Rect
+from ksmedia.streaming.video import Size
 
 FILTERSCOPE = 0xFFFFFFFF
 CAPS_ASYNCCONTROL = 1 << 63

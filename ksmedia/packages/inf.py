@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from uuid import UUID
 
 from ksmedia.errors import InputError
-from ksmedia.inf_addreg import additions, declares_profiles, deletions
-from ksmedia.inf_syntax import Inf, Line, Section
-from ksmedia.inf_writes import Layer, Role, Write, WriteBudget, stated_reference
-from ksmedia.profiles_v1 import parse_guid
+from ksmedia.packages.inf_addreg import additions, declares_profiles, deletions
+from ksmedia.packages.inf_syntax import Inf, Line, Section
+from ksmedia.packages.inf_writes import Layer, Role, Write, WriteBudget, stated_reference
+from ksmedia.profiles.v1 import parse_guid
 from ksmedia.registry import Location
 
 _EXTENSION_CLASS = "{e2f84ce7-8efa-411c-aa69-97454ca4cb57}"

@@ -3,10 +3,10 @@
 docs/readings.md gives the reason wherever an entry accepts more than one page allows.
 """
 
-from ksmedia import extended as payloads
-from ksmedia.control_model import Barred, Content, Control, Timing, each_with, mixes, named
-from ksmedia.extended import CAPS_ASYNCCONTROL, CAPS_CANCELLABLE, VideoProcSetting
-from ksmedia.ks import Role, State
+from ksmedia.controls import extended as payloads
+from ksmedia.controls.extended import CAPS_ASYNCCONTROL, CAPS_CANCELLABLE, VideoProcSetting
+from ksmedia.controls.model import Barred, Content, Control, Timing, each_with, mixes, named
+from ksmedia.streaming.ks import Role, State
 
 AUTO, MANUAL, LOCK = 0x1, 0x2, 0x4
 CONTINUOUS, FULLRANGE = 0x100, 0x40000

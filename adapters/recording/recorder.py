@@ -7,7 +7,7 @@ from typing import Protocol
 
 from adapters import calls
 from adapters.calls import Answer, Call, Channel, Entry
-from adapters.recording import ENCODER
+from adapters.recording.entries import ENCODER
 
 _REACHES_THE_DRIVER = (
     calls.OpenFilter, calls.Ioctl, calls.CreatePin, calls.EnableEvent, calls.QueueRead, calls.Close,

@@ -5,14 +5,14 @@ from typing import TypeVar
 
 from msgspec import Struct
 
-from ksmedia import extended
-from ksmedia.control_model import Content, Control
-from ksmedia.controls import BY_ID, BY_NAME
+from ksmedia.controls import extended
+from ksmedia.controls.extended import HEADER_SIZE, OWN_BITS, Header, Roi, RoiControl, RoiHeader
+from ksmedia.controls.model import Content, Control
+from ksmedia.controls.table import BY_ID, BY_NAME
 from ksmedia.errors import MalformedError
-from ksmedia.extended import HEADER_SIZE, OWN_BITS, Header, Roi, RoiControl, RoiHeader
 from ksmedia.layout import I32_MAX, U32_MAX, Hex, Structure
-from ksmedia.profiles import ProfileKey
-from ksmedia.video import Size
+from ksmedia.profiles.structures import ProfileKey
+from ksmedia.streaming.video import Size
 
 S = TypeVar("S", bound=Structure)
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from uuid import UUID
 
 from ksmedia.layout import GUID_NULL
-from ksmedia.profiles_v1 import parse_guid, parse_integer
-from ksmedia.video import Size, fourcc, subtype_from_code, subtype_name
+from ksmedia.profiles.v1 import parse_guid, parse_integer
+from ksmedia.streaming.video import Size, fourcc, subtype_from_code, subtype_name
 
 SUBTYPE_TAGS = (
     "RGB32", "ARGB32", "RGB24", "L8", "L16", "D16", "AI44", "AYUV", "YUY2", "YVYU", "YVU9", "UYVY",

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from uuid import UUID
 
 from ksmedia import guids
-from ksmedia.profiles import (
+from ksmedia.profiles.structures import (
     KNOWN_PROFILES,
     Concurrency,
     FrameRate,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from uuid import UUID
 
 from ksmedia.errors import InputError
-from ksmedia.inf_writes import (
+from ksmedia.packages.inf_writes import (
     Action,
     Layer,
     Role,
@@ -16,7 +16,7 @@ from ksmedia.inf_writes import (
     key_path,
     stated_reference,
 )
-from ksmedia.profiles_v1 import parse_guid
+from ksmedia.profiles.v1 import parse_guid
 from ksmedia.registry import (
     REG_BINARY,
     REG_DWORD,

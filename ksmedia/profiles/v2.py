@@ -6,11 +6,11 @@ from uuid import UUID
 
 from msgspec import Struct
 
-from ksmedia.filters import PinFilter
-from ksmedia.profiles import ProfileKey
-from ksmedia.profiles_v1 import parse_guid, parse_integer
+from ksmedia.profiles.filters import PinFilter
+from ksmedia.profiles.structures import ProfileKey
+from ksmedia.profiles.v1 import parse_guid, parse_integer
 from ksmedia.registry import Location
-from ksmedia.video import Size
+from ksmedia.streaming.video import Size
 
 VERSION = "OEMCameraProfileVersion"
 PROFILES_KEY = "Profiles"

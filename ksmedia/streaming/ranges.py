@@ -12,9 +12,9 @@ from msgspec import Struct
 
 from ksmedia import guids
 from ksmedia.errors import MalformedError
-from ksmedia.ks import SECOND, MultipleItem, Rect
 from ksmedia.layout import U32_MAX, aligned, patched
-from ksmedia.video import (
+from ksmedia.streaming.ks import SECOND, MultipleItem, Rect
+from ksmedia.streaming.video import (
     COMPRESSED,
     KSDATARANGE_ATTRIBUTES,
     UNCOMPRESSED_BITS,

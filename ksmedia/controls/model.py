@@ -1,4 +1,4 @@
-"""The vocabulary in which `ksmedia.controls` describes an extended control."""
+"""The vocabulary in which `ksmedia.controls.table` describes an extended control."""
 
 from enum import Enum, auto
 from functools import reduce
@@ -7,9 +7,9 @@ from operator import or_
 
 from msgspec import Struct
 
-from ksmedia.extended import FLAG_CANCELOPERATION, HEADER_SIZE, Value
-from ksmedia.ks import Role, State
+from ksmedia.controls.extended import FLAG_CANCELOPERATION, HEADER_SIZE, Value
 from ksmedia.layout import Structure
+from ksmedia.streaming.ks import Role, State
 
 SDK_PREFIX = "KSPROPERTY_CAMERACONTROL_EXTENDED_"
 STREAM_DOCS = "https://learn.microsoft.com/windows-hardware/drivers/stream/"

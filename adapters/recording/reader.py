@@ -13,7 +13,7 @@ from typing import IO, Any, NamedTuple, Self
 import msgspec
 
 from adapters.calls import Answer, Call, Exchange
-from adapters.recording import (
+from adapters.recording.entries import (
     DECODER,
     FORMAT,
     AnyEntry,

@@ -2,8 +2,8 @@
 
 from uuid import UUID
 
-from ksmedia.ks import Rect
 from ksmedia.layout import GUID_NULL, I32, I64, U16, U32, Structure
+from ksmedia.streaming.ks import Rect
 
 KSDATARANGE_ATTRIBUTES = 0x2
 

@@ -1,0 +1,1 @@
+"""Driver packages: INF, INX and .reg files."""

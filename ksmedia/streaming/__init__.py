@@ -1,0 +1,1 @@
+"""Kernel streaming: requests, pins, data ranges and formats."""
