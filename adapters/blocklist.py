@@ -9,13 +9,13 @@ from adapters.calls import Answer, Call, Channel, UnansweredError
 from adapters.transcript import control_of, transcript
 
 
-class Withholding:
+class Blocklist:
     def __init__(self, channel: Channel, fatal: Iterable[Call] = ()) -> None:
         self.active = True  # off while a recording answers
         self._channel = channel
         self._fatal = set(map(_kind_of, fatal))
 
-    def withhold(self, call: Call) -> None:
+    def add(self, call: Call) -> None:
         self._fatal.add(_kind_of(call))
 
     def begin_case(self) -> None:
@@ -24,7 +24,9 @@ class Withholding:
     def send(self, call: Call) -> Answer:
         if self._fatal and self.active and _kind_of(call) in self._fatal:
             asked = transcript([(call, None)])[0].asked
-            raise UnansweredError(f"'{asked}' is withheld, because its like never came back")
+            raise UnansweredError(
+                f"'{asked}' was not sent: the same request hung the driver earlier"
+            )
         return self._channel.send(call)
 
 

@@ -101,7 +101,7 @@ class Exchange(NamedTuple):
 
 
 class UnansweredError(Exception):
-    """A channel has no answer to give: the recording lacks the call, or it is withheld."""
+    """A channel has no answer to give: the recording lacks the call, or it is on the blocklist."""
 
 
 class Channel(Protocol):

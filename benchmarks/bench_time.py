@@ -6,9 +6,9 @@ from pathlib import Path
 
 from adapters.simulator import DEFECTS, CameraSpec, Simulator, load_camera, with_defects
 from benchmarks.measuring import ratio, seconds_of
-from conformance.engine.opening import open_bench
-from conformance.options import Options
-from conformance.suite import judge
+from conformance.engine.options import Options
+from conformance.rules.suite import judge
+from conformance.running.opening import open_run
 from ksmedia.streaming.ks import SECOND
 from reports.record import FINDINGS
 
@@ -23,13 +23,13 @@ def _slow(spec: CameraSpec) -> CameraSpec:
 def on_a_slow_camera() -> Iterator[str]:
     camera = Simulator(_slow(load_camera("reference")))
     started = camera.now()
-    with open_bench(camera, Options(seed=1)) as bench:
+    with open_run(camera, Options(seed=1)) as bench:
         judge(bench)
     yield f"a default run takes {(camera.now() - started) / SECOND:.0f} s of the camera's time"
     missed = []
     for defect in DEFECTS.values():
         faulty = Simulator(with_defects(_slow(load_camera(defect.camera)), [defect.name]))
-        with open_bench(faulty, Options(seed=1)) as bench:
+        with open_run(faulty, Options(seed=1)) as bench:
             results = [finding.result for finding in judge(bench, [defect.rule])]
         if not any(r.rule == defect.rule and r.outcome in FINDINGS for r in results):
             missed.append(defect.name)

@@ -8,9 +8,9 @@ from hypothesis import Phase, find, settings
 
 from adapters.simulator import DEFECTS, Defect, Simulator, load_camera, with_defects
 from conformance.engine.checks import Check, Subject
-from conformance.engine.opening import open_bench
-from conformance.options import Options
-from conformance.suite import all_checks
+from conformance.engine.options import Options
+from conformance.rules.suite import all_checks
+from conformance.running.opening import open_run
 from reports.record import FINDINGS
 
 Thinning = Callable[[Subject[Any]], Subject[Any]]
@@ -36,7 +36,7 @@ def _is_caught(defect: Defect, thinned: Thinning) -> bool:
     if cases := check.cases:
         check = Check(check.rule, check.test, lambda facts: map(thinned, cases(facts)))
     camera = Simulator(with_defects(load_camera(defect.camera), [defect.name]))
-    with open_bench(camera, Options(seed=1)) as bench:
+    with open_run(camera, Options(seed=1)) as bench:
         results = [finding.result for finding in bench.judge(check)]
     return any(r.rule == defect.rule and r.outcome in FINDINGS for r in results)
 

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 from adapters.recording.recorder import FileSink
 from benchmarks.measuring import best_seconds, cost_of, ratio
-from conformance.engine.opening import Wiring, open_bench
+from conformance.engine.options import Options
 from conformance.engine.search import derived_seed
-from conformance.options import Options
-from conformance.suite import all_checks, judge
+from conformance.rules.suite import all_checks, judge
+from conformance.running.opening import Wiring, open_run
 
 _RUN = "from benchmarks.overhead import run; import sys; run(*sys.argv[1:])"
 
@@ -26,14 +26,14 @@ def run(device: str = "sim", record_to: str = "", examples: str = "0") -> None:
         Path(record_to).unlink(missing_ok=True)
     with (
         closing(FileSink(Path(record_to))) as sink,
-        open_bench(device, options, Wiring(sink if record_to else None)) as bench,
+        open_run(device, options, Wiring(sink if record_to else None)) as bench,
     ):
         judge(bench)
 
 
 def _draw_only(*, fixed_too: bool) -> None:
     """One empty Hypothesis test for each subject, with the seed and count that a run gives it."""
-    with open_bench("sim", Options(seed=1)) as bench:
+    with open_run("sim", Options(seed=1)) as bench:
         for check in all_checks().values():
             for subject in bench.subjects(check) if check.cases else ():
                 fixed = subject.fixed if fixed_too else ()

@@ -3,10 +3,10 @@
 from adapters.contract import check_adapter
 from adapters.seam import Adapter, DeviceInfo, DeviceUnavailableError, Opened, Reply
 from adapters.simulator import Simulator, load_camera
-from conformance.client.camera import Camera
-from conformance.client.facts import Facts
-from conformance.engine.checks import Subject, once, rule
-from conformance.stops import CannotLook, Unsupported, Violation, expect
+from conformance.client.errors import CannotLook, Unsupported, Violation
+from conformance.engine.blame import expect
+from conformance.engine.checks import Subject
+from conformance.rules.common.camera import Camera, Facts, once, rule
 from ksmedia.controls.extended import Header, VideoProcSetting
 from ksmedia.controls.settings import Setting
 from ksmedia.controls.table import BY_NAME

@@ -13,7 +13,7 @@ from typing import Any
 import click
 from click import argument, option
 
-from conformance.options import Depth, Options
+from conformance.engine.options import Depth, Options
 from ksmedia.errors import InputError
 
 _PATH = click.Path(path_type=Path, readable=False)
@@ -170,9 +170,9 @@ def replay(
 def show(file: Path, rule: tuple[str, ...], control: str | None, as_camera: bool) -> None:
     """Print the calls of a recording."""
     if as_camera:
-        from ksconform.commands.likeness import show_likeness
+        from ksconform.commands.as_camera import show_as_camera
 
-        show_likeness(file)
+        show_as_camera(file)
     else:
         from ksconform.commands.show import show_calls
 

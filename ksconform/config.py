@@ -9,8 +9,8 @@ from typing import Annotated
 import msgspec
 from msgspec import Meta, Struct
 
-from conformance.options import DEFAULT_TIMEOUT, Depth, Options, RemoteBench
-from conformance.requirements import spelt_out
+from conformance.engine.options import DEFAULT_TIMEOUT, Depth, Options, RemoteBench
+from conformance.rules.product.names import spelt_out
 from ksmedia.errors import InputError
 from ksmedia.toml_files import explained, read_toml
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from rich.console import Console
 
-from conformance.catalogue import catalogue
-from conformance.options import suite_version
+from conformance.engine.catalogue import catalogue
+from conformance.engine.options import suite_version
 from reports.compare import apply_baseline
 from reports.host import host_facts
 from reports.output import claim_folder, write_outputs

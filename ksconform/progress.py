@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from rich import progress as bars
 from rich.console import Console
 
-from conformance.catalogue import catalogue
+from conformance.engine.catalogue import catalogue
 from conformance.running.plan import Job
 from conformance.running.worker import Progress
 from reports.record import FINDINGS

@@ -52,7 +52,9 @@ def carry_over(job: Job, saved: Saved, folder: Path) -> list[str]:
     for target in job.targets:
         join_parts(folder / target.recording)
         if call := call_in_flight(folder / target.recording):
-            notices.append(f"Resumed {target.spec}, which stopped at {call}. That call is withheld")
+            notices.append(
+                f"Resumed {target.spec}, which stopped at {call}. That call is not sent again"
+            )
     aside = claim_folder(folder)
     assert aside
     saved.attempts.append(aside.relative_to(folder).as_posix())

@@ -12,29 +12,33 @@ from strategies.edges import between
 from strategies.settings import plain_settings
 
 
-class Littered(Struct, frozen=True):
+class WithJunk(Struct, frozen=True):
     clean: Setting
     with_junk: Setting
 
 
-def plain_littered(name: str, abilities: Abilities, junk: int = I32_MAX) -> list[Littered]:
+def plain_settings_with_junk(
+    name: str, abilities: Abilities, junk: int = I32_MAX
+) -> list[WithJunk]:
     """One for each ignored member and each flag with which it is ignored."""
     control = BY_NAME[name]
-    found: dict[tuple[int, str], Littered] = {}
+    found: dict[tuple[int, str], WithJunk] = {}
     for clean in plain_settings(name, abilities):
         for member in _ignored_members(clean):
             assert control.payload
             payload = control.payload.unpack(clean.payload).replace(**{member: junk})
             found.setdefault(
-                (clean.flags, member), Littered(clean, Setting.of(name, clean.flags, payload))
+                (clean.flags, member), WithJunk(clean, Setting.of(name, clean.flags, payload))
             )
     return list(found.values())
 
 
-def littered_settings(name: str, abilities: Abilities) -> st.SearchStrategy[Littered]:
-    """For a control of which `plain_littered` gives any."""
+def settings_with_junk(name: str, abilities: Abilities) -> st.SearchStrategy[WithJunk]:
+    """For a control of which `plain_settings_with_junk` gives any."""
     junk = between(1, U32_MAX >> 1)
-    return junk.flatmap(lambda value: st.sampled_from(plain_littered(name, abilities, value)))
+    return junk.flatmap(
+        lambda value: st.sampled_from(plain_settings_with_junk(name, abilities, value))
+    )
 
 
 def _ignored_members(setting: Setting) -> list[str]:

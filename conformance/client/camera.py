@@ -4,26 +4,35 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from conformance.client.controls import Controls
-from conformance.client.facts import Facts
+from conformance.client.errors import (
+    CallFailed,
+    CannotLook,
+    Hang,
+    NotRun,
+    Symptom,
+    Unsupported,
+    Violation,
+)
+from conformance.client.facts import Survey
 from conformance.client.filters import Filter
 from conformance.client.link import Link
 from conformance.client.pins import Pin
-from conformance.legal.caps import SUBJECT
-from conformance.stops import CannotLook, Hang, NotRun, Unsupported, Violation
 from ksmedia.controls.settings import Reading
 from ksmedia.streaming.ks import Role, State
+from reports.record import PhotoSequence, SizeGrid
 
 _FORMATS_TRIED = 3
 
 
 class Camera:
-    def __init__(self, link: Link, facts: Facts, reference: str = "") -> None:
+    def __init__(self, link: Link, facts: Survey, reference: str = "") -> None:
         self.link = link
         self.facts = facts
         self.filter = Filter(link, reference)
         self.controls = Controls(facts, self.filter, self.pin, self.stream)
         self.cited: list[str] = []  # calls of the survey on which this case rests
         self.notes: list[str] = []  # what an informative rule saw
+        self.plots: list[PhotoSequence | SizeGrid] = []  # for the report
         self.undo: list[Callable[[], object]] = []  # run last to first when the case ends
         self._shown_by: dict[Violation, int] = {}
 
@@ -37,7 +46,7 @@ class Camera:
 
     @contextmanager
     def unless_explained_by(self, simpler: Callable[[], object]) -> Iterator[None]:
-        """On a violation, run a simpler probe. Whatever stops that one is reported instead."""
+        """On a violation, try something simpler. Whatever ends that is reported instead."""
         try:
             yield
         except Hang:
@@ -49,7 +58,7 @@ class Camera:
             raise
 
     def calls_showing(self, found: Violation) -> tuple[str, ...]:
-        """Without those of a simpler probe that found nothing."""
+        """Without those of a simpler try that found nothing."""
         return (*self.cited, *self.link.lines(0, self._shown_by.get(found)))
 
     def pin(self, pin: int) -> Pin:
@@ -61,9 +70,9 @@ class Camera:
             if not self.filter.try_create(pin, found.as_format()):
                 return self.filter.pins[pin]
         undisturbed = not self.filter.pins and not self.controls.touched
-        if undisturbed and any(found in self.facts.sound_ranges.values() for found in tried):
+        if undisturbed and any(map(self.facts.is_sound, tried)):
             observed = self.link.lines()[-1]
-            raise Violation("the default format creates a pin", observed, "CC-49", SUBJECT)
+            raise CallFailed(Symptom.PIN_REFUSED, "the default format creates a pin", observed)
         raise CannotLook(f"pin {pin} could not be created")
 
     def pin_of(self, *roles: Role) -> Pin:

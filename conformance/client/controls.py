@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from adapters import calls
 from adapters.calls import Answer
-from conformance.client.facts import Facts, Route
+from conformance.client.errors import CallFailed, CannotLook, NotRun, Symptom, Unsupported
+from conformance.client.facts import Route, Survey
 from conformance.client.filters import Filter
 from conformance.client.link import MAX_ROOM, identifier
 from conformance.client.pins import Pin
-from conformance.stops import CannotLook, NotRun, Unsupported, fault
 from ksmedia import guids
 from ksmedia.controls.extended import CAPS_ASYNCCONTROL, FILTERSCOPE, HEADER_SIZE, Header
 from ksmedia.controls.model import Content, Timing
@@ -35,7 +35,7 @@ class Sent(NamedTuple):
 
 class Controls:
     def __init__(
-        self, facts: Facts, opened: Filter, pin: Callable[[int], Pin], stream: Callable[[], Pin]
+        self, facts: Survey, opened: Filter, pin: Callable[[int], Pin], stream: Callable[[], Pin]
     ) -> None:
         self.touched: dict[str, None] = {}  # in the order of their first SET
         self.pending: dict[str, Sent] = {}
@@ -76,11 +76,15 @@ class Controls:
         if answer.status:
             self._link.rule_out_bench(answer.status)
             observed = f"GET gave {status_name(answer.status)}"
-            raise fault(route.control, "H-1", "GET gives the header", observed)
+            raise CallFailed(Symptom.GET_FAILED, "GET gives the header", observed, route.control)
         if len(answer.data) < route.control.size:
-            rule = "H-1" if len(answer.data) < HEADER_SIZE else "H-7"
+            symptom = (
+                Symptom.GET_FAILED if len(answer.data) < HEADER_SIZE else Symptom.SHORT_PAYLOAD
+            )
             observed = f"{len(answer.data)} bytes came"
-            raise fault(route.control, rule, f"at least {route.control.size} bytes", observed)
+            raise CallFailed(
+                symptom, f"at least {route.control.size} bytes", observed, route.control
+            )
         return Reading(route.control, answer.data)
 
     def send(self, request: Setting | RawSet) -> Sent:
@@ -138,14 +142,14 @@ class Controls:
         return False
 
     def complete(self, sent: Sent) -> None:
-        """Wait for an accepted SET, and hold a missing event against the driver."""
+        """Wait for an accepted SET."""
         if not sent.owes_event:
             self.signalled_if_accepted(sent)
         elif not sent.status and not self.signalled_with_frames(sent):
             observed = f"none within {self._link.device.timeout / ks.SECOND:g} s"
             if not sent.event:
                 observed = f"enabling it gave {status_name(sent.event_status)}"
-            raise fault(sent.route.control, "H-22", "the completion event", observed)
+            raise CallFailed(Symptom.NO_EVENT, "the completion event", observed, sent.route.control)
 
     def set(self, request: Setting | RawSet) -> int:
         sent = self.send(request)

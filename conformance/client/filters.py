@@ -5,9 +5,9 @@ from uuid import UUID
 
 from adapters import calls
 from adapters.calls import Answer
+from conformance.client.errors import CallFailed, CannotLook, Symptom
 from conformance.client.link import Link, identifier
 from conformance.client.pins import Pin
-from conformance.stops import CannotLook, Violation
 from ksmedia import guids
 from ksmedia.errors import MalformedError
 from ksmedia.layout import Hex
@@ -56,7 +56,9 @@ class Filter:
         count = _number(answer)
         if count is None or count > _MAX_PINS:
             self.link.rule_out_bench(answer.status)
-            raise Violation("the number of pin factories", self.link.lines()[-1], "KS-2")
+            raise CallFailed(
+                Symptom.MALFORMED_REPLY, "the number of pin factories", self.link.lines()[-1]
+            )
         return tuple(self.factory(pin) for pin in range(count))
 
     def factory(self, pin: int) -> PinFactory:

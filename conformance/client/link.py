@@ -9,7 +9,7 @@ from adapters import calls
 from adapters.calls import Answer, Call, Channel, Exchange, UnansweredError
 from adapters.seam import DeviceInfo
 from adapters.transcript import control_of, transcript
-from conformance.stops import BenchFault, Hang, NotRun
+from conformance.client.errors import BenchFault, Hang, NotRun, Symptom
 from ksmedia.layout import Hex
 from ksmedia.status import IN_USE, NEEDS_ROOM, REMOVED, Status, status_name
 from ksmedia.streaming import ks
@@ -59,10 +59,8 @@ class Link:
             raise NotRun(str(miss)) from None
         self.trace.append(Exchange(call, answer))
         if answer.status == Status.NEVER_COMPLETED:
-            control = control_of(call)
             self.device.halted = f"the driver hung: {self.lines()[-1]}"
-            subject = control.sdk_name if control else ""
-            raise Hang("the request completes", self.lines()[-1], "KS-1", subject)
+            raise Hang(Symptom.HUNG, "the request completes", self.lines()[-1], control_of(call))
         if answer.status in REMOVED:
             self.device.halted = f"{REMOVED_ADVICE} (last calls: {'; '.join(self.lines()[-2:])})"
             raise BenchFault(self.device.halted, fatal=True)
@@ -111,11 +109,11 @@ class Link:
 
     def sized_request(self, handle: int, request: bytes, least: int = 0) -> tuple[Answer, Answer]:
         """Ask for the size, then for the value. Gives both answers."""
-        probe = self.request(handle, request)
-        if probe.status not in NEEDS_ROOM and probe.status != Status.SUCCESS:
-            return probe, probe
-        room = min(max(probe.returned, least), MAX_ROOM) or MAX_ROOM // 16
-        return probe, self.request(handle, request, room=room)
+        size_query = self.request(handle, request)
+        if size_query.status not in NEEDS_ROOM and size_query.status != Status.SUCCESS:
+            return size_query, size_query
+        room = min(max(size_query.returned, least), MAX_ROOM) or MAX_ROOM // 16
+        return size_query, self.request(handle, request, room=room)
 
     def close(self, handle: int) -> None:
         self.send(calls.Close(handle))

@@ -1,15 +1,15 @@
 """Photo sequences, ordinary and variable."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
 
 from msgspec import Struct
 
 from conformance.client.camera import Camera
+from conformance.client.errors import CannotLook, Hang, Violation
 from conformance.client.link import identifier
 from conformance.client.pins import Burst, Pin
-from conformance.stops import CannotLook, Hang, Unsupported, Violation
 from ksmedia import guids
 from ksmedia.controls import extended
 from ksmedia.controls.settings import Setting
@@ -24,7 +24,7 @@ from ksmedia.streaming.video import Size
 
 FRAMES = 7
 _VARIABLE_FRAMES = 2
-_PLANS_TRIED = 4
+_RANGES_TRIED = 4
 
 
 class Refused(CannotLook):
@@ -62,23 +62,6 @@ def ranges_with(camera: Camera, role: Role, size: Size) -> list[tuple[int, DataR
     return [(pin, sized) for _, pin, sized in sorted(found, key=lambda entry: entry[0])]
 
 
-def plans(camera: Camera) -> Iterator[Plan]:
-    """Photo sizes, from the likeliest to allow a sequence."""
-    claims = [
-        (media.MaxFrameRate, Plan(Size(media.Resolution.X, media.Resolution.Y), profile.key))
-        for profile in camera.facts.declared.profiles
-        for pin in profile.pins
-        if ks.ROLES.get(pin.category) is Role.PHOTO
-        for media in pin.media
-    ]
-    rated = [(Fraction(r.Numerator, r.Denominator), p) for r, p in claims if r.Denominator]
-    fastest = sorted((entry for entry in rated if entry[0]), key=lambda entry: -entry[0])
-    yield from [Plan(plan.size, plan.profile, fps) for fps, plan in fastest][: _PLANS_TRIED // 2]
-    barred = {plan.size for rate, plan in claims if not rate.Numerator}
-    sizes = [size for size in camera.facts.abilities.photo_sizes if size not in barred]
-    yield from [Plan(size) for size in sizes][: _PLANS_TRIED // 2]
-
-
 class Photos:
     """Create the pin, `enter` sequence mode, change what the rule is about, then `shoot`."""
 
@@ -93,7 +76,7 @@ class Photos:
         camera.filter.close_pins()
         select_profile(camera, None if keep_profile else plan.profile)
         wanted = camera.facts.offer("PHOTOMODE").route.pin
-        for pin, sized in ranges_with(camera, Role.PHOTO, plan.size)[:_PLANS_TRIED]:
+        for pin, sized in ranges_with(camera, Role.PHOTO, plan.size)[:_RANGES_TRIED]:
             if pin == wanted and not camera.filter.try_create(pin, sized.as_format()):
                 self._pin = camera.filter.pins[pin]
                 timing = sized.timing
@@ -150,22 +133,9 @@ class Photos:
             raise Refused(f"the sequence gave {len(burst.frames)} of {count} frames")
         return burst
 
-    def lift_cap(self) -> int:
-        return self._camera.controls.set(Setting.of("PHOTOMAXFRAMERATE", 0, extended.Ratio()))
-
-    def first_that_works(self) -> tuple[Plan, Burst]:
-        """Leave the pin stopped in sequence mode, having measured it without a cap."""
-        reason = "the camera has no photo size"
-        for plan in plans(self._camera):
-            try:
-                self.create(plan)
-                self.enter()
-                if "PHOTOMAXFRAMERATE" in self._camera.facts.offers:
-                    self.lift_cap()
-                return plan, self.measure()
-            except CannotLook as stop:
-                reason = str(stop)
-        raise Unsupported(f"no photo sequence could be taken: {reason}")
+    def lift_cap(self) -> None:
+        if "PHOTOMAXFRAMERATE" in self._camera.facts.offers:
+            self._camera.controls.set(Setting.of("PHOTOMAXFRAMERATE", 0, extended.Ratio()))
 
     def _accepted(self, what: str, status: int) -> None:
         if status:

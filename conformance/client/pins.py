@@ -3,12 +3,13 @@
 from collections import deque
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from adapters import calls
 from adapters.transcript import frame_time
+from conformance.client.errors import CallFailed, CannotLook, Symptom
 from conformance.client.link import Link, identifier
-from conformance.stops import CannotLook, Violation
 from ksmedia import guids
 from ksmedia.status import status_name
 from ksmedia.streaming import ks
@@ -17,6 +18,7 @@ from ksmedia.streaming.ranges import Format, frame_room
 
 _MOST_READS = 8
 _LARGEST_FRAME = 512 * 2**20
+_stalled = partial(CallFailed, Symptom.PIN_DOES_NOT_STREAM)
 
 
 class Frame(NamedTuple):
@@ -42,6 +44,12 @@ class Burst(NamedTuple):
         if first.time is not None and last.time is not None and last.time > first.time:
             return last.time - first.time
         return max(1, last.arrived - self.started)
+
+    @property
+    def times(self) -> tuple[int, ...]:
+        """From the first frame."""
+        times = [frame.arrived if frame.time is None else frame.time for frame in self.frames]
+        return tuple(time - times[0] for time in times)
 
     @property
     def fps(self) -> Fraction:
@@ -81,7 +89,7 @@ class Pin:
 
     def move(self, goal: State) -> None:
         if self.try_move(goal):
-            raise Violation(f"the pin reaches {goal.name}", self._link.lines()[-1], "KS-3")
+            raise _stalled(f"the pin reaches {goal.name}", self._link.lines()[-1])
 
     def _step(self, state: State) -> int:
         request = self._property(ConnectionProperty.STATE, ks.KSPROPERTY_TYPE_SET)
@@ -125,8 +133,8 @@ class Pin:
         self.move(State.RUN)
         frames = self.collect(count)
         if len(frames) < count:
-            raise Violation(
-                f"pin {self.id} delivers frames in RUN", f"{len(frames)} of {count} came", "KS-3"
+            raise _stalled(
+                f"pin {self.id} delivers frames in RUN", f"{len(frames)} of {count} came"
             )
         return Burst(started, frames)
 
@@ -151,7 +159,7 @@ class Pin:
         answer = self._link.send(calls.QueueRead(self.handle, size))
         if answer.status:
             self._link.rule_out_bench(answer.status)
-            raise Violation(f"pin {self.id} takes a read", status_name(answer.status), "KS-3")
+            raise _stalled(f"pin {self.id} takes a read", status_name(answer.status))
         self._reads.append(answer.handle)
 
     def _framing(self) -> int:

@@ -3,11 +3,11 @@
 from contextlib import suppress
 
 from conformance.client.camera import Camera
-from conformance.legal.read_back import as_setting, same_state
-from conformance.stops import CannotLook, Hang, Unsupported, Violation
+from conformance.client.errors import CannotLook, Hang, Unsupported, Violation
 from ksmedia.controls.extended import FLAG_MASK
 from ksmedia.controls.model import Content
 from ksmedia.controls.settings import Reading, Setting
+from ksmedia.controls.state import as_setting, same_state
 from ksmedia.controls.table import BY_ID, BY_NAME
 from ksmedia.errors import MalformedError
 from ksmedia.streaming.ks import SECOND
@@ -41,7 +41,8 @@ def _changed(camera: Camera) -> list[str]:
     names: dict[str, None] = {}
     for name in camera.controls.touched:
         for each in (name, *(BY_ID[other].name for other in BY_NAME[name].affects)):
-            if each in camera.facts.abilities.readings and BY_NAME[each].settable:
+            offer = camera.facts.offers.get(each)
+            if offer and BY_NAME[each].settable and len(offer.first.data) >= BY_NAME[each].size:
                 names[each] = None
     # The field of view moves the window and resets zoom and regions; a scene moves the rest.
     leaders = ("DIGITALWINDOW", "FIELDOFVIEW2", "SCENEMODE", "ZOOM", "ROI_ISPCONTROL")

@@ -3,14 +3,23 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from adapters import calls
 from adapters.calls import Answer
 from conformance.client.camera import Camera
-from conformance.client.facts import Facts, Offer, Route
-from conformance.client.link import MAX_ROOM, Link, identifier
+from conformance.client.errors import (
+    CallFailed,
+    CannotLook,
+    EndOfCase,
+    Hang,
+    NotRun,
+    Symptom,
+    Unsupported,
+)
+from conformance.client.facts import Offer, Route, Survey
+from conformance.client.link import MAX_ROOM, identifier
 from conformance.client.restore import restore
-from conformance.stops import CannotLook, Hang, NotRun, Stop, Unsupported, fault
 from ksmedia import guids
 from ksmedia.controls.extended import FILTERSCOPE, HEADER_SIZE
 from ksmedia.controls.model import Content, Control
@@ -24,12 +33,13 @@ from ksmedia.streaming.ks import Role
 _PLAIN_GET = ks.KSPROPERTY_TYPE_GET
 # Windows may hand a driver the pre-filled header of a GET only when this flag asks it to.
 _COPYING_GET = ks.KSPROPERTY_TYPE_GET | ks.KSPROPERTY_TYPE_COPYPAYLOAD
+_get_failed = partial(CallFailed, Symptom.GET_FAILED)
 
 
-def survey(link: Link, *, fresh: bool, unsafe: bool) -> Facts:
-    sources = link.send(calls.ReadProfiles()).sources or ProfileSources()
-    facts = Facts(link.device.info, sources, fresh, unsafe)
-    camera = Camera(link, facts)
+def survey(camera: Camera) -> None:
+    """Fill in the camera's facts."""
+    link, facts = camera.link, camera.facts
+    facts.sources = link.send(calls.ReadProfiles()).sources or ProfileSources()
     try:
         facts.pins = camera.filter.factories()
         surveyor = _Surveyor(camera)
@@ -40,14 +50,13 @@ def survey(link: Link, *, fresh: bool, unsafe: bool) -> Facts:
         link.restoring = True
         with suppress(NotRun):
             camera.filter.close()
-    return facts
 
 
 def meet_partner(camera: Camera, reference: str) -> Camera:
     """Another camera of the machine, known well enough to select a profile and stream."""
     own = camera.facts
-    partner = Camera(
-        camera.link, Facts(own.info, ProfileSources(), own.fresh, own.unsafe), reference
+    partner = type(camera)(
+        camera.link, type(own)(own.info, ProfileSources(), own.fresh, own.unsafe), reference
     )
     camera.undo.append(lambda: restore(partner))
     partner.facts.pins = partner.filter.factories()
@@ -55,7 +64,7 @@ def meet_partner(camera: Camera, reference: str) -> Camera:
     return partner
 
 
-def get_form(facts: Facts) -> str:
+def get_form(facts: Survey) -> str:
     forms = {offer.route.get_flags for offer in facts.offers.values()}
     names = {_COPYING_GET: "with COPYPAYLOAD", _PLAIN_GET: "plain"}
     return " and ".join(name for form, name in names.items() if form in forms) or "not tried"
@@ -72,10 +81,10 @@ class _Surveyor:
         start = len(link.trace)
         try:
             offer = self._read(control, on_pin)
-        except Stop as stop:
+        except EndOfCase as ending:
             if link.device.halted:
                 raise
-            self._facts.unreadable[control.name] = (stop, link.lines(start))
+            self._facts.unreadable[control.name] = (ending, link.lines(start))
         else:
             if offer:
                 self._facts.offers[control.name] = offer
@@ -94,7 +103,7 @@ class _Surveyor:
                 self._camera.pin(factory.id)
             except (Hang, NotRun):
                 raise
-            except Stop:
+            except EndOfCase:
                 continue  # a rule about pins reports why
             for control in missing:
                 self.look_for(control, factory.id)
@@ -104,36 +113,38 @@ class _Surveyor:
         camera = self._camera
         handle = camera.filter.handle if on_pin is None else camera.pin(on_pin).handle
         group = guids.KSPROPERTYSETID_ExtendedCameraControl
-        probe = camera.link.request(handle, identifier(group, control.id, _PLAIN_GET))
-        if probe.status not in NEEDS_ROOM and probe.status != Status.SUCCESS:
+        size_query = camera.link.request(handle, identifier(group, control.id, _PLAIN_GET))
+        if size_query.status not in NEEDS_ROOM and size_query.status != Status.SUCCESS:
             support = identifier(group, control.id, ks.KSPROPERTY_TYPE_BASICSUPPORT)
             access = camera.link.request(handle, support, room=4)
             verbs = 0 if access.status else int.from_bytes(access.data, "little")
-            if not verbs or (probe.status in UNSUPPORTED and verbs & _PLAIN_GET):
+            if not verbs or (size_query.status in UNSUPPORTED and verbs & _PLAIN_GET):
                 return None
             if not verbs & _PLAIN_GET:
-                raise fault(control, "H-1", "a control that can be read", "it offers SET alone")
-        room = min(max(control.size, probe.returned), MAX_ROOM)
+                raise _get_failed("a control that can be read", "it offers SET alone", control)
+        room = min(max(control.size, size_query.returned), MAX_ROOM)
         route = Route(control, FILTERSCOPE, room, 0, on_pin is not None)
         if control.undefined_when_idle:
             route = replace(route, only_streaming=True)
         pins = self._pins_for(control) if on_pin is None else [on_pin]
         if not pins:
             raise Unsupported(f"the camera has no pin for {control.name}")
-        offer, statuses = self._first_answer(route, pins, probe)
+        offer, statuses = self._first_answer(route, pins, size_query)
         if not offer and Status.INVALID_DEVICE_STATE in statuses:
-            offer, statuses = self._first_answer(replace(route, only_streaming=True), pins, probe)
+            offer, statuses = self._first_answer(replace(route, only_streaming=True), pins, size_query)
         if not offer and control.content is Content.PHOTO_SIZE:
             # The control's own page has the caller name a photo size in the GET.
             photos = self._facts.pins_of(Role.PHOTO)
             for found in self._facts.cheap_ranges(photos[0].id)[:1] if photos else ():
                 asking = replace(route, question=found.size.pack())
-                offer, statuses = self._first_answer(asking, pins, probe)
+                offer, statuses = self._first_answer(asking, pins, size_query)
         if offer or statuses <= UNSUPPORTED or control.name == "METADATA":
             return offer  # METADATA is documented to fail where a pin has none
-        raise self._unreadable(route, pins, probe, statuses)
+        raise self._unreadable(route, pins, size_query, statuses)
 
-    def _unreadable(self, route: Route, pins: list[int], probe: Answer, statuses: set[int]) -> Stop:
+    def _unreadable(
+        self, route: Route, pins: list[int], size_query: Answer, statuses: set[int]
+    ) -> EndOfCase:
         control = route.control
         for status in statuses:
             self._camera.link.rule_out_bench(status)
@@ -141,13 +152,14 @@ class _Surveyor:
             return CannotLook(f"{control.name} cannot be read in any state that was tried")
         # A PinId that names no pin can corrupt a driver's memory, so only real ones are tried.
         others = [pin.id for pin in self._facts.pins if pin.streams and pin.id not in pins]
-        elsewhere, _ = self._first_answer(route, others, probe)
+        elsewhere, _ = self._first_answer(route, others, size_query)
         if elsewhere:
             scope = f"pin {pins[0]}" if control.pins else "the filter, 0xFFFFFFFF"
             observed = f"it answers only to PinId {elsewhere.route.pin}"
-            return fault(control, "H-4" if control.pins else "H-3", f"PinId is {scope}", observed)
+            symptom = Symptom.WRONG_PIN if control.pins else Symptom.WRONG_FILTER_SCOPE
+            return CallFailed(symptom, f"PinId is {scope}", observed, control)
         refusals = ", ".join(status_name(status) for status in sorted(statuses))
-        return fault(control, "H-1", "GET gives the header", f"GET gave {refusals}")
+        return _get_failed("GET gives the header", f"GET gave {refusals}", control)
 
     def _pins_for(self, control: Control) -> list[int]:
         if not control.pins:
@@ -160,7 +172,7 @@ class _Surveyor:
         return [pin.id for pin in pins] + [FILTERSCOPE] * control.may_answer_as_filter
 
     def _first_answer(
-        self, template: Route, pins: Sequence[int], probe: Answer
+        self, template: Route, pins: Sequence[int], size_query: Answer
     ) -> tuple[Offer | None, set[int]]:
         link, control = self._camera.link, template.control
         offers: list[Offer] = []
@@ -176,11 +188,11 @@ class _Surveyor:
                     continue
                 if len(answer.data) < HEADER_SIZE:
                     observed = f"GET gave {len(answer.data)} bytes"
-                    raise fault(control, "H-1", "a reply that begins with the header", observed)
+                    raise _get_failed("a reply that begins with the header", observed, control)
                 self._forms.sort(key=lambda other: other != route.get_flags)
                 first = Reading(control, answer.data)
                 echoed = (pin,) if first.header.PinId == pin else ()
-                offers.append(Offer(route, first, probe, echoed, link.lines(len(link.trace) - 1)))
+                offers.append(Offer(route, first, size_query, echoed, link.lines(len(link.trace) - 1)))
                 break
         if not offers:
             return None, statuses

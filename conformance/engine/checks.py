@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar, get_type_hints
+from typing import Any, Generic, NamedTuple, TypeVar, get_type_hints
 
 from hypothesis.strategies import SearchStrategy
 
-from conformance.catalogue import Rule, catalogue
+from adapters.seam import DeviceInfo
 from conformance.client.camera import Camera
-from conformance.client.facts import Facts
-from conformance.stops import Stop
+from conformance.client.errors import EndOfCase
+from conformance.client.facts import Survey
+from conformance.engine.catalogue import Rule
+from reports.record import DeviceReport, Result
 
 C = TypeVar("C")
 
@@ -24,19 +26,17 @@ class Subject(Generic[C]):
     share: float = 1  # of the depth's number of generated cases
     exhaustive: bool = False  # go on after a failure, to list every place that has the fault
     smaller: Callable[[C], Iterable[C]] | None = None  # to shrink a fixed case that fails
-    obstacle: Stop | None = None  # why no case can be tried
-
-
-Cases = Callable[[Facts], Iterable[Subject[C]]]
+    obstacle: EndOfCase | None = None  # why no case can be tried
 
 
 @dataclass(frozen=True)
 class Check:
-    """A rule with its test. Without one, the result comes from the declared profiles."""
+    """A rule with a test and its cases, or with results that follow from the survey alone."""
 
     rule: Rule
-    test: Callable[[Camera, Any], None] | None = None
-    cases: Cases[Any] | None = None
+    test: Callable[[Any, Any], None] | None = None
+    cases: Callable[[Any], Iterable[Subject[Any]]] | None = None
+    static: Callable[[Any], list[Result]] | None = None
 
     @property
     def case_type(self) -> Any:
@@ -44,10 +44,9 @@ class Check:
         return list(get_type_hints(self.test).values())[1]
 
 
-def rule(rule_id: str, cases: Cases[C]) -> Callable[[Callable[[Camera, C], None]], Check]:
-    """Make a test the check of a rule. Annotate its case: a replay rebuilds it as that type."""
-    return lambda test: Check(catalogue()[rule_id], test, cases)
+class Rulebook(NamedTuple):
+    """What the engine needs of the rules, besides their checks."""
 
-
-def once(_: Facts) -> Iterable[Subject[None]]:
-    return [Subject(fixed=[None])]
+    camera: type[Camera]
+    facts: type[Survey]
+    describe: Callable[[DeviceInfo, Any], DeviceReport]

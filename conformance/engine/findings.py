@@ -17,8 +17,8 @@ from adapters.recording.entries import (
     Session,
     SessionEnd,
 )
-from conformance.catalogue import catalogue
-from conformance.engine.judgement import Verdict
+from conformance.engine.catalogue import catalogue
+from conformance.engine.judgement import Judged
 from reports.record import FINDINGS, Outcome, Result
 
 
@@ -29,10 +29,10 @@ class Finding(Struct, frozen=True):
 
 
 def reproduction(
-    session: Session, survey: list[Exchange], found_by: str, found_in: str, verdict: Verdict
+    session: Session, survey: list[Exchange], found_by: str, found_in: str, shown: Judged
 ) -> str:
     """A whole recording of just the survey and the case that shows this finding."""
-    result, trial = verdict
+    result, trial = shown
     focus = Focus(result.rule, result.subject, found_by, found_in, result.intermittent)
     entries: list[Entry] = [
         msgspec.structs.replace(session, rules=(found_by,), focus=focus),

@@ -6,9 +6,17 @@ from typing import NamedTuple
 import msgspec
 
 from adapters.calls import Exchange
-from conformance.catalogue import Rule, catalogue
+from conformance.client.errors import (
+    BenchFault,
+    CannotLook,
+    EndOfCase,
+    NotRun,
+    Unsupported,
+    Violation,
+)
+from conformance.engine.blame import filed_under
+from conformance.engine.catalogue import Rule, catalogue
 from conformance.engine.checks import Subject
-from conformance.stops import BenchFault, CannotLook, NotRun, Stop, Unsupported, Violation
 from ksmedia.controls.table import BY_SDK_NAME
 from reports.record import Outcome, Result
 
@@ -25,14 +33,14 @@ class Trial:
     """One case, run once."""
 
     case: bytes | None  # as JSON; None if there was no case to run
-    stop: Stop | None
+    ending: EndOfCase | None
     calls: tuple[str, ...] = ()
     notes: list[str] = field(default_factory=list)
     exchanges: list[Exchange] = field(default_factory=list)
     duration: int = 0
 
 
-class Verdict(NamedTuple):
+class Judged(NamedTuple):
     result: Result
     trial: Trial | None = None  # the one that shows a finding
 
@@ -44,15 +52,14 @@ class Judgement:
         self._passed: set[bytes | None] = set()
         self._notes: dict[str, None] = {}
         self._faults: dict[tuple[str, str], list[Trial]] = {}
-        self._stops: list[Stop] = []
+        self._endings: list[EndOfCase] = []
 
     def fault_of(self, trial: Trial) -> tuple[str, str] | None:
         """The rule and subject under which the trial's violation belongs."""
-        if not isinstance(trial.stop, Violation):
+        if not isinstance(trial.ending, Violation):
             return None
-        if not trial.stop.rule:
-            return self._rule.id, trial.stop.subject or self._subject.name
-        return trial.stop.rule, trial.stop.subject
+        rule, subject = filed_under(trial.ending)
+        return (rule, subject) if rule else (self._rule.id, subject or self._subject.name)
 
     def is_own(self, trial: Trial) -> bool:
         return (self.fault_of(trial) or ("",))[0] == self._rule.id
@@ -61,43 +68,43 @@ class Judgement:
         fault = self.fault_of(trial)
         if fault:
             self._faults.setdefault(fault, []).append(trial)
-        elif trial.stop:
-            self._stops.append(trial.stop)
+        elif trial.ending:
+            self._endings.append(trial.ending)
         else:
             self._passed.add(trial.case)
             self._notes.update(dict.fromkeys(trial.notes))
 
-    def verdicts(self) -> list[Verdict]:
+    def judged(self) -> list[Judged]:
         findings = [self._finding(*fault, trials) for fault, trials in self._faults.items()]
         if any(rule == self._rule.id for rule, _ in self._faults):
             return findings
-        return [Verdict(self._own_result()), *findings]
+        return [Judged(self._own_result()), *findings]
 
-    def _finding(self, rule_id: str, subject: str, trials: list[Trial]) -> Verdict:
+    def _finding(self, rule_id: str, subject: str, trials: list[Trial]) -> Judged:
         intermittent = any(trial.case in self._passed for trial in trials)
         others: dict[str, None] = {}
         if intermittent or self._subject.exhaustive:
             shown = trials[0]
         else:
             shown = min(reversed(trials), key=lambda trial: len(trial.calls))
-        assert isinstance(shown.stop, Violation)
+        assert isinstance(shown.ending, Violation)
         if self._subject.exhaustive:
-            others = {t.stop.observed: None for t in trials if isinstance(t.stop, Violation)}
-            del others[shown.stop.observed]
+            others = {t.ending.observed: None for t in trials if isinstance(t.ending, Violation)}
+            del others[shown.ending.observed]
         owner = catalogue()[rule_id]
         result = _linked(owner, subject).result(
             owner.when_broken,
             subject,
             examples=len(self._passed | {trial.case for trial in trials}),
-            expected=shown.stop.expected,
-            observed=shown.stop.observed,
+            expected=shown.ending.expected,
+            observed=shown.ending.observed,
         )
         details = {
             "calls": shown.calls,
             "also_observed": tuple(others),
             "intermittent": intermittent,
         }
-        return Verdict(msgspec.structs.replace(result, **details), shown)
+        return Judged(msgspec.structs.replace(result, **details), shown)
 
     def _own_result(self) -> Result:
         rule, name, looked = (
@@ -111,13 +118,13 @@ class Judgement:
             result = rule.result(Outcome.NOT_RUN, name, examples=looked, observed=blocked)
             return msgspec.structs.replace(result, blocked_by=blocker)
         for kind, outcome in _OUTCOMES:
-            stop = next((stop for stop in self._stops if isinstance(stop, kind)), None)
-            if stop and (not looked or isinstance(stop, BenchFault | NotRun)):
-                return rule.result(outcome, name, examples=looked, observed=str(stop))
+            ending = next((ending for ending in self._endings if isinstance(ending, kind)), None)
+            if ending and (not looked or isinstance(ending, BenchFault | NotRun)):
+                return rule.result(outcome, name, examples=looked, observed=str(ending))
         if not looked:
             return rule.result(Outcome.NOT_OBSERVABLE, name, observed="there was no case to try")
         remarks = list(self._notes)
-        unseen = [str(stop) for stop in self._stops if isinstance(stop, CannotLook)]
+        unseen = [str(ending) for ending in self._endings if isinstance(ending, CannotLook)]
         unseen += [blocked] * sum(map(len, self._faults.values()))
         if unseen:
             remarks.append(f"{len(unseen)} more could not be judged ({unseen[0]})")
@@ -127,6 +134,6 @@ class Judgement:
 def _linked(rule: Rule, subject: str) -> Rule:
     """A result about one control links to that control's page."""
     control = BY_SDK_NAME.get(subject)
-    if control and rule.id.partition("-")[0] in ("H", "C", "S"):
+    if control and rule.on_control_page:
         return msgspec.structs.replace(rule, source=control.source)
     return rule

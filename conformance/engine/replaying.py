@@ -1,28 +1,33 @@
-"""Benches whose cases come from a recording."""
+"""Runs whose cases come from a recording."""
 
 from typing import Any
 
-from adapters.blocklist import Withholding
+from adapters.blocklist import Blocklist
 from adapters.calls import Answer, Call, Channel
 from adapters.recording.entries import SURVEY, Session
 from adapters.recording.reader import RecordedCase, Recording
 from adapters.recording.recorder import Recorder
 from adapters.recording.replay import ReplayChannel
+from conformance.client.errors import NotRun, Unsupported
 from conformance.client.link import Device
-from conformance.engine.bench import Bench, Round
-from conformance.engine.checks import Check, Subject
+from conformance.engine.checks import Check, Rulebook, Subject
+from conformance.engine.device_run import DeviceRun, Round
 from conformance.engine.findings import Finding
 from conformance.engine.judgement import Judgement, Trial
-from conformance.stops import NotRun, Unsupported
 
 
-class ReplayBench(Bench):
+class ReplayRun(DeviceRun):
     """Judges the recorded bytes again with the installed rules. No verdict is ever stored."""
 
     def __init__(
-        self, device: Device, recording: Recording, replay: ReplayChannel, recorder: Recorder | None
+        self,
+        rulebook: Rulebook,
+        device: Device,
+        recording: Recording,
+        replay: ReplayChannel,
+        recorder: Recorder | None,
     ) -> None:
-        super().__init__(device, recording.session, 0, recorder)
+        super().__init__(rulebook, device, recording.session, 0, recorder)
         self._recording = recording
         self._replay = replay
         surveys: list[RecordedCase | None] = list(recording.cases(SURVEY, ""))
@@ -66,11 +71,13 @@ class ReplayBench(Bench):
         judgement.add(self._watched(Trial(None, NotRun(reason))))
 
 
-class RetestBench(Bench):
+class RetestRun(DeviceRun):
     """Runs the one case of a failure's recording on a live device."""
 
-    def __init__(self, device: Device, session: Session, failure: Recording, tries: int) -> None:
-        super().__init__(device, session, 0)
+    def __init__(
+        self, rulebook: Rulebook, device: Device, session: Session, failure: Recording, tries: int
+    ) -> None:
+        super().__init__(rulebook, device, session, 0)
         self._failure = failure
         self._tries = tries
 
@@ -105,7 +112,7 @@ class Switch:
         return self.current.send(call)
 
 
-class ResumeBench(ReplayBench):
+class ResumeRun(ReplayRun):
     """Carries over the rules that an earlier run finished, by replaying them, and runs the rest.
 
     Both pass through the recorder, so the new recording is whole.
@@ -113,41 +120,42 @@ class ResumeBench(ReplayBench):
 
     def __init__(
         self,
+        rulebook: Rulebook,
         device: Device,
         recording: Recording,
         switch: Switch,
         recorder: Recorder,
-        withholding: Withholding,
+        blocklist: Blocklist,
         examples: int,
     ) -> None:
-        super().__init__(device, recording, switch.replay, recorder)
+        super().__init__(rulebook, device, recording, switch.replay, recorder)
         self.examples = examples
         self._switch = switch
         self._writer = recorder
-        self._withholding = withholding
+        self._blocklist = blocklist
         self._carried = {r for r, end in recording.finished_rules.items() if not end.troubled}
         self._surveys = self._surveys[-1:] if self._carried else []
 
     @property
     def incomplete(self) -> str:
-        return super(ReplayBench, self).incomplete
+        return super(ReplayRun, self).incomplete
 
     def generates(self, check: Check) -> bool:
         return check.rule.id not in self._carried and super().generates(check)
 
     def _go_live(self, live: bool) -> None:
         self._switch.current = self._switch.live if live else self._switch.replay
-        self._withholding.active = live
+        self._blocklist.active = live
         self._writer.durable = live and not self.device.info.simulated
 
     def _take_survey(self) -> Trial:
         self._go_live(not self._surveys)
-        return super()._take_survey() if self._surveys else Bench._take_survey(self)
+        return super()._take_survey() if self._surveys else DeviceRun._take_survey(self)
 
     def _supply(self, check: Check, subject: Subject[Any], judgement: Judgement) -> Round | None:
         self._go_live(check.rule.id not in self._carried)
         if check.rule.id not in self._carried:
-            return Bench._supply(self, check, subject, judgement)
+            return DeviceRun._supply(self, check, subject, judgement)
         super()._supply(check, subject, judgement)
         self.revive()  # a hang that is carried over says nothing about the restarted device
         return None

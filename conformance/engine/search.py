@@ -10,9 +10,9 @@ from hypothesis import HealthCheck, Phase, Verbosity
 from hypothesis.strategies import SearchStrategy
 
 from adapters.recording.entries import ENCODER
+from conformance.client.errors import BenchFault, Hang, NotRun
 from conformance.engine.checks import Subject
 from conformance.engine.judgement import Judgement, Trial
-from conformance.stops import BenchFault, Hang, NotRun
 from ksmedia.streaming.ks import SECOND
 
 # Shrinking drives the device, so it is bounded in cases and, on hardware, in the device's time.
@@ -124,12 +124,12 @@ class Search:
         slow = trial.duration >= self._timeout and not self._free
         if slow and not self._judgement.is_own(trial):
             raise _Enough  # the rule that owns the fault will spend the time
-        if trial.exchanges and not self._trial(case).stop:
+        if trial.exchanges and not self._trial(case).ending:
             raise _Enough
 
     def _trial(self, case: Any) -> Trial:
         trial = self._run(case)
         self._judgement.add(trial)
-        if isinstance(trial.stop, BenchFault | NotRun | Hang):
+        if isinstance(trial.ending, BenchFault | NotRun | Hang):
             raise _Enough
         return trial

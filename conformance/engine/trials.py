@@ -6,9 +6,17 @@ from contextlib import suppress
 from typing import Any
 
 from conformance.client.camera import Camera
+from conformance.client.errors import (
+    BenchFault,
+    CallFailed,
+    EndOfCase,
+    Hang,
+    NotRun,
+    Symptom,
+    Violation,
+)
 from conformance.client.restore import STEERING, restore
 from conformance.engine.judgement import Trial
-from conformance.stops import BenchFault, Hang, NotRun, Stop, Violation, fault
 from ksmedia.controls.table import BY_SDK_NAME
 from ksmedia.errors import MalformedError
 
@@ -17,14 +25,13 @@ class SuiteError(NotRun):
     """A bug in a rule. It is never the driver's failure, and never a pass."""
 
 
-def stop_for(error: Exception, subject: str) -> Stop:
-    if isinstance(error, Stop):
+def ending_for(error: Exception, subject: str) -> EndOfCase:
+    if isinstance(error, EndOfCase):
         return error.with_traceback(None)
     if isinstance(error, MalformedError):
-        expected, control = "a reply that holds what its sizes say", BY_SDK_NAME.get(subject)
-        if control:
-            return fault(control, "H-7", expected, str(error))
-        return Violation(expected, str(error), "KS-2")
+        control = BY_SDK_NAME.get(subject)
+        symptom = Symptom.SHORT_PAYLOAD if control else Symptom.MALFORMED_REPLY
+        return CallFailed(symptom, "a reply that holds what its sizes say", str(error), control)
     place = traceback.extract_tb(error.__traceback__)[-1]
     return SuiteError(f"internal error in {place.name}, line {place.lineno}: {error!r}")
 
@@ -38,14 +45,14 @@ def run_case(
         try:
             test(camera, case)
         except Exception as error:
-            trial.stop = stop_for(error, subject)
-        if isinstance(trial.stop, Violation):
-            trial.calls = camera.calls_showing(trial.stop)
-        if trial.stop and link.trace and not isinstance(trial.stop, Hang | NotRun):
+            trial.ending = ending_for(error, subject)
+        if isinstance(trial.ending, Violation):
+            trial.calls = camera.calls_showing(trial.ending)
+        if trial.ending and link.trace and not isinstance(trial.ending, Hang | NotRun):
             try:
                 link.check_presence()
             except BenchFault as gone:
-                trial.stop = gone
+                trial.ending = gone
     finally:
         stuck = _clean_up(camera, trial)
     trial.notes, trial.exchanges, trial.duration = camera.notes, link.trace, link.now
@@ -61,10 +68,10 @@ def _clean_up(camera: Camera, trial: Trial) -> list[str]:
     with suppress(NotRun):
         try:
             return restore(camera)
-        except (Hang, BenchFault) as stop:
-            if isinstance(stop, Hang):
-                trial.stop, trial.calls = stop, camera.link.lines()
-            elif not trial.stop:
-                trial.stop = stop
+        except (Hang, BenchFault) as ending:
+            if isinstance(ending, Hang):
+                trial.ending, trial.calls = ending, camera.link.lines()
+            elif not trial.ending:
+                trial.ending = ending
             return list(camera.controls.touched)
     return list(camera.controls.touched) if camera.link.device.halted and camera.link.trace else []

@@ -7,9 +7,10 @@ from pathlib import Path
 
 import msgspec
 
-from conformance.catalogue import catalogue
+from conformance.engine.catalogue import catalogue
 from conformance.engine.findings import Finding, merged
-from conformance.options import suite_version
+from conformance.engine.options import suite_version
+from conformance.engine.plots import Plots
 from conformance.running.plan import Job, Share, Target
 from conformance.running.recordings import call_in_flight, join_parts
 from conformance.running.worker import Progress
@@ -106,16 +107,9 @@ class Collector:
             key=lambda part: len(part.facts),
             default=DeviceReport(name=target.spec, simulated=simulated),
         )
-        grids = {grid.range: grid for part in parts for grid in part.size_grids}
-        for name, grid in grids.items():
-            tried = (
-                size
-                for part in parts
-                for each in part.size_grids
-                if each.range == name
-                for size in each.tried
-            )
-            grids[name] = msgspec.structs.replace(grid, tried=tuple(dict.fromkeys(tried)))
+        plots = Plots()
+        for part in parts:
+            plots.add([*part.photo_sequences, *part.size_grids])
         return msgspec.structs.replace(
             fullest,
             spec=target.spec,
@@ -124,8 +118,8 @@ class Collector:
             incomplete=next(
                 (part.incomplete for part in parts if part.incomplete), target.shortfall
             ),
-            photo_sequences=[sequence for part in parts for sequence in part.photo_sequences],
-            size_grids=list(grids.values()),
+            photo_sequences=list(plots.sequences.values()),
+            size_grids=list(plots.grids.values()),
             results=[],
         )
 

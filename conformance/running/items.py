@@ -7,10 +7,10 @@ import msgspec
 import pytest
 
 from conformance.engine.checks import Check
+from conformance.rules.suite import checks_in
 from conformance.running.controller import item_name
 from conformance.running.plan import Job, Share
 from conformance.running.worker import Progress, Worker
-from conformance.suite import checks_in
 from reports.allure_results import decorate_current_test
 from reports.record import UNCHECKED, Outcome, Result, worst
 from reports.text import full_text, printable

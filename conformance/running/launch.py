@@ -9,16 +9,16 @@ from pathlib import Path
 
 import pytest
 
+from conformance.rules.suite import test_modules
 from conformance.running import remote
 from conformance.running.collector import INTERRUPTED, Collector
 from conformance.running.controller import Controller
 from conformance.running.plan import local_processes
-from conformance.suite import test_modules
 
 _SEALED = (
     "--noconftest", "--disable-plugin-autoload",
     "--assert=plain", "--capture=no", "-p", "no:cacheprovider", "-p", "no:faulthandler",
-    "-p", "conformance.plugin", "--import-mode=importlib", "-q", "--tb=short",
+    "-p", "conformance.running.plugin", "--import-mode=importlib", "-q", "--tb=short",
 )  # fmt: skip
 
 

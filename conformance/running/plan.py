@@ -11,8 +11,8 @@ from msgspec import Struct
 from adapters.calls import Call
 from adapters.recording.reader import Recording
 from adapters.specs import check_spec, recording_of, scheme_of
-from conformance.catalogue import catalogue, select
-from conformance.options import Depth, Options, RemoteBench
+from conformance.engine.catalogue import catalogue, select
+from conformance.engine.options import Depth, Options, RemoteBench
 from ksmedia.errors import InputError
 from ksmedia.packages.package import read_package
 from ksmedia.registry import CameraInterface

@@ -12,7 +12,7 @@ from typing import Any
 import execnet
 
 from adapters.recording.recorder import FileSink
-from conformance.options import RemoteBench, suite_version
+from conformance.engine.options import RemoteBench, suite_version
 
 _PACKAGES = ("adapters", "conformance", "ksmedia", "reports", "strategies")
 # A dead link then ends within half a minute, and no prompt can hold up a night's run.

@@ -13,17 +13,17 @@ from adapters.live import LiveChannel
 from adapters.recording.reader import Recording
 from adapters.seam import Adapter, DeviceUnavailableError
 from adapters.specs import open_adapter
-from conformance.catalogue import catalogue
 from conformance.client.link import Device
+from conformance.engine.catalogue import catalogue
 from conformance.engine.findings import Finding, merged
-from conformance.engine.opening import new_session, open_bench
-from conformance.engine.replaying import RetestBench
-from conformance.options import Options
+from conformance.engine.options import Options
+from conformance.engine.replaying import RetestRun
+from conformance.rules.suite import RULEBOOK, all_checks
 from conformance.running.collector import INTERRUPTED
 from conformance.running.interrupts import deferring_interrupts
 from conformance.running.locks import owning
+from conformance.running.opening import new_session, open_run
 from conformance.running.plan import not_installed
-from conformance.suite import all_checks
 from ksmedia.packages.package import read_package
 from reports.record import FINDINGS, UNCHECKED, DeviceReport, Outcome
 
@@ -38,12 +38,12 @@ class Fate(StrEnum):
 
 def judge_recording(path: Path) -> tuple[DeviceReport, list[Finding]]:
     """The device with all its results, and the findings among them."""
-    with open_bench(f"replay:{path}", Options()) as bench:
-        session, checks = bench.session, all_checks()
+    with open_run(f"replay:{path}", Options()) as run:
+        session, checks = run.session, all_checks()
         findings = merged(
-            f for rule in session.rules if rule in checks for f in bench.judge(checks[rule])
+            f for rule in session.rules if rule in checks for f in run.judge(checks[rule])
         )
-        device = bench.describe()
+        device = run.describe()
     device.spec = f"replay:{path}"
     device.incomplete = not_installed(session.rules) or device.incomplete
     if focus := session.focus:
@@ -116,10 +116,10 @@ class Retester:
                 new_session(info, self._options), unsafe=then.unsafe, required=then.required
             )
             tries = _TRIES_IF_INTERMITTENT if failure.result.intermittent else 1
-            bench = RetestBench(device, session, recording, tries)
-            results = [f.result for f in merged(bench.judge(all_checks()[focus.found_by]))]
+            run = RetestRun(RULEBOOK, device, session, recording, tries)
+            results = [f.result for f in merged(run.judge(all_checks()[focus.found_by]))]
         self._halted = device.halted
-        report = bench.describe()
+        report = run.describe()
         report.spec, report.results = self._spec, results
         return report
 

@@ -14,13 +14,13 @@ from adapters.ioctl import list_cameras
 from adapters.recording.recorder import FileSink, Sink
 from adapters.seam import Adapter, DeviceUnavailableError
 from adapters.specs import open_adapter, recording_of
-from conformance.catalogue import catalogue
-from conformance.engine.bench import Bench
+from conformance.engine.catalogue import catalogue
+from conformance.engine.device_run import DeviceRun
 from conformance.engine.findings import Finding
-from conformance.engine.opening import Wiring, open_bench
+from conformance.rules.suite import all_checks
 from conformance.running.locks import owning
+from conformance.running.opening import Wiring, open_run
 from conformance.running.plan import Job, Share
-from conformance.suite import all_checks
 from ksmedia.errors import InputError
 from reports.host import host_facts
 from reports.record import DeviceReport, Outcome
@@ -53,25 +53,27 @@ class Worker:
         self._job = job
         self._interrupted = interrupted
         self._remote_sink = remote_sink
-        self._station: _Station | None = None
+        self._opened: _OpenDevice | None = None
         self._deadline = time.monotonic() + job.options.budget
 
     def judge(self, share: Share, rule: str) -> Progress:
-        if not self._station or self._station.share != share:
+        if not self._opened or self._opened.share != share:
             self.close()
             left = len(self._job.shares) - self._job.shares.index(share)
             now = time.monotonic()
             until = now + (self._deadline - now) / left if self._job.options.budget else 0
-            self._station = _Station(self._job, share, self._interrupted, until, self._remote_sink)
-        return self._station.judge(rule)
+            self._opened = _OpenDevice(
+                self._job, share, self._interrupted, until, self._remote_sink
+            )
+        return self._opened.judge(rule)
 
     def close(self) -> None:
-        station, self._station = self._station, None
-        if station:
-            station.close()
+        opened, self._opened = self._opened, None
+        if opened:
+            opened.close()
 
 
-class _Station:
+class _OpenDevice:
     """One device, from its lock to its shutdown."""
 
     def __init__(
@@ -90,7 +92,7 @@ class _Station:
         self._recover = (self._target.bench or job.options).recover
         self._recovery = ""
         self._adapter: Adapter | None = None
-        self._bench: Bench | None = None
+        self._run: DeviceRun | None = None
         self._obstacle = self._usage_error = ""
         self._last: DeviceReport | None = None
         self._generating: list[str] | None = None
@@ -98,12 +100,12 @@ class _Station:
     def judge(self, rule: str) -> Progress:
         findings = []
         try:
-            if not (self._bench or self._obstacle):
+            if not (self._run or self._obstacle):
                 self._open()
-            if self._bench and not self._usage_error:
-                findings = self._bench.judge(all_checks()[rule], self._slice_end(self._bench, rule))
-                if self._bench.device.halted and self._recover and not self._recovery:
-                    self._revive(self._bench)
+            if self._run and not self._usage_error:
+                findings = self._run.judge(all_checks()[rule], self._slice_end(self._run, rule))
+                if self._run.device.halted and self._recover and not self._recovery:
+                    self._revive(self._run)
         except InputError as error:
             self._obstacle = self._usage_error = str(error)
         if not findings:
@@ -116,7 +118,7 @@ class _Station:
         self._stack.close()
 
     def _news(self) -> DeviceReport | None:
-        now = self._bench.describe() if self._bench else DeviceReport(name=self._target.spec)
+        now = self._run.describe() if self._run else DeviceReport(name=self._target.spec)
         now.incomplete = self._obstacle or now.incomplete
         if self._adapter:
             now.facts |= bench_facts() | {"in use": "yes" if " in use " in now.incomplete else "no"}
@@ -134,8 +136,8 @@ class _Station:
                     owning(self._adapter.describe(), self._job.id, self._wiring.interrupted)
                 )
                 self._stack.callback(self._shut_down)
-            self._bench = self._stack.enter_context(
-                open_bench(self._adapter or spec, self._job.options, self._wiring)
+            self._run = self._stack.enter_context(
+                open_run(self._adapter or spec, self._job.options, self._wiring)
             )
         except InputError:
             raise
@@ -147,9 +149,9 @@ class _Station:
             return
         earlier: dict[tuple[str, str], list[object]] = {}
         for stored in self._job.earlier:
-            if stored.device == self._bench.device.info.name:
+            if stored.device == self._run.device.info.name:
                 earlier.setdefault((stored.rule, stored.subject), []).append(stored.case)
-        self._bench.earlier = earlier
+        self._run.earlier = earlier
 
     def _find_adapter(self) -> Adapter:
         try:
@@ -165,17 +167,17 @@ class _Station:
         if adapter:
             adapter.shutdown()
 
-    def _revive(self, bench: Bench) -> None:
-        live, withholding = self._wiring.live, self._wiring.withholding
-        if not (live and withholding):
+    def _revive(self, run: DeviceRun) -> None:
+        live, blocklist = self._wiring.live, self._wiring.blocklist
+        if not (live and blocklist):
             return
         self._shut_down()
         self._adapter = self._after_recovery()
         if self._adapter:
             live.switch_to(self._adapter)
-            if bench.hung_on:
-                withholding.withhold(bench.hung_on)
-            bench.revive()
+            if run.hung_on:
+                blocklist.add(run.hung_on)
+            run.revive()
 
     def _after_recovery(self) -> Adapter | None:
         """Run the team's command, once, and look for the camera again."""
@@ -202,13 +204,13 @@ class _Station:
             return adapter
         return None
 
-    def _slice_end(self, bench: Bench, rule: str) -> float:
+    def _slice_end(self, run: DeviceRun, rule: str) -> float:
         """An even part of the time that is left, for each rule that can use it."""
         if not self._until:
             return 0
         if self._generating is None:
             rules = self._job.rules_of(self.share)
-            self._generating = [each for each in rules if bench.generates(all_checks()[each])]
+            self._generating = [each for each in rules if run.generates(all_checks()[each])]
         if rule not in self._generating:
             return 0
         now = time.monotonic()

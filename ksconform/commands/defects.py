@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from statistics import median
 
-from conformance.power import Row, matrix
+from conformance.running.defect_matrix import Row, matrix
 from reports.terminal import new_console, say
 
 

@@ -7,7 +7,7 @@ from threading import Event
 from rich.console import Console
 
 from adapters.ioctl import list_cameras
-from conformance.options import DEFAULT_TIMEOUT, Options
+from conformance.engine.options import DEFAULT_TIMEOUT, Options
 from conformance.running.plan import make_job
 from conformance.running.worker import Worker, bench_facts
 from ksmedia.errors import InputError

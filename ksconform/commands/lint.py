@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from conformance.declared import lint
+from conformance.rules.profiles.declared import lint
 from ksconform.finishing import Allowances, make_room, report_of, store
 from reports.terminal import new_console, say, show_report
 

@@ -7,7 +7,7 @@ from rich.console import Console
 
 from adapters.specs import check_spec
 from conformance.engine.findings import Finding
-from conformance.options import Options
+from conformance.engine.options import Options
 from conformance.running.retest import Fate, Retester, judge_recording
 from ksconform.finishing import make_room, report_of, store
 from ksmedia.errors import InputError

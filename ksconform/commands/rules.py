@@ -6,7 +6,7 @@ from textwrap import wrap
 
 from rich.console import Console
 
-from conformance.catalogue import Rule, select
+from conformance.engine.catalogue import Rule, select
 from reports.terminal import new_console, say, write_out
 
 _INTRODUCTION = """\

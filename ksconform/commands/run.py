@@ -7,8 +7,8 @@ from pathlib import Path
 
 from rich.console import Console
 
-from conformance import catalogue
-from conformance.options import Depth
+from conformance.engine import catalogue
+from conformance.engine.options import Depth
 from conformance.running.collector import Collector
 from conformance.running.interrupts import deferring_interrupts
 from conformance.running.launch import launch

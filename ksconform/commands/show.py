@@ -5,7 +5,7 @@ from pathlib import Path
 from adapters.recording.entries import SURVEY
 from adapters.recording.reader import Recording
 from adapters.transcript import transcript
-from conformance.catalogue import select
+from conformance.engine.catalogue import select
 from ksmedia.controls.model import SDK_PREFIX
 from ksmedia.controls.table import BY_NAME
 from ksmedia.errors import InputError

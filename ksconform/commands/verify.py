@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from conformance import catalogue
-from conformance.options import suite_version
+from conformance.engine import catalogue
+from conformance.engine.options import suite_version
 from conformance.running.retest import judge_recording
 from ksmedia.errors import InputError
 from reports import certificate

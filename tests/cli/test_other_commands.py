@@ -5,8 +5,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from conformance.catalogue import catalogue
-from conformance.suite import all_checks
+from conformance.engine.catalogue import catalogue
+from conformance.rules.suite import all_checks
 from ksconform.commands.rules import markdown
 from tests.running import PROJECT, SAMPLES, ksconform, one_line, report_in, result_of
 

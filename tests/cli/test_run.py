@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from conformance.catalogue import catalogue
+from conformance.engine.catalogue import catalogue
 from tests.running import (
     COMMAND,
     CONTROL,

@@ -34,10 +34,10 @@ def test_the_recording_gives_the_verdicts_of_its_live_run(tmp_path):
     assert rules_with(replayed, "passed") == {"M-8", "M-12", "CC-13", "MI-8", "V1-1"}
 
 
-def test_the_saved_failure_fails_offline_and_is_fixed_on_a_likeness(tmp_path):
+def test_the_saved_failure_fails_offline_and_is_fixed_on_a_copy(tmp_path):
     assert "Version=2" in ksconform("replay", RUN / "failures", cwd=tmp_path, status=1).stdout
-    likeness = f"sim:{SAMPLES}/camera-1.toml"
-    done = ksconform("replay", RUN / "failures", "--device", likeness, cwd=tmp_path, status=0)
+    copy = f"sim:{SAMPLES}/camera-1.toml"
+    done = ksconform("replay", RUN / "failures", "--device", copy, cwd=tmp_path, status=0)
     assert done.stdout.startswith("fixed")
 
 

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from conformance.catalogue import catalogue
+from conformance.engine.catalogue import catalogue
 from ksconform.finishing import report_of
 from ksmedia.errors import InputError
 from reports.compare import apply_baseline, changes

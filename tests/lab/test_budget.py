@@ -4,7 +4,7 @@ import time
 from threading import Event
 
 from adapters.simulator import Simulator
-from conformance.options import Options
+from conformance.engine.options import Options
 from conformance.running.plan import make_job
 from conformance.running.worker import Worker
 

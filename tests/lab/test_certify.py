@@ -4,7 +4,7 @@ import shutil
 import msgspec
 import pytest
 
-from conformance import catalogue
+from conformance.engine import catalogue
 from ksconform.cli import main
 from reports import certificate
 from reports.record import Outcome, read_report, write_report

@@ -108,7 +108,7 @@ def test_another_version_and_a_dark_bench_are_refused_and_the_rest_runs(lab, ssh
     older = lab.folder / "older"
     for package in ("adapters", "conformance", "ksmedia", "reports", "strategies"):
         shutil.copytree(PROJECT / package, older / package)
-    with (older / "conformance" / "probes.py").open("a") as source:
+    with (older / "conformance" / "conftest.py").open("a") as source:
         source.write("# another build\n")
     (lab.folder / "lab.toml").write_text(
         bench(lab, ssh_config, "old", "stand-in:a", path=older)

@@ -72,7 +72,7 @@ def test_the_call_in_flight_is_the_last_line_and_resume_does_not_send_it_again(l
         report = report_in(lab.folder / "out")
         assert len(lab.sets_of("a")) == 1
         assert rules_with(report, "passed") == ALL_OF_THEM - {"M-1", "M-15"}
-        assert "withheld" in result_of(report, "M-1", "not_run")["observed"]
+        assert "was not sent" in result_of(report, "M-1", "not_run")["observed"]
         assert replayed(lab.folder / "out" / "session.jsonl") == outcomes(report)
 
 
@@ -85,7 +85,7 @@ def test_a_first_get_that_ends_the_machine_costs_only_that_control(lab):
     assert rules_with(report, "passed") == {"H-2", "M-1"}
     missed = result_of(report, "H-2", "not_run")
     assert missed["subject"].endswith("_ISO")
-    assert "withheld" in missed["observed"]
+    assert "was not sent" in missed["observed"]
     assert replayed(lab.folder / "out" / "session.jsonl") == outcomes(report)
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from hypothesis import HealthCheck, settings
 
-from conformance.declared import STATIC_RULES, Declarations
+from conformance.rules.profiles.declared import STATIC_RULES, Declarations
 from ksmedia import guids
 from ksmedia.packages.package import read_package
 from ksmedia.profiles.structures import ProfileSources

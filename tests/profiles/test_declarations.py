@@ -1,4 +1,4 @@
-"""Which profiles are in force, and what a rule says when it knows only part of the story."""
+"""Which profiles are in force, and what a rule says when it knows only part of the history."""
 
 import subprocess
 import sys
@@ -8,8 +8,8 @@ import msgspec
 import pytest
 from msgspec.structs import replace
 
-from conformance.declared import STATIC_RULES, Declarations, lint
-from conformance.declared.planted import PLANTED
+from conformance.rules.profiles.declared import STATIC_RULES, Declarations, lint
+from conformance.rules.profiles.declared.planted import PLANTED
 from ksmedia import guids
 from ksmedia.profiles.structures import (
     FrameRate,

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from conformance.declared import Declarations
+from conformance.rules.profiles.declared import Declarations
 from ksmedia import guids
 from ksmedia.errors import InputError
 from ksmedia.profiles.structures import ProfileSources

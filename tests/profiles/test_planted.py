@@ -2,9 +2,9 @@
 
 import pytest
 
-from conformance.catalogue import catalogue
-from conformance.declared import STATIC_RULES
-from conformance.declared.planted import PLANTED
+from conformance.engine.catalogue import catalogue
+from conformance.rules.profiles.declared import STATIC_RULES
+from conformance.rules.profiles.declared.planted import PLANTED
 from reports.record import Level
 from tests.profiles.support import findings
 

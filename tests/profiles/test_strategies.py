@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from conformance.declared import Declarations
+from conformance.rules.profiles.declared import Declarations
 from ksmedia.profiles.filters import has_stray_blanks, parse_filter
 from ksmedia.profiles.structures import (
     KSCAMERAPROFILE_FLAGS_VARIABLEPHOTOSEQUENCE,

@@ -167,16 +167,16 @@ def test_show_decodes_calls_and_filters_them(faulty_run):
 
 
 @pytest.mark.parametrize("camera", ["reference", "webcam", "profiles-v2"])
-def test_a_likeness_declares_what_the_recorded_device_did(tmp_path, camera):
+def test_a_copy_declares_what_the_recorded_device_did(tmp_path, camera):
     ksconform(
         "run", "--device", f"sim:{camera}", "--out", "real", *rules("H-2"), cwd=tmp_path, status=0
     )
     text = ksconform("show", "real/session.jsonl", "--as-camera", cwd=tmp_path, status=0).stdout
-    assert tomllib.loads(text)["name"] == f"likeness of {camera}"
-    (tmp_path / "likeness.toml").write_text(text)
+    assert tomllib.loads(text)["name"] == f"copy of {camera}"
+    (tmp_path / "copy.toml").write_text(text)
     some = rules("CC-*", "MI-*", "V*", "C-5", "C-7")
     ksconform(
-        "run", "--device", "sim:likeness.toml", "--out", "like", *some, cwd=tmp_path, status=0
+        "run", "--device", "sim:copy.toml", "--out", "like", *some, cwd=tmp_path, status=0
     )
     real, like = (report_in(tmp_path / name)["devices"][0] for name in ("real", "like"))
     for member in ("controls", "ranges", "profiles", "profile_lines", "hardware_ids"):

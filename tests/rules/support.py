@@ -8,10 +8,10 @@ from hypothesis.strategies import SearchStrategy
 
 from adapters.seam import Adapter
 from adapters.simulator import Simulator, camera_from_table
-from conformance.engine.opening import open_bench
+from conformance.engine.options import Options
 from conformance.engine.search import generate
-from conformance.options import Options
-from conformance.suite import judge
+from conformance.rules.suite import judge
+from conformance.running.opening import open_run
 from reports.record import FINDINGS, DeviceReport, Outcome, Result
 
 T = TypeVar("T")
@@ -32,7 +32,7 @@ def reference(**keys: Any) -> Simulator:
 
 
 def run(camera: Adapter, *rules: str, **options: Any) -> DeviceReport:
-    with open_bench(camera, Options(**{"seed": SEED, **options})) as bench:
+    with open_run(camera, Options(**{"seed": SEED, **options})) as bench:
         results = [finding.result for finding in judge(bench, rules)]
         report = bench.describe()
     report.results = results

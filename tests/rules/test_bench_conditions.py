@@ -6,11 +6,11 @@ import pytest
 
 from adapters.seam import Reply
 from adapters.simulator import Simulator, load_camera
-from conformance.engine.opening import open_bench
-from conformance.legal.read_back import same_state
-from conformance.options import Options
+from conformance.engine.options import Options
+from conformance.running.opening import open_run
 from ksmedia import guids
 from ksmedia.controls.settings import Reading
+from ksmedia.controls.state import same_state
 from ksmedia.controls.table import BY_NAME
 from ksmedia.status import Status
 from ksmedia.streaming import ks
@@ -54,7 +54,7 @@ def test_a_camera_removed_at_any_moment_gives_no_finding(rule: str, counts: list
 
 
 def first_readings(camera: Simulator) -> dict[str, Reading]:
-    with open_bench(camera, Options()) as bench:
+    with open_run(camera, Options()) as bench:
         return {name: offer.first for name, offer in bench.facts.offers.items()}
 
 

@@ -9,7 +9,7 @@ from adapters.simulator import Simulator, camera_from_table
 from adapters.simulator.formats import Range
 from adapters.simulator.range_builder import build_range
 from adapters.simulator.spec import RangeSpec
-from conformance.legal import caps
+from conformance.rules.formats import caps
 from ksmedia.streaming.grid import crop_grid
 from ksmedia.streaming.ks import Role
 from ksmedia.streaming.ranges import DataRange

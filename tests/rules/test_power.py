@@ -5,9 +5,9 @@ from statistics import median
 import pytest
 
 from adapters.simulator import DEFECTS, Simulator, load_camera
-from conformance.catalogue import catalogue
-from conformance.declared.planted import PLANTED
-from conformance.power import Row, calls_after_set_up, matrix
+from conformance.engine.catalogue import catalogue
+from conformance.rules.profiles.declared.planted import PLANTED
+from conformance.running.defect_matrix import Row, calls_after_set_up, matrix
 from ksmedia.controls.table import BY_NAME
 from ksmedia.errors import InputError
 from reports.record import Level, Outcome

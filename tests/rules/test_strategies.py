@@ -9,11 +9,14 @@ import hypothesis
 import pytest
 from hypothesis import strategies as st
 
-from conformance.client.facts import Facts
-from conformance.engine.opening import open_bench
-from conformance.legal import caps, header, payloads
-from conformance.options import Options
-from conformance.stops import Violation, owner
+from conformance.client.errors import Violation
+from conformance.engine.blame import owner
+from conformance.engine.options import Options
+from conformance.rules.common.camera import Facts
+from conformance.rules.controls import payloads
+from conformance.rules.formats import caps
+from conformance.rules.header import members
+from conformance.running.opening import open_run
 from ksmedia.controls import extended
 from ksmedia.controls.extended import HEADER_SIZE, Header
 from ksmedia.controls.settings import Reading, Setting
@@ -37,7 +40,7 @@ CROPPING = RangeRef(0, 2)
 
 @cache
 def facts() -> Facts:
-    with open_bench(reference(), Options()) as bench:
+    with open_run(reference(), Options()) as bench:
         return bench.facts
 
 
@@ -50,13 +53,13 @@ def broken_by_reply(name: str, head: Header, payload: bytes) -> set[str]:
     """The rules that a GET would break by giving this."""
     offer, found = facts().offers[name], set()
     for check in (
-        header.version,
-        partial(header.pin_id, asked=offer.route.pin),
-        header.result,
-        header.reserved_flags,
-        header.cancellable_bit,
-        header.reserved_capability,
-        header.flags_are_offered,
+        members.version,
+        partial(members.pin_id, asked=offer.route.pin),
+        members.result,
+        members.reserved_flags,
+        members.cancellable_bit,
+        members.reserved_capability,
+        members.flags_are_offered,
         partial(payloads.advised, abilities=facts().abilities),
     ):
         try:
@@ -81,7 +84,7 @@ def test_settings(name: str) -> None:
         assert broken_by_setting(setting) == set()
 
     def breaks_its_rule(wrong: Broken[Setting]) -> None:
-        assert broken_by_setting(wrong.value) == {owner(BY_NAME[name], wrong.rule)}
+        assert broken_by_setting(wrong.value) == {owner(BY_NAME[name].sdk_name, wrong.rule)}
 
     abilities = facts().abilities
     for setting in plain_settings(name, abilities):
@@ -101,7 +104,7 @@ def test_headers(name: str) -> None:
 
     def breaks_its_rule(wrong: Broken[Header]) -> None:
         # A Result is the caller's fault in a SET, and the driver's in a GET.
-        rule = owner(control, "H-10" if wrong.rule == "H-9" else wrong.rule)
+        rule = owner(control.sdk_name, "H-10" if wrong.rule == "H-9" else wrong.rule)
         assert broken_by_reply(name, wrong.value, offer.first.payload) == {rule}
 
     valid = valid_headers(control, offer.route.pin)

@@ -7,10 +7,11 @@ import pytest
 from adapters.live import LiveChannel
 from adapters.seam import Opened, Reply
 from adapters.simulator import Simulator, load_camera
-from conformance.client.camera import Camera
+from conformance.rules.common.camera import Camera, Facts
+from ksmedia.profiles.structures import ProfileSources
+from conformance.client.errors import CannotLook
 from conformance.client.link import Device, Link
 from conformance.client.survey import survey
-from conformance.stops import CannotLook
 from ksmedia import guids
 from ksmedia.controls.extended import FILTERSCOPE, HEADER_SIZE, Header, Ratio
 from ksmedia.controls.settings import RawSet, unpack_regions
@@ -98,7 +99,8 @@ def test_each_kind_is_sent_when_asked_for() -> None:
 def test_a_case_from_a_camera_with_more_pins_is_not_sent() -> None:
     watched = Watched()
     link = Link(Device(LiveChannel(watched, ()), watched.describe(), ks.SECOND))
-    camera = Camera(link, survey(link, fresh=False, unsafe=False))
+    camera = Camera(link, Facts(watched.describe(), ProfileSources(), fresh=False, unsafe=False))
+    survey(camera)
     stray = Header(PinId=PINS, Size=HEADER_SIZE + 8)
     with pytest.raises(CannotLook, match="no pin 3"):
         camera.controls.send(RawSet("PHOTOMAXFRAMERATE", stray, Hex(bytes(8))))

@@ -1,0 +1,72 @@
+"""The ways in which a case can end other than by passing."""
+
+from enum import StrEnum, auto
+
+from ksmedia.controls.model import Control
+
+
+class EndOfCase(Exception):
+    pass
+
+
+class Violation(EndOfCase):
+    """The driver broke a rule: the one being checked, unless another is named.
+
+    Naming the rule that owns a fault is what keeps one fault to one finding. The engine files the
+    finding there, and the rule that stumbled on it is reported as not run.
+    """
+
+    def __init__(self, expected: str, observed: str, rule: str = "", subject: str = "") -> None:
+        super().__init__(f"expected {expected}; observed {observed}")
+        self.expected = expected
+        self.observed = observed
+        self.rule = rule
+        self.subject = subject
+
+
+class Symptom(StrEnum):
+    """What a driver did to a call. A topic's TOML says which of its rules `owns` each."""
+
+    HUNG = auto()
+    MALFORMED_REPLY = auto()
+    PIN_REFUSED = auto()
+    PIN_DOES_NOT_STREAM = auto()
+    GET_FAILED = auto()
+    SHORT_PAYLOAD = auto()
+    WRONG_PIN = auto()
+    WRONG_FILTER_SCOPE = auto()
+    NO_EVENT = auto()
+
+
+class CallFailed(Violation):
+    """The client could not do as it was told, because of the driver."""
+
+    def __init__(
+        self, symptom: Symptom, expected: str, observed: str, control: Control | None = None
+    ) -> None:
+        super().__init__(expected, observed, subject=control.sdk_name if control else "")
+        self.symptom = symptom
+
+
+class Hang(CallFailed):
+    """A request never completed. Nothing more is sent to this device."""
+
+
+class Unsupported(EndOfCase):
+    """The camera does not offer what the rule is about."""
+
+
+class CannotLook(EndOfCase):
+    """The rule applies, but this case cannot show whether it holds."""
+
+
+class NotRun(EndOfCase):
+    """The device was given up, or the recording lacks the call."""
+
+
+class BenchFault(EndOfCase):
+    """Trouble that is not the driver's. The message gives advice."""
+
+    def __init__(self, message: str, *, fatal: bool = False) -> None:
+        super().__init__(message)
+        self.fatal = fatal

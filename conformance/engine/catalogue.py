@@ -1,0 +1,140 @@
+"""Every rule's id, level, wording and source, from the TOML files of the topics.
+
+Loading it imports neither pytest nor Hypothesis, so `rules` and `lint` start quickly.
+"""
+
+import hashlib
+import re
+from collections import Counter
+from fnmatch import fnmatchcase
+from functools import cache
+from importlib.metadata import entry_points
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+import msgspec
+from msgspec import Meta, Struct
+
+from ksmedia.errors import InputError
+from ksmedia.toml_files import read_toml
+from reports.record import FINDINGS, Level, Outcome, Result
+
+TOPICS = Path(__file__).parents[1] / "rules"
+
+
+class Rule(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    id: Annotated[str, Meta(pattern=r"^[A-Z][A-Z0-9]*-[0-9]+\Z")]
+    name: str
+    level: Level
+    text: str
+    needs: str = ""  # what a run must have in order to observe the rule
+    unchecked: str = ""  # why no run checks it; such a rule has no test
+    source: str = ""
+    topic: str = ""
+    subject: str = ""  # of a fault that it owns, where the fault names none
+    owns: tuple[str, ...] = ()  # the client's symptoms that break it
+    restates: tuple[str, ...] = ()  # general rules that it replaces, for its subject
+    on_control_page: bool = False  # a result about a control links to that control's page
+
+    def result(
+        self,
+        outcome: Outcome,
+        subject: str = "",
+        *,
+        examples: int = 0,
+        expected: str = "",
+        observed: str = "",
+        location: str = "",
+    ) -> Result:
+        return Result(
+            rule=self.id,
+            name=self.name,
+            topic=self.topic,
+            level=self.level,
+            subject=subject,
+            outcome=outcome,
+            examples=examples,
+            text=self.text if outcome in FINDINGS else "",
+            expected=expected,
+            observed=observed,
+            source=self.source,
+            location=location,
+        )
+
+    @property
+    def when_broken(self) -> Outcome:
+        return Outcome.FAILED if self.level is Level.MUST else Outcome.WARNED
+
+
+class _Topic(Struct, forbid_unknown_fields=True):
+    topic: str
+    order: int
+    source: str
+    needs: str
+    rules: list[Rule]
+    subject: str = ""
+    on_control_page: bool = False
+
+
+class RulePackage(NamedTuple):
+    """Another package's rules: a module of checks, and the TOML file of its name beside it."""
+
+    module: str
+    file: Path
+
+
+@cache
+def rule_packages() -> list[RulePackage]:
+    packages = []
+    for entry in sorted(entry_points(group="ksconform.rules"), key=lambda entry: entry.name):
+        spec = find_spec(entry.module)
+        if not spec or not spec.origin:
+            raise InputError(f"the rules '{entry.name}' name no module: {entry.module}")
+        packages.append(RulePackage(entry.module, Path(spec.origin).with_suffix(".toml")))
+    return packages
+
+
+@cache
+def catalogue() -> dict[str, Rule]:
+    """All rules by id, in reading order. A rule inherits its topic's source and needs."""
+    files = [*TOPICS.glob("*/*.toml"), *(each.file for each in rule_packages())]
+    topics = [read_toml(file, _Topic) for file in files]
+    ids = Counter(rule.id for topic in topics for rule in topic.rules)
+    if repeated := [rule for rule, count in ids.items() if count > 1]:
+        raise InputError(f"two installed rules have the id {repeated[0]}")
+    return {
+        rule.id: msgspec.structs.replace(
+            rule,
+            topic=topic.topic,
+            text=re.sub(r"\s+", " ", rule.text).strip(),
+            source=rule.source or topic.source,
+            subject=rule.subject or topic.subject,
+            on_control_page=topic.on_control_page,
+            needs="" if rule.unchecked else rule.needs or topic.needs,
+        )
+        for topic in sorted(topics, key=lambda topic: topic.order)
+        for rule in topic.rules
+    }
+
+
+def digest() -> str:
+    """Of every rule's id, level and wording."""
+    rules = [(rule.id, rule.level, rule.text) for rule in catalogue().values()]
+    return hashlib.sha256(msgspec.json.encode(rules)).hexdigest()
+
+
+def select(patterns: list[str]) -> list[Rule]:
+    """The rules whose id or name matches one of these globs; with no glob, all."""
+    rules = list(catalogue().values())
+    chosen: set[str] = set()
+    for pattern in patterns or ["*"]:
+        matches = {
+            rule.id
+            for rule in rules
+            if fnmatchcase(rule.id, pattern.upper()) or fnmatchcase(rule.name, pattern.lower())
+        }
+        if not matches:
+            raise InputError(f"no rule matches '{pattern}'; `ksconform rules` lists them")
+        chosen |= matches
+    return [rule for rule in rules if rule.id in chosen]

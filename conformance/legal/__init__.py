@@ -1,1 +1,0 @@
-"""Judgements on single replies. They make no calls, and raise Violation."""

@@ -1,0 +1,74 @@
+"""What the report says about a device, apart from its results."""
+
+from collections.abc import Iterator
+
+from adapters.seam import DeviceInfo
+from conformance.client.survey import get_form
+from conformance.rules.common.camera import Facts
+from conformance.rules.profiles.declared.listing import profile_lines
+from ksmedia.controls.extended import VideoProcSetting
+from ksmedia.controls.model import Content
+from ksmedia.controls.settings import Reading
+from ksmedia.profiles.structures import ProfileSources
+from ksmedia.streaming.grid import output_grid
+from reports.record import DeviceReport
+
+
+def describe(info: DeviceInfo, facts: Facts | None) -> DeviceReport:
+    details = {
+        "adapter": info.adapter,
+        "instance id": info.instance_id,
+        "driver version": info.driver_version,
+        "driver provider": info.driver_provider,
+        **{f"SHA-256 of {name}": digest for name, digest in info.driver_files},
+        "Windows version": info.os_version,
+        "privacy setting": "" if info.simulated else "allowed",
+    }
+    if info.privacy_blocked:
+        details["privacy setting"] = "camera access is off"
+    report = DeviceReport(
+        name=info.name, simulated=info.simulated, hardware_ids=list(info.hardware_ids)
+    )
+    if facts:
+        details["GET form"] = get_form(facts)
+        details["Device MFT"] = "present" if facts.declared.has_device_mft else "none"
+        details["profiles from"] = _profile_routes(facts)
+        report.profiles = facts.declared.summaries
+        report.profile_lines = profile_lines(facts.declared)
+        report.controls = {
+            o.first.control.sdk_name: _advertised(o.first) for o in facts.offers.values()
+        }
+        report.ranges = list(_ranges(facts))
+    report.facts = {name: value for name, value in details.items() if value}
+    return report
+
+
+def _profile_routes(facts: Facts) -> str:
+    sources: ProfileSources = facts.sources
+    key = sources.interface.key if sources.interface else None
+    declares = bool(key and (key.value("OEMCameraProfiles") or key.subkey("Profiles")))
+    routes = {
+        "the INF" if sources.interface and sources.interface.origin else "the registry": declares,
+        "the driver's published structures": sources.published,
+        "WinRT": sources.listed,
+    }
+    found = ", ".join(route for route, used in routes.items() if used) or "none found"
+    closed = sources.published is None and sources.listed is None
+    return found + "; those published from the kernel cannot be read" * closed
+
+
+def _advertised(first: Reading) -> str:
+    text = f"Capability {first.header.Capability:#x}"
+    if first.control.names and first.capability:
+        text += f" ({first.control.spell(first.capability)})"
+    if first.control.content is Content.RANGED and len(first.data) >= first.control.size:
+        body = first.body(VideoProcSetting)
+        text += f", {body.Min}..{body.Max} step {body.Step}"
+    return text
+
+
+def _ranges(facts: Facts) -> Iterator[str]:
+    for ref, found in facts.ranges.items():
+        grid = output_grid(found.caps) if found.makes_formats else None
+        sizes = f", {grid}" if grid and (grid.x.span or grid.y.span) else ""
+        yield f"{facts.pins[ref.pin].role or 'other'} pin {ref.pin}: {found}{sizes}"

@@ -1,0 +1,1 @@
+"""What each extended control's own page says."""

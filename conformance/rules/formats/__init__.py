@@ -1,0 +1,1 @@
+"""Data ranges, config caps and format negotiation."""

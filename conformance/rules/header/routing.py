@@ -1,0 +1,55 @@
+"""Whether a setting reaches its pin, be that created later, there already or running."""
+
+from conformance.client.errors import CannotLook
+from conformance.engine.blame import blamed_on
+from conformance.rules.common.actions import accept, apply, valid_reading
+from conformance.rules.common.camera import Camera
+from conformance.rules.controls import read_back
+from ksmedia.controls.extended import FILTERSCOPE
+from ksmedia.controls.settings import Setting
+from ksmedia.controls.state import kept
+from ksmedia.streaming.ks import Role
+
+
+def _pin_of(camera: Camera, setting: Setting) -> int:
+    route = camera.facts.offer(setting.control).route
+    if route.pin == FILTERSCOPE:
+        raise CannotLook("the driver treats this control as the filter's")
+    return route.pin
+
+
+def reaches_existing_pin(camera: Camera, setting: Setting) -> None:
+    def without_the_pin() -> None:
+        camera.filter.close_pins()
+        apply(camera, setting, whole=True)
+
+    camera.pin(_pin_of(camera, setting))
+    with camera.unless_explained_by(without_the_pin), blamed_on("H-5", "while the pin exists"):
+        apply(camera, setting, whole=True)
+
+
+def reaches_later_pin(camera: Camera, setting: Setting) -> None:
+    pin = _pin_of(camera, setting)
+    if camera.facts.offer(setting.control).route.on_pin_handle:
+        raise CannotLook("the control answers only on the pin's own handle")
+    apply(camera, setting, whole=True)
+    camera.pin(pin)
+
+    def with_the_pin() -> None:
+        """The pin's format may rule the setting out, and then losing it is no fault."""
+        if not kept(setting, accept(camera, setting)):
+            raise CannotLook(f"the pin's format does not allow {setting}")
+
+    with camera.unless_explained_by(with_the_pin), blamed_on("H-6", "once the pin is created"):
+        read_back.check(setting, valid_reading(camera, setting.control))
+
+
+def works_while_streaming(camera: Camera, setting: Setting) -> None:
+    def while_idle() -> None:
+        camera.filter.close_pins()
+        apply(camera, setting)
+
+    camera.run(camera.pin_of(Role.CAPTURE, Role.PREVIEW))
+    with camera.unless_explained_by(while_idle), blamed_on("C-13", "while a video pin runs"):
+        # A hint at the wrong moment is ignored, which is no ground for refusing it.
+        (accept if setting.control == "OPTIMIZATIONHINT" else apply)(camera, setting)

@@ -1,0 +1,112 @@
+"""Cases and tests about a SET, which the header's rules and those of two pages share."""
+
+from msgspec import Struct
+
+from conformance.client.errors import CannotLook
+from conformance.client.facts import Offer
+from conformance.engine.blame import owner
+from conformance.rules.common.actions import (
+    accept,
+    apply,
+    only_if_fresh,
+    prepare,
+)
+from conformance.rules.common.camera import Camera, Facts
+from conformance.rules.common.cases import a_setting, usable_name
+from conformance.rules.header import members
+from ksmedia.controls.extended import CAPS_ASYNCCONTROL, FLAG_CANCELOPERATION
+from ksmedia.controls.settings import Setting
+from strategies.invalid_settings import plain_invalid_settings
+from strategies.settings import plain_settings
+
+_RESERVED_FLAG = 1 << 56
+
+
+class SetHistory(Struct, frozen=True, omit_defaults=True):
+    """What happens to a control before its header is judged. With neither SET, nothing does."""
+
+    control: str
+    invalid: Setting | None = None
+    valid: Setting | None = None
+
+
+def a_failure(facts: Facts, offer: Offer) -> list[Setting]:
+    """An undefined flag, which no driver can correct."""
+    if not offer.route.control.settable:
+        return []
+    return [plain_invalid_settings(usable_name(facts, offer), facts.abilities)[0].value]
+
+
+def result_histories(facts: Facts, offer: Offer) -> list[SetHistory]:
+    name = offer.route.control.name
+    valid = a_setting(facts, offer) if offer.route.control.settable else []
+    return [
+        SetHistory(name),
+        *(SetHistory(name, None, setting) for setting in valid),
+        *(
+            SetHistory(name, wrong, setting)
+            for setting in valid
+            for wrong in a_failure(facts, offer)
+        ),
+    ]
+
+
+def result_is_zero(camera: Camera, history: SetHistory) -> None:
+    if not history.valid:
+        first = camera.first_reading(history.control)
+        control = first.control
+        if first.header.Result and control.result_is_read_error:
+            raise CannotLook("Result is not 0, which on this control may mean a failed read")
+        with only_if_fresh(
+            camera, owner(control.sdk_name, "H-10") if control.settable else "no rule"
+        ):
+            members.result(first)
+        return
+    prepare(camera, history.control)
+    if history.invalid:
+        camera.controls.signalled_if_accepted(camera.controls.send(history.invalid))
+    # A reply that shows the new setting was neither a failed SET nor a failed read.
+    members.result(apply(camera, history.valid, whole=not history.valid.flags))
+
+
+def flag_histories(facts: Facts, offer: Offer) -> list[SetHistory]:
+    control = offer.route.control
+    settings = (
+        plain_settings(usable_name(facts, offer), facts.abilities) if control.settable else []
+    )
+    by_flags = {setting.flags: setting for setting in settings}
+    return [
+        SetHistory(control.name),
+        *(SetHistory(control.name, None, s) for s in by_flags.values()),
+    ]
+
+
+def reserved_histories(facts: Facts, offer: Offer) -> list[SetHistory]:
+    name = offer.route.control.name
+    marked = [
+        Setting(name, setting.flags | bit, setting.payload)
+        for setting in (a_setting(facts, offer) if offer.route.control.settable else [])
+        for bit in (FLAG_CANCELOPERATION, _RESERVED_FLAG)
+    ]
+    return [SetHistory(name), *(SetHistory(name, setting) for setting in marked)]
+
+
+def reserved_flags_are_clear(camera: Camera, history: SetHistory) -> None:
+    if not history.invalid:
+        members.reserved_flags(camera.first_reading(history.control))
+        return
+    prepare(camera, history.control)
+    camera.controls.signalled_if_accepted(camera.controls.send(history.invalid))
+    reading = camera.controls.get(history.control)
+    members.reserved_flags(reading)
+    if reading.control.name == "PHOTOMAXFRAMERATE":
+        members.flags(reading)
+
+
+def completes(camera: Camera, setting: Setting) -> None:
+    first = camera.facts.offer(setting.control).first
+    members.async_bit(first)
+    if not first.header.Capability & CAPS_ASYNCCONTROL:
+        raise CannotLook("the driver treats this control as synchronous")
+    if camera.controls.set(setting):
+        accept(camera, setting)

@@ -1,0 +1,75 @@
+"""KSCAMERA_EXTENDEDPROP_HEADER as a GET gives it, on every control that the device offers."""
+
+from collections.abc import Callable
+
+from conformance.engine.blame import expect
+from conformance.engine.checks import Check
+from conformance.rules.common.camera import Camera, once, rule
+from conformance.rules.common.cases import Where, each_control, every_control, its_name
+from conformance.rules.header import members
+from conformance.rules.header.first_get import first_get_holds, pin_id_is_right, windows_version
+from ksmedia.controls.extended import HEADER_SIZE, Header
+from ksmedia.controls.settings import Reading
+from ksmedia.status import NEEDS_ROOM, status_name
+
+_JUNK = 0x5A5A5A5A
+_SPARE_ROOM = 64
+
+
+def _on_first_get(rule_id: str, check: Callable[[Reading], None], where: Where = bool) -> Check:
+    return rule(rule_id, each_control(its_name, where))(first_get_holds(check))
+
+
+@rule("H-1", every_control)
+def test_reply_begins_with_the_header(camera: Camera, control: str) -> None:
+    camera.controls.get(control)
+
+
+test_version = _on_first_get("H-2", members.version)
+test_filter_scope = rule("H-3", each_control(its_name, lambda c: not c.pins))(pin_id_is_right)
+test_pin_scope = rule("H-4", each_control(its_name, lambda c: c.pins))(pin_id_is_right)
+test_size = _on_first_get("H-7", members.size)
+test_flags = _on_first_get("H-13", members.flags)
+test_async_bit = _on_first_get("H-18", members.async_bit, lambda c: not c.advised_timing)
+test_cancellable_needs_async = _on_first_get("H-19", members.cancellable_needs_async)
+test_reserved_capability = _on_first_get("H-20", members.reserved_capability)
+test_cancellable_bit = _on_first_get("H-21", members.cancellable_bit, lambda c: not c.loose_timing)
+
+
+@rule("H-8", every_control)
+def test_sizes_agree(camera: Camera, control: str) -> None:
+    first, offer = camera.first_reading(control), camera.facts.offer(control)
+    members.size(first)
+    size, size_query = first.header.Size, offer.size_query
+    expect(len(first.data) == size, f"{size} bytes, as Size says", f"{len(first.data)} bytes")
+    told = f"{status_name(size_query.status)} and {size_query.returned} bytes"
+    expect(
+        size_query.status in NEEDS_ROOM and size_query.returned == size,
+        f"a GET without a buffer reports {size} bytes",
+        told,
+    )
+    roomy = camera.controls.raw_get(offer.route, room=size + _SPARE_ROOM)
+    if not roomy.status and len(roomy.data) >= HEADER_SIZE:
+        stated = Header.unpack(roomy.data).Size
+        expected = f"{stated} bytes from an oversized buffer, as Size says"
+        expect(roomy.returned == stated, expected, f"{roomy.returned} bytes")
+
+
+@rule("H-12", every_control)
+def test_driver_fills_in_the_header(camera: Camera, control: str) -> None:
+    route, clean = camera.facts.offer(control).route, camera.controls.get(control)
+    members.size(clean)
+    room = max(route.room, clean.header.Size) + _SPARE_ROOM
+    junk = Header(1, route.pin, room, _JUNK, _JUNK, _JUNK)
+    answer = camera.controls.raw_get(route, junk, room)
+    if answer.status:
+        return  # refusing such a request is fine
+    written = Header.unpack(answer.data)
+    for member in ("Result", "Size", "Flags", "Capability"):
+        found = getattr(written, member)
+        ignored = member == "Result" and route.control.result_unspecified
+        kept_junk = found == getattr(junk, member) and not ignored
+        expect(not kept_junk, f"{member} written by the driver", f"the caller's {found:#x}")
+
+
+test_windows_version = rule("H-26", once)(windows_version)

@@ -1,0 +1,27 @@
+"""What a team requires of its own product, so that a build cannot drop it silently."""
+
+from conformance.client.errors import Unsupported
+from conformance.engine.blame import expect
+from conformance.engine.checks import Subject
+from conformance.rules.common.camera import Camera, Facts, rule
+from ksmedia.controls.table import BY_SDK_NAME
+
+
+def _required(facts: Facts, *, controls: bool) -> list[Subject[str]]:
+    names = [name for name in facts.required if (name in BY_SDK_NAME) == controls]
+    if not names:
+        raise Unsupported(f"no {'control' if controls else 'profile'} is required")
+    return [Subject(name, [name]) for name in names]
+
+
+@rule("R-1", lambda facts: _required(facts, controls=True))
+def test_required_control_is_offered(camera: Camera, name: str) -> None:
+    expect(camera.facts.has(BY_SDK_NAME[name].name), "the control, as required", "it is absent")
+
+
+@rule("R-2", lambda facts: _required(facts, controls=False))
+def test_required_profile_is_declared(camera: Camera, name: str) -> None:
+    declared = [str(key) for key in camera.facts.declared.keys]
+    expect(
+        name in declared, "the profile, as required", "; ".join(declared) or "no profile was found"
+    )

@@ -1,0 +1,1 @@
+"""Camera profiles, V1 and V2."""

@@ -1,0 +1,9 @@
+"""The profile rules that need no device: they judge what a camera declares.
+
+Importing this package imports neither pytest nor Hypothesis.
+"""
+
+from conformance.rules.profiles.declared.declarations import STATIC_RULES, Declarations
+from conformance.rules.profiles.declared.linting import lint
+
+__all__ = ["STATIC_RULES", "Declarations", "lint"]

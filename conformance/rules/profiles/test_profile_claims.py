@@ -1,0 +1,248 @@
+"""Whether a camera does what its profiles say."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from uuid import UUID
+
+from msgspec import Struct
+
+from conformance.client.errors import BenchFault, CannotLook, Unsupported, Violation
+from conformance.client.photos import Photos, Plan, Refused, ranges_with, select_profile
+from conformance.client.pins import Burst
+from conformance.client.survey import meet_partner
+from conformance.engine.blame import blamed_on, expect
+from conformance.engine.checks import Subject
+from conformance.rules.common.actions import apply, demand_presence
+from conformance.rules.common.camera import Camera, Cases, Facts, rule
+from conformance.rules.common.cases import listed
+from ksmedia.controls.settings import Setting
+from ksmedia.guids import guid_name
+from ksmedia.layout import I32_MAX
+from ksmedia.profiles import structures
+from ksmedia.profiles.structures import MediaInfo, ProfileKey
+from ksmedia.streaming import ks
+from ksmedia.streaming.ks import Role
+from ksmedia.streaming.ranges import DataRange, Proposal, RangeRef, spell_rate
+from ksmedia.streaming.video import Size
+from reports.record import Outcome
+
+_FRAMES = 7
+
+
+class Claim(Struct, frozen=True):
+    profile: ProfileKey
+    role: Role
+    media: MediaInfo
+
+    @property
+    def size(self) -> Size:
+        return Size(self.media.Resolution.X, self.media.Resolution.Y)
+
+    @property
+    def fps(self) -> Fraction:
+        rate = self.media.MaxFrameRate
+        return Fraction(rate.Numerator, rate.Denominator or 1)
+
+    @property
+    def variable(self) -> bool:
+        return bool(self.media.Flags & structures.KSCAMERAPROFILE_FLAGS_VARIABLEPHOTOSEQUENCE)
+
+    def __str__(self) -> str:
+        return f"{self.profile} {self.role} {self.size} at {self.media.MaxFrameRate}"
+
+
+def _claims(facts: Facts) -> list[Claim]:
+    """Entries that mean nothing are left to the rules on declarations."""
+    return [
+        Claim(profile.key, ks.ROLES[pin.category], media)
+        for profile in facts.declared.profiles
+        for pin in profile.pins
+        for media in pin.media
+        if pin.category in ks.ROLES
+        and 0 < media.Resolution.X <= I32_MAX
+        and 0 < media.Resolution.Y <= I32_MAX
+        and (media.MaxFrameRate.Denominator or not media.MaxFrameRate.Numerator)
+    ]
+
+
+def claims(where: Callable[[Claim], object], *, raw: bool = True) -> Cases[Claim]:
+    """`raw` rules need the flags and ratios as they were declared."""
+
+    def cases(facts: Facts) -> list[Subject[Claim]]:
+        (declared, *_) = facts.declared.results("MI-15" if raw else "MI-1")
+        if declared.outcome is Outcome.NOT_OBSERVABLE:
+            raise CannotLook(declared.observed)
+        return listed(filter(where, _claims(facts)), "", "no profile makes such a claim")
+
+    return cases
+
+
+def _photo(claim: Claim) -> bool:
+    return claim.role is Role.PHOTO
+
+
+def _offered(camera: Camera, claim: Claim) -> list[tuple[int, DataRange]]:
+    select_profile(camera, claim.profile)
+    return ranges_with(camera, claim.role, claim.size)
+
+
+@rule("MI-2", claims(bool, raw=False))
+def test_size_is_offered(camera: Camera, claim: Claim) -> None:
+    demand_presence(
+        camera, _offered(camera, claim), "a pin that offers the size", f"none for {claim}"
+    )
+
+
+def _video_pin(camera: Camera, claim: Claim) -> int:
+    """Create the pin as an application that follows the profile would."""
+    interval = round(ks.SECOND / claim.fps) if claim.fps else 0
+    for pin, found in _offered(camera, claim):
+        if found.timing and interval <= found.caps.MaxFrameInterval + 1:
+            wanted = min(max(interval, found.caps.MinFrameInterval), found.caps.MaxFrameInterval)
+            paced = found.changed(Proposal(RangeRef(pin, 0), interval=wanted))
+            if not camera.filter.try_create(pin, paced.as_format()):
+                return pin
+    raise CannotLook(f"no pin could be created for {claim}")
+
+
+def _sequence(camera: Camera, claim: Claim, *, variable: bool = False, count: int = 2) -> Burst:
+    photos = Photos(camera)
+    photos.create(Plan(claim.size, claim.profile))
+    photos.enter(variable=variable)
+    photos.lift_cap()
+    patience = int(2 * ks.SECOND / max(claim.fps, Fraction(1, 10))) if claim.fps else 0
+    return photos.shoot_variable() if variable else photos.shoot(count, patience)
+
+
+@rule("MI-3", claims(lambda claim: claim.fps >= 1, raw=False))
+def test_rate_is_not_exceeded(camera: Camera, claim: Claim) -> None:
+    same = [c.fps for c in _claims(camera.facts) if (c.role, c.size) == (claim.role, claim.size)]
+    if _photo(claim) and claim.fps < max(same):
+        raise CannotLook("the size is listed with a higher photo rate too")
+    if _photo(claim):
+        burst = _sequence(camera, claim, count=_FRAMES)
+    else:
+        pin = _video_pin(camera, claim)
+        burst = camera.filter.pins[pin].measure(_FRAMES)
+    if len(burst.frames) < _FRAMES:
+        raise CannotLook(f"too few frames came for {claim}")
+    expect(
+        not burst.outruns(claim.fps), "at most MaxFrameRate", f"{spell_rate(burst.fps)} for {claim}"
+    )
+
+
+def _is_available(camera: Camera, claim: Claim, kind: str, *, variable: bool) -> None:
+    try:
+        frames = _sequence(camera, claim, variable=variable).frames
+        why = "" if len(frames) == 2 else f"{len(frames)} of 2 frames came"
+    except (Refused, Unsupported) as refusal:
+        why = str(refusal)
+    demand_presence(camera, not why, f"{kind} is available", f"{why}, for {claim}")
+
+
+def _is_refused(camera: Camera, claim: Claim, kind: str, *, variable: bool) -> None:
+    def says(each: Claim) -> bool:
+        return each.variable if variable else bool(each.fps)
+
+    if camera.facts.declared.has_device_mft:
+        raise CannotLook("the camera's Device MFT may do the refusing")
+    if any(
+        says(each) for each in _claims(camera.facts) if _photo(each) and each.size == claim.size
+    ):
+        raise CannotLook(f"{claim.size} is listed again, with {kind}")
+    try:
+        frames = _sequence(camera, claim, variable=variable).frames
+    except Refused:
+        return
+    if len(frames) < 2:
+        raise CannotLook(f"{kind} was neither refused nor delivered for {claim}")
+    raise Violation(f"{kind} is refused", f"it ran, for {claim}")
+
+
+@rule("MI-8", claims(lambda claim: _photo(claim) and not claim.fps))
+def test_zero_rate_refuses_sequence(camera: Camera, claim: Claim) -> None:
+    _is_refused(camera, claim, "photo sequence", variable=False)
+
+
+@rule("MI-9", claims(lambda claim: _photo(claim) and claim.fps))
+def test_rate_allows_sequence(camera: Camera, claim: Claim) -> None:
+    _is_available(camera, claim, "photo sequence", variable=False)
+
+
+@rule("MI-10", claims(lambda claim: _photo(claim) and claim.variable))
+def test_flag_allows_variable_sequence(camera: Camera, claim: Claim) -> None:
+    _is_available(camera, claim, "variable photo sequence", variable=True)
+
+
+@rule("MI-11", claims(lambda claim: _photo(claim) and not claim.variable))
+def test_no_flag_refuses_variable_sequence(camera: Camera, claim: Claim) -> None:
+    _is_refused(camera, claim, "variable photo sequence", variable=True)
+
+
+def _claims_hdr(claim: Claim) -> bool:
+    return claim.role is Role.CAPTURE and bool(
+        claim.media.Flags & structures.KSCAMERAPROFILE_FLAGS_VIDEOHDR
+    )
+
+
+@rule("MI-14", claims(_claims_hdr))
+def test_hdr_can_be_enabled(camera: Camera, claim: Claim) -> None:
+    hdr = Setting.of("VIDEOHDR", 1, bytes(8))
+
+    def without_the_profile() -> None:
+        camera.filter.close()
+        apply(camera, hdr)
+
+    demand_presence(
+        camera, camera.facts.has("VIDEOHDR"), "the VIDEOHDR control", f"none, for {claim}"
+    )
+    pin = _video_pin(camera, claim)
+    with camera.unless_explained_by(without_the_profile), blamed_on("MI-14", f"for {claim}"):
+        apply(camera, hdr)
+    camera.filter.pins[pin].measure(2)
+
+
+class Pairing(Struct, frozen=True):
+    profile: ProfileKey
+    partner: UUID
+    partner_profile: ProfileKey
+
+
+def pairings(facts: Facts) -> list[Subject[Pairing]]:
+    (declared, *_) = facts.declared.results("CO-4")
+    if declared.outcome is Outcome.NOT_OBSERVABLE:
+        raise CannotLook(declared.observed)
+    found = (
+        Pairing(profile.key, concurrency.reference, key)
+        for profile in facts.declared.profiles
+        for concurrency in profile.concurrency
+        for key in concurrency.profiles
+    )
+    return listed(found, "", "no profile is concurrent with another camera")
+
+
+@rule("CO-6", pairings)
+def test_concurrent_profiles_stream_together(camera: Camera, pairing: Pairing) -> None:
+    try:
+        partner = meet_partner(camera, guid_name(pairing.partner))
+        select_profile(partner, pairing.partner_profile)
+        theirs = partner.stream()
+    except BenchFault as trouble:
+        if trouble.fatal:
+            raise
+        raise CannotLook(f"the partner camera does not stream even alone: {trouble}") from None
+    select_profile(camera, pairing.profile)
+
+    def alone() -> None:
+        partner.filter.close()
+        camera.stream().measure(2)
+
+    with camera.unless_explained_by(alone):
+        try:
+            camera.stream().measure(2)
+            theirs.measure(2)
+        except (BenchFault, Violation) as trouble:
+            if camera.link.device.halted:
+                raise
+            expected = f"{pairing.profile} streams beside the partner's {pairing.partner_profile}"
+            raise Violation(expected, camera.link.lines()[-1]) from trouble

@@ -1,0 +1,1 @@
+"""Requests, pins and streams."""

@@ -1,0 +1,54 @@
+"""What every other rule relies on: requests complete, replies parse, pins stream."""
+
+from conformance.engine.blame import expect
+from conformance.engine.checks import Subject
+from conformance.rules.common.actions import some_settings
+from conformance.rules.common.camera import Camera, Facts, rule
+from conformance.rules.common.cases import listed
+from ksmedia.controls.model import Timing
+from ksmedia.controls.settings import Setting
+from ksmedia.controls.table import BY_NAME
+from ksmedia.streaming.ks import Role, State
+
+
+def streaming_pins(facts: Facts) -> list[Subject[int]]:
+    return listed((pin.id for pin in facts.pins if pin.role), "", "the camera has no camera pin")
+
+
+def all_pins(facts: Facts) -> list[Subject[int]]:
+    return listed((pin.id for pin in facts.pins), "", "the camera has no pins")
+
+
+def asynchronous_sets(facts: Facts) -> list[Subject[Setting | None]]:
+    names = [name for name in facts.abilities.readings if BY_NAME[name].timing is not Timing.SYNC]
+    return [Subject(fixed=[None, *(s for name in names for s in some_settings(facts, name, 1))])]
+
+
+@rule("KS-1", asynchronous_sets)
+def test_requests_complete(camera: Camera, setting: Setting | None) -> None:
+    """Without a setting, every GET. A hang in any other rule's case is reported here too."""
+    if setting:
+        camera.controls.signalled_if_accepted(camera.controls.send(setting))
+        return
+    for offer in camera.facts.offers.values():
+        camera.controls.raw_get(offer.route)
+    camera.filter.factories()
+
+
+@rule("KS-2", all_pins)
+def test_pin_replies_are_well_formed(camera: Camera, pin: int) -> None:
+    for factory in camera.facts.pins[pin : pin + 1]:
+        camera.cited += factory.evidence
+        expect(
+            not factory.damage, "a list whose sizes and count agree", f"pin {pin}: {factory.damage}"
+        )
+
+
+@rule("KS-3", streaming_pins)
+def test_pins_stream(camera: Camera, pin: int) -> None:
+    created = camera.pin(pin)
+    if camera.facts.pins[pin].role is Role.PHOTO:
+        camera.run(created)
+    else:
+        created.measure(2)
+    created.move(State.STOP)

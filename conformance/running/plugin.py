@@ -1,0 +1,141 @@
+"""The pytest plugin that makes the rules tests. Only conftest.py and `ksconform run` load it."""
+
+import secrets
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+from threading import Event
+from typing import Any
+
+import msgspec
+import pytest
+from hypothesis.configuration import set_hypothesis_home_dir
+
+from adapters.recording.entries import case_from
+from conformance.engine.options import DEFAULT_TIMEOUT, Depth, Options
+from conformance.running.collector import Collector
+from conformance.running.controller import Controller
+from conformance.running.interrupts import deferring_interrupts
+from conformance.running.items import Items
+from conformance.running.plan import Job, make_job
+from conformance.running.remote import LineEnd
+from conformance.running.worker import Worker
+from ksmedia.errors import InputError
+from reports.allure_results import write_allure_context
+from reports.output import claim_folder, write_outputs
+from reports.record import Report
+from reports.text import printable
+
+_OWN_REPORT = pytest.StashKey[Report]()
+_FROM_FLAGS = "ksconform-from-flags"
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    add = parser.getgroup("ksconform").addoption
+    add("--device", action="append", metavar="SPEC", help="device to judge (default: sim)")
+    add("--inf", action="append", metavar="FILE", help="take the profiles from this INF")
+    add("--out", default="", metavar="DIR", help="write reports and recordings here")
+    add("--depth", default="quick", choices=[depth.value for depth in Depth])
+    add("--seed", type=int, help="seed for generated cases (default: a fresh one)")
+    add("--rule", action="append", metavar="GLOB", help="only rules with such an id or name")
+    add("--unsafe", action="store_true", help="also send what may corrupt kernel memory")
+    add("--fresh", action="store_true", help="the device is as its driver started it")
+    add("--request-timeout", type=float, default=DEFAULT_TIMEOUT, metavar="SECONDS")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_configure(config: pytest.Config) -> None:
+    cleanup = ExitStack()
+    config.add_cleanup(cleanup.close)
+    scratch = Path(cleanup.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
+    set_hypothesis_home_dir(scratch)  # or it leaves a .hypothesis folder behind
+    cleanup.callback(set_hypothesis_home_dir, None)
+    if hasattr(config, "workerinput"):
+        _configure_worker(config, config.workerinput, cleanup, scratch)
+        return
+    plugins = config.pluginmanager.get_plugins()
+    controller = next((each for each in plugins if isinstance(each, Controller)), None)
+    if not controller and not config.getoption("help"):
+        controller = Controller(_collector_from_flags(config))
+        config.pluginmanager.register(controller, _FROM_FLAGS)
+    if config.getoption("tx", None) and not config.getoption("collectonly"):
+        # Each worker collects only its own share, and a dead one must not reopen the device.
+        config.option.dist, config.option.maxworkerrestart = "each", "0"
+    elif controller:
+        job, interrupted = controller.collector.job, controller.interrupted
+        config.pluginmanager.register(Items(job, Worker(job, interrupted), interrupted))
+
+
+def _configure_worker(
+    config: pytest.Config, given: dict[str, Any], cleanup: ExitStack, scratch: Path
+) -> None:
+    job: Job = case_from(msgspec.json.decode(given["ksconform_job"]), Job)
+    interrupted = Event()
+    line = LineEnd(given["ksconform_line"], interrupted)
+    cleanup.enter_context(deferring_interrupts(interrupted.set))
+    target = job.targets[job.shares[0].target] if job.shares else None
+    if target and "ksconform_resume" in given:
+        target.resume_from = str(scratch / "earlier.jsonl.gz")
+        Path(target.resume_from).write_bytes(given["ksconform_resume"])
+    worker = Worker(job, interrupted, line if target and target.bench else None)
+    config.pluginmanager.register(Items(job, worker, interrupted))
+
+
+def _collector_from_flags(config: pytest.Config) -> Collector:
+    flags = config.option
+    options = Options(
+        devices=tuple(flags.device or ["sim"]),
+        inf=tuple(flags.inf or ()),
+        out=str(Path(flags.out).resolve()) if flags.out else "",
+        depth=Depth(flags.depth),
+        seed=secrets.randbits(32) if flags.seed is None else flags.seed,
+        rules=tuple(flags.rule or ()),
+        unsafe=flags.unsafe,
+        fresh=flags.fresh,
+        timeout=flags.request_timeout,
+    )
+    try:
+        collector = Collector(make_job(options))
+        if options.out:
+            claim_folder(Path(options.out), collector.job.inputs)
+    except InputError as error:
+        raise pytest.UsageError(printable(str(error))) from None
+    collector.expected = set()
+    return collector
+
+
+def pytest_report_header(config: pytest.Config) -> str | None:
+    controller = config.pluginmanager.getplugin(_FROM_FLAGS)
+    if not isinstance(controller, Controller):
+        return None
+    options = controller.collector.job.options
+    return printable(
+        f"ksconform: {', '.join(options.devices)}, depth {options.depth}, seed {options.seed}"
+    )
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_sessionfinish(session: pytest.Session) -> None:
+    """Under plain pytest the report is ours to write. `ksconform run` writes its own."""
+    controller = session.config.pluginmanager.getplugin(_FROM_FLAGS)
+    if not isinstance(controller, Controller) or session.config.getoption("collectonly"):
+        return
+    collector = controller.collector
+    if not collector.expected:
+        return
+    report = session.config.stash[_OWN_REPORT] = collector.report("pytest")
+    if collector.job.options.out:
+        write_outputs(report, Path(collector.job.options.out), collector.failures)
+    if allure_folder := session.config.getoption("allure_report_dir", None):
+        write_allure_context(report, Path(allure_folder))
+    session.exitstatus = 2 if collector.usage_error else report.verdict.exit_status
+
+
+def pytest_terminal_summary(
+    terminalreporter: pytest.TerminalReporter, config: pytest.Config
+) -> None:
+    if report := config.stash.get(_OWN_REPORT, None):
+        for device in report.devices:
+            trouble = f"; {device.incomplete}" if device.incomplete else ""
+            terminalreporter.write_line(printable(f"ksconform: {device.title}{trouble}"))
+        terminalreporter.write_line(f"ksconform: verdict {report.verdict}, seed {report.seed}")
