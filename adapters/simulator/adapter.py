@@ -1,4 +1,4 @@
-"""The seam's side of the simulator: handles, waits and the bench."""
+"""The seam's side of the simulator: handles, waits and the removal of the device."""
 
 from itertools import count
 
@@ -29,7 +29,6 @@ class Simulator:
             changed, parts = planted(camera)
             self._drivers.append(parts.choose(Driver)(changed, self._clock, parts, self._drivers))
         self._camera = self._drivers[0]
-        self._request_time = ticks(self._camera.spec.delays.request_ms)
         self._objects: dict[int, _Object] = {}
         self._handles = count(1)
         self._requests = 0
@@ -59,7 +58,7 @@ class Simulator:
         if self._reaches_device():
             for driver in self._drivers:
                 if not reference or reference.casefold() == driver.spec.device.reference.casefold():
-                    return self._opened(driver.open_filter())
+                    return self._opened(driver.admission() or driver.parts.choose(Filter)(driver))
         return Opened(Status.FILE_NOT_FOUND)
 
     def ioctl(self, handle: int, code: int, request: bytes, output: bytes) -> Reply:
@@ -134,7 +133,7 @@ class Simulator:
         return ProfileSources(
             interface=self._camera.store.interface,
             others=tuple(driver.store.interface for driver in self._drivers[1:]),
-            published=self._camera.store.visible_published(),
+            published=self._camera.store.published,
         )
 
     def publish_profiles(self, profiles: tuple[Profile, ...] | None) -> int:
@@ -147,7 +146,7 @@ class Simulator:
     def _reaches_device(self) -> bool:
         """Count a request and let its time pass."""
         self._requests += 1
-        self._clock.advance(self._request_time)
+        self._clock.advance(ticks(self._camera.spec.delays.request_ms))
         if self.is_present():
             return True
         for driver in self._drivers:

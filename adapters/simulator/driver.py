@@ -2,7 +2,6 @@
 
 from adapters.simulator.clock import Clock
 from adapters.simulator.controls.models import build_models
-from adapters.simulator.filter import Filter
 from adapters.simulator.parts import Parts
 from adapters.simulator.pin import Pin
 from adapters.simulator.pin_factory import PinFactory
@@ -35,16 +34,17 @@ class Driver:
     def factory(self, pin_id: int) -> PinFactory | None:
         return self.factories[pin_id] if pin_id < len(self.factories) else None
 
-    def open_filter(self) -> Filter | int:
+    def admission(self) -> int:
+        """Whether a filter may be opened."""
         bench = self.spec.bench
         if bench.denied or bench.privacy_blocked:
             return Status.ACCESS_DENIED
-        if bench.busy == "open":
-            return Status.SHARING_VIOLATION
-        return self.parts.choose(Filter)(self, self.settings_for_new_filter())
+        return Status.SHARING_VIOLATION if bench.busy == "open" else Status.SUCCESS
 
     def settings_for_new_filter(self) -> Settings:
-        settings = self._shared_settings or self.parts.choose(Settings)(self)
+        settings = self._shared_settings or self.parts.choose(Settings)(
+            self.spec, self.clock, self.parts, self.factories, self.models, self.store
+        )
         if self.habits.settings == "device_wide":
             self._shared_settings = settings
         return settings
@@ -68,16 +68,14 @@ class Driver:
 
     def runs_beside(self, pin: Pin, rival: Pin) -> bool:
         """Whether a pin can stream while a pin of another camera does."""
-        if not (
-            self.habits.exclusive_unless_concurrent or rival.habits.exclusive_unless_concurrent
-        ):
+        if not any(each.habits.exclusive_unless_concurrent for each in (pin, rival)):
             return True
         return _declares_concurrency(pin, rival) or _declares_concurrency(rival, pin)
 
 
 def _declares_concurrency(pin: Pin, rival: Pin) -> bool:
-    profile = pin.driver.store.find(pin.settings.profile)
-    reference = rival.driver.spec.device.reference.strip("{}").casefold()
+    profile = pin.settings.store.find(pin.settings.profile)
+    reference = rival.settings.spec.device.reference.strip("{}").casefold()
     return profile is not None and any(
         str(entry.reference) == reference and rival.settings.profile in entry.profiles
         for entry in profile.concurrency

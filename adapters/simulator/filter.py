@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from adapters.simulator.controls.models import ControlModel
+from adapters.simulator.driver import Driver
 from adapters.simulator.formats import Format, Range
 from adapters.simulator.photo_pin import PhotoPin
 from adapters.simulator.pin import Pin, VideoPin
 from adapters.simulator.pin_factory import PinFactory
 from adapters.simulator.properties import IDENTIFIER, Property, PropertyTarget, Request, ulong
-from adapters.simulator.settings import Event, Settings
+from adapters.simulator.settings import Event
 from ksmedia import guids
 from ksmedia.controls.extended import FILTERSCOPE, HEADER_SIZE, Header
 from ksmedia.errors import MalformedError
@@ -19,9 +19,6 @@ from ksmedia.status import Status
 from ksmedia.streaming import ks
 from ksmedia.streaming.ks import PinConnect, PinProperty, PinRequest, Role, VideoControlMode
 from ksmedia.streaming.video import Size
-
-if TYPE_CHECKING:
-    from adapters.simulator.driver import Driver
 
 _PIN_SET = guids.KSPROPSETID_Pin.bytes_le
 _CONTROL_SET = guids.KSPROPERTYSETID_ExtendedCameraControl.bytes_le
@@ -36,10 +33,10 @@ _SEQUENCE_TRIGGERS = (
 
 
 class Filter(PropertyTarget):
-    def __init__(self, driver: "Driver", settings: Settings) -> None:
+    def __init__(self, driver: Driver) -> None:
         self.driver = driver
         self.habits = driver.habits
-        self.settings = settings
+        self.settings = driver.settings_for_new_filter()
         self.pins: dict[int, Pin] = {}
 
     def property_sets(self) -> dict[bytes, Callable[[int], Property | None]]:
@@ -137,6 +134,9 @@ class Filter(PropertyTarget):
             return None
         return factory.range_for_connection(wanted)
 
+    def acquire(self, pin: Pin) -> int:
+        return self.driver.acquire(pin)
+
     def pin_created(self, pin: Pin) -> None:
         self.pins[pin.id] = pin
         self.settings.pins.append(pin)
@@ -196,17 +196,14 @@ class Filter(PropertyTarget):
         set_id, control_id, flags = IDENTIFIER.unpack_from(request)
         if set_id != _EVENT_SET or (pin and self.habits.pin_controls_on == "filter"):
             return Status[self.habits.unknown_set.upper()]
-        if not self.has_event(control_id):
+        model = self.driver.models_by_id.get(control_id)
+        if model is None or not model.is_async:
             return Status.NOT_FOUND
         if flags not in (ks.KSEVENT_TYPE_ENABLE, ks.KSEVENT_TYPE_ONESHOT):
             return Status.INVALID_PARAMETER
         event = Event(pin or self, self.settings, control_id, flags == ks.KSEVENT_TYPE_ONESHOT)
         self.settings.events.append(event)
         return event
-
-    def has_event(self, control_id: int) -> bool:
-        model = self.driver.models_by_id.get(control_id)
-        return model is not None and model.is_async
 
     # Photo triggers.
 

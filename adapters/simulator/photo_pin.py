@@ -3,11 +3,10 @@
 from collections import deque
 from fractions import Fraction
 from math import ceil
-from typing import TYPE_CHECKING
 
 from adapters.simulator.controls.photo import SEQUENCE, VARIABLE, MaxFrameRate
 from adapters.simulator.formats import Format, Range
-from adapters.simulator.pin import Pin, Read
+from adapters.simulator.pin import Owner, Pin, Read
 from adapters.simulator.pin_factory import PinFactory
 from adapters.simulator.profile_store import Claim
 from adapters.simulator.rates import interval_of, rate_of
@@ -16,14 +15,11 @@ from ksmedia.status import Status
 from ksmedia.streaming import ks
 from ksmedia.streaming.ks import SECOND, Role, State, StreamHeader
 
-if TYPE_CHECKING:
-    from adapters.simulator.filter import Filter
-
 _MOST_HISTORY = 1024
 
 
 class PhotoPin(Pin):
-    def __init__(self, owner: "Filter", factory: PinFactory, agreed: Format, within: Range) -> None:
+    def __init__(self, owner: Owner, factory: PinFactory, agreed: Format, within: Range) -> None:
         super().__init__(owner, factory, agreed, within)
         self.photos_owed = 0
         self.in_sequence = False
@@ -37,7 +33,7 @@ class PhotoPin(Pin):
         return mode.payload if mode and mode.flags & SEQUENCE else None
 
     def claim(self) -> Claim | None:
-        return self.driver.store.claim(self.settings.profile, Role.PHOTO, self.format.size)
+        return self.settings.store.claim(self.settings.profile, Role.PHOTO, self.format.size)
 
     def allows_sequence(self, variable: bool) -> bool:
         claim = self.claim()

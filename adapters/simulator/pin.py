@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Protocol
 from zlib import crc32
 
 from adapters.seam import Reply
@@ -13,6 +13,7 @@ from adapters.simulator.clock import Timer, ticks
 from adapters.simulator.formats import Format, Range
 from adapters.simulator.pin_factory import PinFactory
 from adapters.simulator.properties import Property, PropertyTarget, Request, read_ulong, ulong
+from adapters.simulator.settings import Event, Settings
 from ksmedia import guids
 from ksmedia.errors import MalformedError
 from ksmedia.layout import I32_MAX, patched
@@ -20,9 +21,6 @@ from ksmedia.status import Status
 from ksmedia.streaming import ks
 from ksmedia.streaming.ks import ConnectionProperty, FrameInfo, Role, State, StreamHeader, Time
 from ksmedia.streaming.video import subtype_name
-
-if TYPE_CHECKING:
-    from adapters.simulator.filter import Filter
 
 _CONNECTION_SET = guids.KSPROPSETID_Connection.bytes_le
 _CONTROL_SET = guids.KSPROPERTYSETID_ExtendedCameraControl.bytes_le
@@ -40,13 +38,24 @@ class Read:
     reply: Reply | None = None
 
 
+class Owner(Protocol):
+    """What a pin needs of its filter."""
+
+    settings: Settings
+
+    def control_property(self, control_id: int, through: int | None) -> Property | None: ...
+    def enable_event(self, request: bytes, pin: "Pin") -> Event | int: ...
+    def range_for_connection(self, factory: PinFactory, wanted: Format) -> Range | None: ...
+    def acquire(self, pin: "Pin") -> int: ...
+    def pin_closed(self, pin: "Pin") -> None: ...
+
+
 class Pin(PropertyTarget):
-    def __init__(self, owner: "Filter", factory: PinFactory, agreed: Format, within: Range) -> None:
+    def __init__(self, owner: Owner, factory: PinFactory, agreed: Format, within: Range) -> None:
         self.filter = owner
-        self.driver = owner.driver
         self.settings = owner.settings
-        self.habits = owner.habits
-        self.clock = owner.driver.clock
+        self.habits = self.settings.spec.habits
+        self.clock = self.settings.clock
         self.factory = factory
         self.id = factory.id
         self.role = factory.role
@@ -73,7 +82,7 @@ class Pin(PropertyTarget):
             case ConnectionProperty.STATE:
                 return Property(lambda _: ulong(self.state), self.request_state)
             case ConnectionProperty.DATAFORMAT:
-                return Property(lambda _: self.reported_format().pack(), self.request_format)
+                return Property(lambda _: self.format.pack(), self.request_format)
             case ConnectionProperty.ALLOCATORFRAMING if self.habits.framing in ("both", "plain"):
                 return Property(lambda _: self.framing().pack())
             case ConnectionProperty.ALLOCATORFRAMING_EX:
@@ -89,9 +98,6 @@ class Pin(PropertyTarget):
         if read_ulong(request) == _BEGIN_RESET:
             self.end_reads(Reply(Status.CANCELLED))
         return Reply(Status.SUCCESS)
-
-    def reported_format(self) -> Format:
-        return self.format
 
     def request_format(self, request: Request) -> int:
         if self.state != State.STOP:
@@ -131,7 +137,7 @@ class Pin(PropertyTarget):
         return Status.SUCCESS
 
     def step_to(self, state: State) -> int:
-        if self.state == State.STOP and (status := self.driver.acquire(self)):
+        if self.state == State.STOP and (status := self.filter.acquire(self)):
             return status
         if state == State.RUN and (status := self.start()):
             return status
@@ -142,7 +148,7 @@ class Pin(PropertyTarget):
         return Status.SUCCESS
 
     def start(self) -> int:
-        delay = ticks(self.driver.spec.delays.pin_start_ms)
+        delay = ticks(self.settings.spec.delays.pin_start_ms)
         self.running_since = self.last_tick = self.clock.now + delay
         return Status.SUCCESS
 

@@ -5,7 +5,6 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from adapters.simulator.profile_builder import (
-    Entries,
     build_interface,
     build_profile,
     parse_key,
@@ -39,9 +38,8 @@ class Claim(NamedTuple):
 
 def rate_in(info: MediaInfo) -> Fraction | None:
     rate = info.MaxFrameRate
-    return (
-        Fraction(rate.Numerator, rate.Denominator) if rate.Numerator and rate.Denominator else None
-    )
+    is_stated = rate.Numerator and rate.Denominator
+    return Fraction(rate.Numerator, rate.Denominator) if is_stated else None
 
 
 class ProfileStore:
@@ -54,12 +52,10 @@ class ProfileStore:
         self.in_registry = tuple(profile for profile, published in built if not published)
         # Unchecked, so that a camera file can describe a driver that publishes a bad set.
         self.own_published = tuple(profile for profile, published in built if published)
-        self.interface = build_interface(spec, self.registry_entries())
+        entries = profile_entries(self.in_registry, spec.device.reference)
+        self.interface = build_interface(spec, entries)
         self._v2_keys = self._keys_of_v2_profiles()
         self.keep(self.own_published)
-
-    def registry_entries(self) -> Entries:
-        return profile_entries(self.in_registry, self.spec.device.reference)
 
     def _keys_of_v2_profiles(self) -> set[ProfileKey]:
         keys = set()
@@ -72,16 +68,10 @@ class ProfileStore:
     # Publishing.
 
     def publish(self, profiles: tuple[Profile, ...] | None) -> int:
-        if profiles is None:
-            self.keep(self.own_published)
-        elif any(self.rejects(profile) for profile in profiles):
-            return self.refuse(profiles)
-        else:
-            self.keep(self.without_repeats(profiles))
+        if any(self.rejects(profile) for profile in profiles or ()):
+            return Status.INVALID_PARAMETER
+        self.keep(self.own_published if profiles is None else self.without_repeats(profiles))
         return Status.SUCCESS
-
-    def refuse(self, profiles: tuple[Profile, ...]) -> int:
-        return Status.INVALID_PARAMETER
 
     def keep(self, profiles: tuple[Profile, ...]) -> None:
         self.published = profiles
@@ -90,9 +80,6 @@ class ProfileStore:
 
     def without_repeats(self, profiles: tuple[Profile, ...]) -> tuple[Profile, ...]:
         return tuple({profile.key: profile for profile in profiles}.values())
-
-    def visible_published(self) -> tuple[Profile, ...] | None:
-        return self.published
 
     def rejects(self, profile: Profile) -> bool:
         if any(self.rejects_category(pin) or self.rejects_flags(pin) for pin in profile.pins):

@@ -1,17 +1,18 @@
 """The state behind a filter: its controls, pins and events. Some drivers have one for all."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
+from adapters.simulator.clock import Clock
 from adapters.simulator.controls import KINDS
-from adapters.simulator.controls.base import Control
+from adapters.simulator.controls.base import Control, OpenPin
+from adapters.simulator.controls.models import ControlModel
+from adapters.simulator.parts import Parts
 from adapters.simulator.per_frame import PerFrameSettings
+from adapters.simulator.pin_factory import PinFactory
+from adapters.simulator.profile_store import ProfileStore
+from adapters.simulator.spec import CameraSpec
 from ksmedia.profiles.structures import ProfileKey
 from ksmedia.streaming.ks import Role, State
-
-if TYPE_CHECKING:
-    from adapters.simulator.driver import Driver
-    from adapters.simulator.pin import Pin
 
 
 @dataclass(eq=False)
@@ -23,23 +24,30 @@ class Event:
     signalled: bool = False
 
 
+@dataclass(eq=False)
 class Settings:
-    def __init__(self, driver: "Driver") -> None:
-        self.driver = driver
-        self.pins: list[Pin] = []
+    spec: CameraSpec
+    clock: Clock
+    parts: Parts
+    factories: list[PinFactory]
+    models: dict[str, ControlModel]
+    store: ProfileStore
+
+    def __post_init__(self) -> None:
+        self.pins: list[OpenPin] = []
         self.events: list[Event] = []
-        self.per_frame = driver.parts.choose(PerFrameSettings)(driver.spec)
+        self.per_frame = self.parts.choose(PerFrameSettings)(self.spec)
         # Made on first use, because most filters live for a handful of requests.
         self.controls: dict[tuple[str, int], Control] = {}
 
     def control(self, name: str, pin_id: int | None = None) -> Control | None:
         """The control on that pin or, given none, wherever it answers first."""
-        model = self.driver.models.get(name)
+        model = self.models.get(name)
         if model is None or (pin_id is not None and pin_id not in model.pins):
             return None
         key = name, model.pins[0] if pin_id is None else pin_id
         if key not in self.controls:
-            kind = self.driver.parts.choose(KINDS.get(name, Control), name)
+            kind = self.parts.choose(KINDS.get(name, Control), name)
             self.controls[key] = kind(self, model, key[1])
         return self.controls[key]
 
@@ -53,14 +61,14 @@ class Settings:
         choice = self.control("PROFILE")
         return ProfileKey(choice.payload.ProfileId, choice.payload.Index) if choice else None
 
-    def pin(self, pin_id: int) -> "Pin | None":
+    def pin(self, pin_id: int) -> OpenPin | None:
         return next((pin for pin in self.pins if pin.id == pin_id), None)
 
-    def pins_in(self, state: State, *roles: Role) -> "list[Pin]":
+    def pins_in(self, state: State, *roles: Role) -> list[OpenPin]:
         """The pins of these roles that are in this state or a higher one."""
         return [pin for pin in self.pins if pin.role in roles and pin.state >= state]
 
-    def streams(self) -> "list[Pin]":
+    def streams(self) -> list[OpenPin]:
         return self.pins_in(State.RUN, Role.CAPTURE, Role.PREVIEW)
 
     def changed(self) -> None:

@@ -46,9 +46,6 @@ class RangeSpec(Table, frozen=True):
     caps: Members = field(default_factory=dict)
     raw: str | None = None  # a whole range of any other kind, in hex
 
-    def with_caps(self, **members: object) -> "RangeSpec":
-        return self.replace(caps=self.caps | members)
-
 
 class PinSpec(Table, frozen=True):
     category: str = "capture"  # empty: the pin has no category

@@ -1,17 +1,19 @@
 """What every extended control does with a GET and a SET, in steps that can be overridden."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-from adapters.simulator.clock import Timer, ticks
+from adapters.simulator.clock import Clock, Timer, ticks
 from adapters.simulator.controls.models import ControlModel
+from adapters.simulator.formats import Format
+from adapters.simulator.per_frame import PerFrameSettings
+from adapters.simulator.pin_factory import PinFactory
+from adapters.simulator.profile_store import ProfileStore
+from adapters.simulator.spec import CameraSpec
 from ksmedia.controls.extended import CAPS_ASYNCCONTROL, FLAG_CANCELOPERATION, HEADER_SIZE, Header
 from ksmedia.errors import MalformedError
 from ksmedia.status import Status
-from ksmedia.streaming.ks import MILLISECOND, State
-
-if TYPE_CHECKING:
-    from adapters.simulator.settings import Settings
+from ksmedia.streaming.ks import MILLISECOND, Role, State
 
 _SLOW_COMPLETION = 800 * MILLISECOND
 _STATUS_UNSUCCESSFUL = 0xC0000001
@@ -52,14 +54,42 @@ class Answer(NamedTuple):
         return self._replace(payload=self.payload.replace(**members))
 
 
+class OpenPin(Protocol):
+    id: int
+    role: Role | None
+    state: State
+    format: Format
+    running_since: int
+
+    def retime(self) -> None: ...
+
+
+class Camera(Protocol):
+    """All that a control sees of its camera."""
+
+    spec: CameraSpec
+    clock: Clock
+    factories: list[PinFactory]
+    models: dict[str, ControlModel]
+    store: ProfileStore
+    per_frame: PerFrameSettings
+
+    def control(self, name: str, pin_id: int | None = None) -> "Control | None": ...
+    def reset(self, *names: str) -> None: ...
+    def pin(self, pin_id: int) -> OpenPin | None: ...
+    def pins_in(self, state: State, *roles: Role) -> list[OpenPin]: ...
+    def streams(self) -> list[OpenPin]: ...
+    def changed(self) -> None: ...
+    def signal(self, control_id: int) -> None: ...
+
+
 class Control:
     """One control on one pin or filter. By itself it stores any one flag that it advertises."""
 
-    def __init__(self, settings: "Settings", model: ControlModel, pin_id: int) -> None:
-        self.settings = settings
-        self.driver = settings.driver
-        self.habits = settings.driver.habits
-        self.clock = settings.driver.clock
+    def __init__(self, camera: Camera, model: ControlModel, pin_id: int) -> None:
+        self.camera = camera
+        self.habits = camera.spec.habits
+        self.clock = camera.clock
         self.model = model
         self.pin_id = pin_id
         self.result = 0
@@ -157,7 +187,7 @@ class Control:
             return False
         page = self.model.page
         state = State.ACQUIRE if self.habits.barred_from_acquire else page.barred_from
-        return not self.settings.pins_in(state, *page.barred_roles)
+        return not self.camera.pins_in(state, *page.barred_roles)
 
     def accepts_flags(self, flags: int) -> bool:
         return not flags & ~self.model.offered and self.is_valid_mix(flags)
@@ -208,7 +238,7 @@ class Control:
         if self.habits.completion == "before_return":
             return 0
         extra = _SLOW_COMPLETION if self.habits.completion == "slow" else 0
-        return ticks(self.driver.spec.delays.completion_ms) + extra
+        return ticks(self.camera.spec.delays.completion_ms) + extra
 
     def _complete_pending(self, setting: Setting | None) -> None:
         del self.pending[0]
@@ -218,7 +248,7 @@ class Control:
         self.result = 0
         if setting is not None:
             self.apply(setting)
-            self.settings.changed()
+            self.camera.changed()
         if self.model.is_async:
             self.signal()
 
@@ -234,7 +264,7 @@ class Control:
         """Bring related controls into line with what was just stored."""
 
     def signal(self) -> None:
-        self.settings.signal(self.model.shape.id)
+        self.camera.signal(self.model.shape.id)
 
     def cancel(self) -> int:
         if self.habits.idle_cancel_refused and not self.pending:

@@ -10,7 +10,7 @@ from ksmedia.streaming.ks import Role, State
 class Scene(Control):
     def affect_others(self) -> None:
         if self.flags and self.habits.scenes_drive_controls:
-            self.settings.reset("WHITEBALANCEMODE", "EXPOSUREMODE", "EVCOMPENSATION")
+            self.camera.reset("WHITEBALANCEMODE", "EXPOSUREMODE", "EVCOMPENSATION")
 
 
 class Torch(Control):
@@ -53,8 +53,8 @@ class OptimizationHint(Control):
         if not header.Flags:
             cleared = 0 if self.habits.default_hint_reads_zero else self.model.flags
             return Setting(cleared, self.payload)
-        is_recording = bool(self.settings.pins_in(State.RUN, Role.CAPTURE))
-        is_previewing = bool(self.settings.pins_in(State.ACQUIRE, Role.PREVIEW))
+        is_recording = bool(self.camera.pins_in(State.RUN, Role.CAPTURE))
+        is_previewing = bool(self.camera.pins_in(State.ACQUIRE, Role.PREVIEW))
         timely = {self.USES: is_recording or not is_previewing, self.TRADE_OFFS: not is_recording}
         flags = self.flags
         for group, counts_now in timely.items():
@@ -72,7 +72,7 @@ class Metadata(Control):
         return self.payload.replace(MaxMetadataBufferSize=size % 2**32)
 
     def histogram_bytes(self) -> int:
-        histogram = self.settings.control("HISTOGRAM", self.pin_id)
+        histogram = self.camera.control("HISTOGRAM", self.pin_id)
         return self.HISTOGRAM_BYTES if histogram and histogram.flags else 0
 
     def is_valid_mix(self, flags: int) -> bool:
@@ -87,15 +87,15 @@ class FocusState(Control):
     SEARCHING, FOCUSED = 2, 3
 
     def reported_flags(self) -> int:
-        if not self.settings.streams():
+        if not self.camera.streams():
             return self.flags
-        focus = self.settings.control("FOCUSMODE")
+        focus = self.camera.control("FOCUSMODE")
         return self.SEARCHING if focus and focus.pending else self.FOCUSED
 
 
 class VariableFrameRate(Control):
     def interpret(self, header: Header, sent: Any) -> Setting:
-        is_recording = self.settings.pins_in(State.RUN, Role.CAPTURE)
+        is_recording = self.camera.pins_in(State.RUN, Role.CAPTURE)
         is_ignored = is_recording and self.habits.vfr_fixed_while_recording
         return Setting(self.flags if is_ignored else header.Flags, self.payload)
 
@@ -112,7 +112,7 @@ class Panel(Control):
     UNKNOWN_PANEL = 6  # the last of ACPI's panels
 
     def allowed_now(self) -> bool:
-        is_streaming = self.settings.pins_in(State.RUN, *Role)
+        is_streaming = self.camera.pins_in(State.RUN, *Role)
         return super().allowed_now() and bool(self.model.offered & self.DYNAMIC or not is_streaming)
 
     def is_valid_mix(self, flags: int) -> bool:

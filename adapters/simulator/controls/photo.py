@@ -1,9 +1,9 @@
 """The controls of photo sequences, and the choice of profile that limits them."""
 
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, Protocol, cast
 
-from adapters.simulator.controls.base import Control, Setting, ntstatus
+from adapters.simulator.controls.base import Control, OpenPin, Setting, ntstatus
 from adapters.simulator.pin_factory import PinFactory
 from adapters.simulator.rates import USUAL_INTERVAL, rate_of, ratio_of
 from ksmedia.controls.extended import (
@@ -21,22 +21,25 @@ from ksmedia.status import Status
 from ksmedia.streaming.ks import SECOND, Role, State
 from ksmedia.streaming.video import Size
 
-if TYPE_CHECKING:
-    from adapters.simulator.photo_pin import PhotoPin
-
 SEQUENCE = 1
 VARIABLE = 1
 _ENABLED = 1
 
 
+class SequencePin(OpenPin, Protocol):
+    def allows_sequence(self, variable: bool) -> bool: ...
+    def possible_rate(self) -> Fraction: ...
+    def sequence_rate(self) -> Fraction: ...
+
+
 class PhotoControl(Control):
-    def photo_pin(self) -> "PhotoPin | None":
-        pin = self.settings.pin(self.pin_id)
-        return cast("PhotoPin", pin) if pin and pin.role == Role.PHOTO else None
+    def photo_pin(self) -> SequencePin | None:
+        pin = self.camera.pin(self.pin_id)
+        return cast(SequencePin, pin) if pin and pin.role == Role.PHOTO else None
 
     def top_rate(self) -> Fraction:
-        factory = self.driver.factory(self.pin_id)
-        return factory.top_rate if factory else rate_of(USUAL_INTERVAL)
+        rates = (each.top_rate for each in self.camera.factories if each.id == self.pin_id)
+        return next(rates, rate_of(USUAL_INTERVAL))
 
 
 class SequenceMode(PhotoControl):
@@ -51,7 +54,7 @@ class SequenceMode(PhotoControl):
 
     def nearest_valid(self, wanted: Setting) -> Setting:
         mode: PhotoMode = wanted.payload
-        is_variable = mode.SubMode == VARIABLE and self.settings.per_frame.is_supported
+        is_variable = mode.SubMode == VARIABLE and self.camera.per_frame.is_supported
         history = min(mode.RequestedHistoryFrames, mode.MaxHistoryFrames)
         nearest = mode.replace(RequestedHistoryFrames=history, SubMode=int(is_variable))
         return Setting(wanted.flags, nearest)
@@ -111,7 +114,7 @@ class FrameRate(PhotoControl):
     def reported_payload(self, buffer: bytes) -> Ratio:
         if pin := self.photo_pin():
             return ratio_of(pin.sequence_rate())
-        limit = self.settings.control("PHOTOMAXFRAMERATE", self.pin_id)
+        limit = self.camera.control("PHOTOMAXFRAMERATE", self.pin_id)
         cap = limit.cap if isinstance(limit, MaxFrameRate) else None
         return ratio_of(min(cap, self.top_rate()) if cap else self.top_rate())
 
@@ -140,7 +143,7 @@ class MaxVideoRate(Control):
     payload: MaxVideoFps
 
     def factories(self, role: Role) -> list[PinFactory]:
-        return [factory for factory in self.driver.factories if factory.role == role]
+        return [factory for factory in self.camera.factories if factory.role == role]
 
     def interpret(self, header: Header, sent: MaxVideoFps) -> Setting:
         return Setting(header.Flags, MaxVideoFps(sent.PhotoResWidth, sent.PhotoResHeight))
@@ -186,6 +189,6 @@ class ProfileSelection(Control):
 
     def nearest_valid(self, wanted: Setting) -> Setting:
         choice: ProfileChoice = wanted.payload
-        if self.driver.store.is_selectable(ProfileKey(choice.ProfileId, choice.Index)):
+        if self.camera.store.is_selectable(ProfileKey(choice.ProfileId, choice.Index)):
             return Setting(wanted.flags, choice.replace(Reserved=0))
         return Setting(wanted.flags, self.payload)

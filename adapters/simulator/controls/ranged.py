@@ -97,9 +97,8 @@ class WhiteBalance(Processing):
         if not self.uses_value(flags):
             return wanted
         if payload.Mode == PRESET:
-            return Setting(
-                flags, payload.replace(VideoProc=clamp(payload.VideoProc, 1, _LAST_PRESET))
-            )
+            preset = clamp(payload.VideoProc, 1, _LAST_PRESET)
+            return Setting(flags, payload.replace(VideoProc=preset))
         return super().nearest_valid(Setting(flags, payload.replace(Mode=TEMPERATURE)))
 
     def store(self, setting: Setting) -> None:
@@ -131,7 +130,7 @@ class IsoPreset(Control):
         return {bit: int(name) for name, bit in presets if bit & self.model.offered}
 
     def affect_others(self) -> None:
-        advanced = self.settings.control("ISO_ADVANCED", self.pin_id)
+        advanced = self.camera.control("ISO_ADVANCED", self.pin_id)
         if not advanced or not self.habits.iso_controls_linked:
             return
         speed = self.speeds().get(self.flags)
@@ -146,7 +145,7 @@ class IsoAdvanced(Ranged):
         return bool(flags & ISO_MANUAL)
 
     def affect_others(self) -> None:
-        preset = self.settings.control("ISO", self.pin_id)
+        preset = self.camera.control("ISO", self.pin_id)
         if isinstance(preset, IsoPreset) and self.habits.iso_controls_linked:
             speeds = preset.speeds() if self.flags & ISO_MANUAL else {}
             speed = self.payload.VideoProc
@@ -192,5 +191,5 @@ class Throttle(Ranged):
         return bool(flags)
 
     def allowed_now(self) -> bool:
-        has_stream = self.habits.throttle_without_stream or bool(self.settings.streams())
+        has_stream = self.habits.throttle_without_stream or bool(self.camera.streams())
         return has_stream and super().allowed_now()

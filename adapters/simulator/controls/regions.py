@@ -50,7 +50,7 @@ class Regions(Control):
 
     def nearest_valid(self, wanted: Setting) -> Setting:
         """It keeps the groups and regions that are valid, as many as there is room for."""
-        listing = self.driver.models.get("ROI_CONFIGCAPS")
+        listing = self.camera.models.get("ROI_CONFIGCAPS")
         offers = {caps.ControlId: caps for caps in (listing.items if listing else ())}
         kept = []
         for group in wanted.payload:
@@ -61,7 +61,7 @@ class Regions(Control):
 
     def affect_others(self) -> None:
         for group in self.payload if self.habits.regions_set_modes else ():
-            steered = self.settings.control(BY_ID[group.control_id].name)
+            steered = self.camera.control(BY_ID[group.control_id].name)
             mode = group.regions[0].ROIInfo.Flags if group.regions else 0
             if steered and steered.accepts_flags(mode):
                 steered.store(Setting(mode, steered.payload))

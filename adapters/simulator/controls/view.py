@@ -26,20 +26,20 @@ _AUTO_FRAMING = 0x1
 
 class ViewControl(Control):
     def stops(self) -> FieldOfViewCaps | None:
-        listing = self.driver.models.get("FIELDOFVIEW2_CONFIGCAPS")
+        listing = self.camera.models.get("FIELDOFVIEW2_CONFIGCAPS")
         return listing.payload if listing and listing.payload.stops else None
 
     def unzoomed_window(self) -> DigitalWindow:
-        stops, view = self.stops(), self.settings.control("FIELDOFVIEW2")
+        stops, view = self.stops(), self.camera.control("FIELDOFVIEW2")
         return window_of_stop(stops, view.payload.Value) if stops and view else DigitalWindow()
 
     def move_window(self, wanted: DigitalWindow) -> None:
-        window = self.settings.control("DIGITALWINDOW")
+        window = self.camera.control("DIGITALWINDOW")
         if isinstance(window, Window):
             window.store(Setting(0, nearest_window(window.limits(), wanted)))
 
     def reset_regions(self) -> None:
-        self.settings.reset("ROI_ISPCONTROL")
+        self.camera.reset("ROI_ISPCONTROL")
 
 
 class Zoom(Ranged, ViewControl):
@@ -76,13 +76,13 @@ class Window(ViewControl):
     payload: DigitalWindow
 
     def allowed_now(self) -> bool:
-        return bool(self.settings.streams()) and super().allowed_now()
+        return bool(self.camera.streams()) and super().allowed_now()
 
     def limits(self) -> WindowCaps:
         """Those listed for the size being streamed or, failing that, the first listed."""
-        listing = self.driver.models.get("DIGITALWINDOW_CONFIGCAPS")
+        listing = self.camera.models.get("DIGITALWINDOW_CONFIGCAPS")
         listed: tuple[WindowCaps, ...] = listing.items if listing else ()
-        sizes = [(pin.format.size.cx, pin.format.size.cy) for pin in self.settings.streams()]
+        sizes = [(pin.format.size.cx, pin.format.size.cy) for pin in self.camera.streams()]
         fitting = [caps for caps in listed if (caps.ResolutionX, caps.ResolutionY) in sizes]
         return (fitting or listed or [window_limits(self.stops())])[0]
 
@@ -101,7 +101,7 @@ class Window(ViewControl):
         self.reset_regions()
 
     def update_field_of_view(self) -> None:
-        stops, view = self.stops(), self.settings.control("FIELDOFVIEW2")
+        stops, view = self.stops(), self.camera.control("FIELDOFVIEW2")
         if stops and view:
             manual = () if self.flags & _AUTO_FRAMING else stops.stops
             enclosing = [
@@ -110,7 +110,7 @@ class Window(ViewControl):
             view.store(Setting(view.flags, Value(min(enclosing, default=max(stops.stops)))))
 
     def update_zoom(self) -> None:
-        zoom = self.settings.control("ZOOM")
+        zoom = self.camera.control("ZOOM")
         if isinstance(zoom, Zoom):
             zoom.follow(self.unzoomed_window().WindowSize * Q16 // max(1, self.payload.WindowSize))
 
@@ -133,6 +133,6 @@ class FieldOfView(ViewControl):
         self.reset_regions()
 
     def reset_zoom(self) -> None:
-        zoom = self.settings.control("ZOOM")
+        zoom = self.camera.control("ZOOM")
         if isinstance(zoom, Zoom):
             zoom.follow(zoom.model.payload.VideoProc)

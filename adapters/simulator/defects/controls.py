@@ -4,17 +4,8 @@ from typing import Any
 
 from adapters.simulator.controls.base import Control, Setting
 from adapters.simulator.controls.pages import AUTO, MANUAL
-from adapters.simulator.defects.catalogue import (
-    alters_get,
-    describes,
-    overrides,
-    refuses,
-)
-from ksmedia.controls.extended import (
-    HEADER_SIZE,
-    Header,
-    Value,
-)
+from adapters.simulator.defects.catalogue import alters_get, describes, overrides, refuses
+from ksmedia.controls.extended import HEADER_SIZE, Header, Value
 from ksmedia.status import Status
 from ksmedia.streaming.video import Size
 

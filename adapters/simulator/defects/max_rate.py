@@ -4,20 +4,10 @@ from fractions import Fraction
 
 from adapters.simulator.controls.base import Control, Setting
 from adapters.simulator.controls.photo import FrameRate, MaxFrameRate
-from adapters.simulator.defects.catalogue import (
-    describes,
-    misreports,
-    omits,
-    overrides,
-    refuses,
-)
+from adapters.simulator.defects.catalogue import describes, misreports, omits, overrides, refuses
 from adapters.simulator.photo_pin import PhotoPin
 from adapters.simulator.rates import ratio_of
-from ksmedia.controls.extended import (
-    FILTERSCOPE,
-    HEADER_SIZE,
-    Ratio,
-)
+from ksmedia.controls.extended import FILTERSCOPE, HEADER_SIZE, Ratio
 
 CAP = "PHOTOMAXFRAMERATE"
 

@@ -43,7 +43,7 @@ refuses(
     "PC-10",
     "PROFILE cannot be changed during a stream",
     PROFILE,
-    lambda control, _: control.settings.streams(),
+    lambda control, _: control.camera.streams(),
     needs="sequence",
 )
 
@@ -121,7 +121,7 @@ class VariableNeverBarred(PhotoPin):
 
 
 def _records_full_hd(control: Control, _: Setting) -> bool:
-    pin = control.settings.pin(control.pin_id)
+    pin = control.camera.pin(control.pin_id)
     return pin is not None and pin.format.size == Size(1920, 1080)
 
 

@@ -43,7 +43,7 @@ class NoFrames(VideoPin):
 )
 class DroppedWithPin(Control):
     def apply(self, setting: Setting) -> None:
-        if not self.settings.pin(self.pin_id):
+        if not self.camera.pin(self.pin_id):
             super().apply(setting)
 
 

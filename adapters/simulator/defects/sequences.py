@@ -3,9 +3,7 @@
 from typing import Any
 
 from adapters.simulator.controls.base import Control
-from adapters.simulator.defects.catalogue import (
-    overrides,
-)
+from adapters.simulator.defects.catalogue import overrides
 from adapters.simulator.filter import Filter
 from adapters.simulator.pin import Pin, VideoPin
 from ksmedia.streaming.ks import Role, State
@@ -20,7 +18,7 @@ from ksmedia.streaming.ks import Role, State
 )
 class FlashResetsTorch(Control):
     def affect_others(self) -> None:
-        self.settings.reset("TORCHMODE")
+        self.camera.reset("TORCHMODE")
 
 
 @overrides(
@@ -33,7 +31,7 @@ class FlashResetsTorch(Control):
 class AutoSceneResets(Control):
     def affect_others(self) -> None:
         if not self.flags:
-            self.settings.reset("WHITEBALANCEMODE")
+            self.camera.reset("WHITEBALANCEMODE")
 
 
 @overrides(
@@ -94,7 +92,7 @@ class EventsLostWithPin(Filter):
 class ZeroWhileRunning(Control):
     def reported_payload(self, buffer: bytes) -> Any:
         payload = super().reported_payload(buffer)
-        is_running = self.settings.pins_in(State.RUN, Role.PHOTO)
+        is_running = self.camera.pins_in(State.RUN, Role.PHOTO)
         return payload.replace(VideoProc=0) if is_running else payload
 
 
@@ -107,5 +105,5 @@ class ZeroWhileRunning(Control):
 )
 class BarredAfterStop(Control):
     def allowed_now(self) -> bool:
-        pin = self.settings.pin(self.pin_id)
+        pin = self.camera.pin(self.pin_id)
         return super().allowed_now() and not (pin and pin.running_since)

@@ -36,7 +36,7 @@ class AlwaysAllowed(Control):
 )
 class BarredInRunOnly(Control):
     def allowed_now(self) -> bool:
-        return not self.settings.pins_in(State.RUN, Role.PREVIEW)
+        return not self.camera.pins_in(State.RUN, Role.PREVIEW)
 
 
 @overrides(
@@ -55,7 +55,7 @@ refuses(
     "C-13",
     "EYEGAZECORRECTION cannot be changed during a stream",
     "EYEGAZECORRECTION",
-    lambda control, _: control.settings.streams(),
+    lambda control, _: control.camera.streams(),
     needs="sequence",
 )
 
