@@ -14,16 +14,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from reports.record import (
-    FINDINGS,
-    DeviceReport,
-    Outcome,
-    Report,
-    Result,
-    Verdict,
-    by_rule,
-    worst,
-)
+from reports.record import FINDINGS, DeviceReport, Outcome, Report, Result, Verdict, by_rule, worst
 from reports.text import details, headline, outcome_word, printable
 
 _STYLES = {

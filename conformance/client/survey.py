@@ -131,7 +131,9 @@ class _Surveyor:
             raise Unsupported(f"the camera has no pin for {control.name}")
         offer, statuses = self._first_answer(route, pins, size_query)
         if not offer and Status.INVALID_DEVICE_STATE in statuses:
-            offer, statuses = self._first_answer(replace(route, only_streaming=True), pins, size_query)
+            offer, statuses = self._first_answer(
+                replace(route, only_streaming=True), pins, size_query
+            )
         if not offer and control.content is Content.PHOTO_SIZE:
             # The control's own page has the caller name a photo size in the GET.
             photos = self._facts.pins_of(Role.PHOTO)
@@ -192,7 +194,9 @@ class _Surveyor:
                 self._forms.sort(key=lambda other: other != route.get_flags)
                 first = Reading(control, answer.data)
                 echoed = (pin,) if first.header.PinId == pin else ()
-                offers.append(Offer(route, first, size_query, echoed, link.lines(len(link.trace) - 1)))
+                offers.append(
+                    Offer(route, first, size_query, echoed, link.lines(len(link.trace) - 1))
+                )
                 break
         if not offers:
             return None, statuses

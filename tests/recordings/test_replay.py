@@ -175,9 +175,7 @@ def test_a_copy_declares_what_the_recorded_device_did(tmp_path, camera):
     assert tomllib.loads(text)["name"] == f"copy of {camera}"
     (tmp_path / "copy.toml").write_text(text)
     some = rules("CC-*", "MI-*", "V*", "C-5", "C-7")
-    ksconform(
-        "run", "--device", "sim:copy.toml", "--out", "like", *some, cwd=tmp_path, status=0
-    )
+    ksconform("run", "--device", "sim:copy.toml", "--out", "like", *some, cwd=tmp_path, status=0)
     real, like = (report_in(tmp_path / name)["devices"][0] for name in ("real", "like"))
     for member in ("controls", "ranges", "profiles", "profile_lines", "hardware_ids"):
         assert like[member] == real[member]

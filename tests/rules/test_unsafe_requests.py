@@ -7,17 +7,17 @@ import pytest
 from adapters.live import LiveChannel
 from adapters.seam import Opened, Reply
 from adapters.simulator import Simulator, load_camera
-from conformance.rules.common.camera import Camera, Facts
-from ksmedia.profiles.structures import ProfileSources
 from conformance.client.errors import CannotLook
 from conformance.client.link import Device, Link
 from conformance.client.survey import survey
+from conformance.rules.common.camera import Camera, Facts
 from ksmedia import guids
 from ksmedia.controls.extended import FILTERSCOPE, HEADER_SIZE, Header, Ratio
 from ksmedia.controls.settings import RawSet, unpack_regions
 from ksmedia.controls.table import BY_ID
 from ksmedia.errors import MalformedError
 from ksmedia.layout import Hex
+from ksmedia.profiles.structures import ProfileSources
 from ksmedia.streaming import ks
 from ksmedia.streaming.ranges import DataRange, Format, walk_ranges
 from tests.rules.support import results_of, run

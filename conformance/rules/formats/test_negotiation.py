@@ -96,7 +96,11 @@ def test_size_probe_gives_enough_room(camera: Camera, ref: RangeRef) -> None:
     size_query = camera.link.trace[-2].answer
     observed = f"{status_name(size_query.status)} and {size_query.returned} bytes, for {ref}"
     told = size_query.status in NEEDS_ROOM or not size_query.status
-    expect(told and size_query.returned >= needed, f"a size probe that reports {needed} bytes", observed)
+    expect(
+        told and size_query.returned >= needed,
+        f"a size probe that reports {needed} bytes",
+        observed,
+    )
 
 
 def _uncompressed_video(found: DataRange) -> bool:

@@ -5,12 +5,7 @@ from msgspec import Struct
 from conformance.client.errors import CannotLook
 from conformance.client.facts import Offer
 from conformance.engine.blame import owner
-from conformance.rules.common.actions import (
-    accept,
-    apply,
-    only_if_fresh,
-    prepare,
-)
+from conformance.rules.common.actions import accept, apply, only_if_fresh, prepare
 from conformance.rules.common.camera import Camera, Facts
 from conformance.rules.common.cases import a_setting, usable_name
 from conformance.rules.header import members

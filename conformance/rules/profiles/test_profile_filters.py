@@ -6,10 +6,7 @@ from itertools import product
 
 from msgspec import Struct
 
-from conformance.client.errors import (
-    CannotLook,
-    Unsupported,
-)
+from conformance.client.errors import CannotLook, Unsupported
 from conformance.client.photos import select_profile
 from conformance.engine.checks import Subject
 from conformance.rules.common.actions import demand_presence
