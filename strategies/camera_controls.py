@@ -1,4 +1,4 @@
-"""The controls of a legal simulated camera: any set that respects the pages' dependencies."""
+"""The controls of a conforming simulated camera: any set that respects the pages' dependencies."""
 
 from typing import Any
 
@@ -113,7 +113,7 @@ _PAYLOADS: dict[str, st.SearchStrategy[Table]] = {
 
 
 @st.composite
-def legal_controls(draw: st.DrawFn, pins: list[Table]) -> dict[str, Table]:
+def control_tables(draw: st.DrawFn, pins: list[Table]) -> dict[str, Table]:
     roles = {_ROLES.get(pin["category"]) for pin in pins}
     names = [
         name

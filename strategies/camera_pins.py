@@ -1,4 +1,4 @@
-"""The pins of a legal simulated camera, and profiles that are true to them."""
+"""The pins of a conforming simulated camera, and profiles that are true to them."""
 
 from copy import deepcopy
 from fractions import Fraction
@@ -127,7 +127,7 @@ def _identity(described: Table) -> tuple[object, ...]:
 
 
 @st.composite
-def legal_pins(draw: st.DrawFn) -> list[Table]:
+def pin_tables(draw: st.DrawFn) -> list[Table]:
     pins = [
         {
             "category": category,
@@ -206,7 +206,7 @@ def _partner(named: str) -> Table:
 
 
 @st.composite
-def legal_profiles(draw: st.DrawFn, camera: Table) -> Table:
+def profile_tables(draw: st.DrawFn, camera: Table) -> Table:
     """The keys that give this camera profiles V1 and, sometimes, a partner."""
     key = st.tuples(st.sampled_from(_PROFILE_IDS), st.sampled_from((0, 1, 10, 3000)))
     keys = draw(st.lists(key, min_size=1, max_size=3, unique=True))

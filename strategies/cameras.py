@@ -5,8 +5,8 @@ Each value is a table in the form of a camera file, as docs/simulator.md describ
 
 from hypothesis import strategies as st
 
-from strategies.camera_controls import Table, legal_controls
-from strategies.camera_pins import legal_pins, legal_profiles
+from strategies.camera_controls import Table, control_tables
+from strategies.camera_pins import pin_tables, profile_tables
 
 _HABITS: dict[str, tuple[object, ...]] = {
     "settings": ("device_wide",),
@@ -79,8 +79,8 @@ def _some_of(options: dict[str, tuple[object, ...]]) -> st.SearchStrategy[Table]
 
 @st.composite
 def legal_cameras(draw: st.DrawFn) -> Table:
-    pins = draw(legal_pins())
-    controls = draw(legal_controls(pins))
+    pins = draw(pin_tables())
+    controls = draw(control_tables(pins))
     camera: Table = {
         "name": "generated",
         "pins": pins,
@@ -91,5 +91,5 @@ def legal_cameras(draw: st.DrawFn) -> Table:
     }
     if draw(st.booleans()):
         controls["PROFILE"] = {}
-        camera |= draw(legal_profiles(camera))
+        camera |= draw(profile_tables(camera))
     return camera

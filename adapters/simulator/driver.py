@@ -36,10 +36,10 @@ class Driver:
 
     def admission(self) -> int:
         """Whether a filter may be opened."""
-        bench = self.spec.bench
-        if bench.denied or bench.privacy_blocked:
+        conditions = self.spec.bench
+        if conditions.denied or conditions.privacy_blocked:
             return Status.ACCESS_DENIED
-        return Status.SHARING_VIOLATION if bench.busy == "open" else Status.SUCCESS
+        return Status.SHARING_VIOLATION if conditions.busy == "open" else Status.SUCCESS
 
     def settings_for_new_filter(self) -> Settings:
         settings = self._shared_settings or self.parts.choose(Settings)(

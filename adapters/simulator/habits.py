@@ -1,4 +1,4 @@
-"""Legal ways in which drivers differ. Each default is the plainest reading of the pages.
+"""Ways in which conforming drivers differ. Each default is the plainest reading of the pages.
 
 docs/simulator.md describes every habit.
 """

@@ -128,7 +128,7 @@ class Delays(Table, frozen=True):
     pin_start_ms: Milliseconds = 50
 
 
-class Bench(Table, frozen=True):
+class BenchConditions(Table, frozen=True):
     """Trouble that is not the driver's fault."""
 
     busy: bool | Literal["open", "create", "acquire"] = False  # true is "acquire"
@@ -150,5 +150,5 @@ class CameraSpec(Table, frozen=True):
     partners: tuple["CameraSpec", ...] = ()
     habits: Habits = Habits()
     delays: Delays = Delays()
-    bench: Bench = Bench()
+    bench: BenchConditions = BenchConditions()
     defects: tuple[str, ...] = ()

@@ -90,10 +90,10 @@ def _member(base: Structure, name: str, value: object, where: str) -> object:
         if isinstance(old, tuple):
             value = (*value, *[0] * (len(old) - len(value)))
     try:
-        probe = msgspec.convert({name: value}, type(base))
-        probe.pack()
+        converted = msgspec.convert({name: value}, type(base))
+        converted.pack()
     except msgspec.ValidationError as error:
         raise InputError(f"{where}: {str(error).partition(' - at ')[0]}") from None
     except struct.error:
         raise InputError(f"{where}: out of range for this member") from None
-    return getattr(probe, name)
+    return getattr(converted, name)

@@ -40,8 +40,8 @@ class Rig:
 
     def ask_pin(self, pin: int, item: int, extra: bytes = b"") -> Reply:
         extra = pin.to_bytes(8, "little") + extra
-        probe = self.ask(guids.KSPROPSETID_Pin, item, GET, b"", extra)
-        return self.ask(guids.KSPROPSETID_Pin, item, GET, bytes(probe.returned), extra)
+        query = self.ask(guids.KSPROPSETID_Pin, item, GET, b"", extra)
+        return self.ask(guids.KSPROPSETID_Pin, item, GET, bytes(query.returned), extra)
 
     def ranges(self, pin: int, item: int = PinProperty.DATARANGES) -> list[Range]:
         data, offset, found = self.ask_pin(pin, item).data, MultipleItem.sizeof(), []

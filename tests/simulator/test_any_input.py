@@ -37,7 +37,7 @@ def damaged(data: bytes, random: Random) -> bytes:
     return data[: random.randrange(len(data) + 1)] if random.random() < 0.1 else data
 
 
-def batter(rig: Rig, pin_count: int, random: Random) -> None:
+def send_damaged_requests(rig: Rig, pin_count: int, random: Random) -> None:
     """Damage valid requests, because wholly random bytes never get past the first check."""
     sim, handles = rig.sim, [rig.filter]
     for pin in range(pin_count):
@@ -70,7 +70,7 @@ def batter(rig: Rig, pin_count: int, random: Random) -> None:
 
 @SEEDED
 @given(legal_cameras(), st.integers(0, 2**32))
-def test_legal_cameras_stream_and_survive_any_bytes(table: dict[str, Any], seed: int) -> None:
+def test_generated_cameras_stream_and_survive_any_bytes(table: dict[str, Any], seed: int) -> None:
     spec = camera_from_table(table)
     rig = Rig(spec)
     for pin, described in enumerate(spec.pins):
@@ -80,7 +80,7 @@ def test_legal_cameras_stream_and_survive_any_bytes(table: dict[str, Any], seed:
                 rig.trigger(ks.KS_VideoControlFlag_Trigger, pin)
             assert len(rig.frames(handle, 1)) == 1
             rig.sim.close(handle)
-    batter(rig, len(spec.pins), Random(seed))
+    send_damaged_requests(rig, len(spec.pins), Random(seed))
 
 
 def test_extreme_camera_files_are_refused_or_work() -> None:
@@ -117,4 +117,4 @@ def test_extreme_camera_files_are_refused_or_work() -> None:
         controls = {each.name: {"payload": members(each.payload)} for each in CONTROLS}
         table = {"pins": pins, "controls": controls, "habits": {"invalid_set": "clamped"}}
         with suppress(InputError):
-            batter(Rig(camera_from_table(table)), len(pins), random)
+            send_damaged_requests(Rig(camera_from_table(table)), len(pins), random)

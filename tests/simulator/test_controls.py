@@ -173,7 +173,7 @@ def test_several_defects_of_one_control_at_once() -> None:
     ("bench", "status"),
     [({"denied": True}, 5), ({"privacy_blocked": True}, 5), ({"busy": "open"}, 32)],
 )
-def test_a_bench_that_does_not_open(bench: dict[str, Any], status: int) -> None:
+def test_a_filter_that_does_not_open(bench: dict[str, Any], status: int) -> None:
     assert reference(bench=bench).sim.open_filter().status == status
 
 

@@ -21,11 +21,11 @@ def test_every_range_intersects_with_itself_and_connects() -> None:
             assert rig.sim.close(rig.run(pin, number)) == 0
 
 
-def test_size_probe_and_short_buffer() -> None:
+def test_size_query_and_short_buffer() -> None:
     rig = reference()
     ask = guids.KSPROPSETID_Pin, PinProperty.DATARANGES, GET
-    probe = rig.ask(*ask, b"", bytes(8))
-    assert (probe.status, probe.returned) == (Status.BUFFER_OVERFLOW, 8 + 320 + 4 * 296)
+    query = rig.ask(*ask, b"", bytes(8))
+    assert (query.status, query.returned) == (Status.BUFFER_OVERFLOW, 8 + 320 + 4 * 296)
     assert rig.ask(*ask, bytes(100), bytes(8)).status == Status.BUFFER_TOO_SMALL
     assert ks.MultipleItem.unpack(rig.ask(*ask, bytes(8), bytes(8)).data).Count == 5
 

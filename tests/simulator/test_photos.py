@@ -97,8 +97,8 @@ def test_the_four_kinds_of_photo_entry(point: str, pin_first: bool) -> None:
 
 def test_a_variable_sequence_marks_its_last_frame_and_stops() -> None:
     rig = reference()
-    probe = rig.ask(PER_FRAME, ks.PerFrameProperty.SET, GET, b"")
-    assert (probe.status, probe.returned) == (Status.BUFFER_OVERFLOW, 0)
+    query = rig.ask(PER_FRAME, ks.PerFrameProperty.SET, GET, b"")
+    assert (query.status, query.returned) == (Status.BUFFER_OVERFLOW, 0)
     assert set_frames(rig, 0) == Status.INVALID_PARAMETER
     assert set_frames(rig, 3) == rig.sequence_mode(variable=True) == 0
     pin = rig.run(PHOTO)

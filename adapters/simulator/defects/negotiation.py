@@ -32,13 +32,13 @@ class NoMajorFormat(PinFactory):
 @overrides(
     "intersection-probe-short",
     "CC-41",
-    "The size probe of an intersection counts KSDATAFORMAT alone",
+    "The size query of an intersection counts KSDATAFORMAT alone",
 )
-class ShortProbe(Filter):
+class ShortSizeQuery(Filter):
     def ask_factory(self, property_id: int, request: Request) -> bytes | int:
         answer = super().ask_factory(property_id, request)
-        is_probe = property_id == PinProperty.DATAINTERSECTION and not request.value
-        return answer[:64] if is_probe and isinstance(answer, bytes) else answer
+        is_size_query = property_id == PinProperty.DATAINTERSECTION and not request.value
+        return answer[:64] if is_size_query and isinstance(answer, bytes) else answer
 
 
 @overrides("intersection-sample-size", "CC-42", "Intersection gives a SampleSize of half a frame")
