@@ -146,7 +146,7 @@ def test_a_finding_names_its_entry_and_line(tmp_path: Path) -> None:
 
 def test_linting_imports_neither_pytest_nor_hypothesis() -> None:
     code = (
-        "import sys, conformance.declared.planted;"
+        "import sys, conformance.rules.profiles.declared.planted;"
         "sys.exit('pytest' in sys.modules or 'hypothesis' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
