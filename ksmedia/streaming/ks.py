@@ -28,10 +28,20 @@ KSPIN_COMMUNICATION_SINK = 1
 KSPIN_COMMUNICATION_BOTH = 3
 KSPIN_COMMUNICATION_BRIDGE = 4
 KSPRIORITY_NORMAL = 0x40000000
+KSINSTANCE_INDETERMINATE = 0xFFFFFFFF
+
+KSDATAFORMAT_ATTRIBUTES = 0x2
+KSDATARANGE_REQUIRED_ATTRIBUTES = 0x4
+KSATTRIBUTE_REQUIRED = 0x1
+
+# Its value counts the bytes that follow KSSTREAM_HEADER.
+KSPROPERTY_STREAMINTERFACE_HEADERSIZE = 0
 
 KSSTREAM_HEADER_OPTIONSF_TIMEVALID = 0x10
 KSSTREAM_HEADER_OPTIONSF_DURATIONVALID = 0x100
+KSSTREAM_HEADER_OPTIONSF_METADATA = 0x1000
 KSSTREAM_HEADER_OPTIONSF_ENDOFPHOTOSEQUENCE = 0x2000
+KSSTREAM_HEADER_OPTIONSF_FRAMEINFO = 0x4000
 
 KS_VideoControlFlag_Trigger = 0x8
 KS_VideoControlFlag_IndependentImagePin = 0x40
@@ -51,7 +61,10 @@ class PinProperty(IntEnum):
     DATAFLOW = 2
     DATARANGES = 3
     DATAINTERSECTION = 4
+    INTERFACES = 5
+    MEDIUMS = 6
     COMMUNICATION = 7
+    GLOBALCINSTANCES = 8
     CATEGORY = 11
     CONSTRAINEDDATARANGES = 13
 
@@ -121,6 +134,19 @@ class PinRequest(Structure, frozen=True):
     Reserved: U32 = 0
 
 
+class PinInstances(Structure, frozen=True):
+    SDK_NAME = "KSPIN_CINSTANCES"
+    PossibleCount: U32 = 0
+    CurrentCount: U32 = 0
+
+
+class Attribute(Structure, frozen=True):
+    SDK_NAME = "KSATTRIBUTE"
+    Size: U32 = 24
+    Flags: U32 = 0
+    Attribute: UUID = GUID_NULL
+
+
 class MultipleItem(Structure, frozen=True):
     SDK_NAME = "KSMULTIPLE_ITEM"
     Size: U32 = 0
@@ -162,9 +188,18 @@ class AllocatorFraming(Structure, frozen=True):
     Reserved: U32 = 0
 
 
-# KSALLOCATOR_FRAMING_EX with one item: its size, and where that item's Frames lies.
+class FramingRange(Structure, frozen=True):
+    SDK_NAME = "KS_FRAMING_RANGE"
+    MinFrameSize: U32 = 0
+    MaxFrameSize: U32 = 0
+    Stepping: U32 = 0
+
+
+# KSALLOCATOR_FRAMING_EX with one item: its size, and where that item's members lie.
 FRAMING_EX_SIZE = 112
 FRAMING_EX_FRAMES_OFFSET = 68
+FRAMING_EX_PHYSICAL_RANGE_OFFSET = 80  # the frame sizes that are possible
+FRAMING_EX_FRAMING_RANGE_OFFSET = 92  # those that are best
 
 
 class Time(Structure, frozen=True):
