@@ -27,6 +27,8 @@ _PIN_SETS = (
     ("capture", "still"),
     ("preview", "photo"),
     ("preview",),
+    ("KSCATEGORY_VIDEO",),
+    ("",),
 )
 _IDLE_PINS: tuple[Table, ...] = (
     {
@@ -38,6 +40,13 @@ _IDLE_PINS: tuple[Table, ...] = (
     {"category": "", "dataflow": "in", "communication": "none"},
 )
 _ATTRIBUTE = "6D1A7C3E-52B4-4F0A-8C19-3E7B5A90D2F4"
+_VENDOR_SET = "B84F2D09-6C73-4E1A-95D8-2A0C7F3E61B5"
+_PRIVATE_KEYS: tuple[Table, ...] = (
+    {"instances": 0},
+    {"interface": _VENDOR_SET},
+    {"medium": _VENDOR_SET},
+    {},  # its ranges require an attribute
+)
 _PROFILE_IDS = (
     "KSCAMERAPROFILE_VideoRecording",
     "KSCAMERAPROFILE_HighQualityPhoto",
@@ -148,6 +157,23 @@ def pin_tables(draw: st.DrawFn) -> list[Table]:
         {**pin, "ranges": []} for pin in draw(st.lists(st.sampled_from(_IDLE_PINS), max_size=1))
     ]
     return list(draw(st.permutations(pins)))
+
+
+@st.composite
+def private_pins(draw: st.DrawFn, pins: list[Table]) -> list[Table]:
+    """Copies of some of these pins, each of which a plain client cannot use."""
+    added = []
+    for keys in draw(st.lists(st.sampled_from(_PRIVATE_KEYS), max_size=2)):
+        pin = deepcopy(draw(st.sampled_from([each for each in pins if each["ranges"]])))
+        for described in () if keys else pin["ranges"]:
+            described |= {"attributes": [], "required_attributes": [_ATTRIBUTE]}
+        added.append(pin | keys)
+    return added
+
+
+def have_camera_categories(pins: list[Table]) -> bool:
+    """A profile can name no other kind of pin."""
+    return all(pin["category"] in ("capture", "preview", *_PHOTO) for pin in pins if pin["ranges"])
 
 
 @st.composite

@@ -6,7 +6,7 @@ Each value is a table in the form of a camera file, as docs/simulator.md describ
 from hypothesis import strategies as st
 
 from strategies.camera_controls import Table, control_tables
-from strategies.camera_pins import pin_tables, profile_tables
+from strategies.camera_pins import have_camera_categories, pin_tables, private_pins, profile_tables
 
 _HABITS: dict[str, tuple[object, ...]] = {
     "settings": ("device_wide",),
@@ -20,6 +20,8 @@ _HABITS: dict[str, tuple[object, ...]] = {
     "unknown_set": ("not_found",),
     "invalid_set": ("clamped", "ignored"),
     "result_after_refusal": ("zero", "error"),
+    "auto_needs_stream": (True,),
+    "manual_values_coarse": (True,),
     "completion": ("before_return", "slow"),
     "refuses_while_pending": (True,),
     "idle_cancel_signals": (True,),
@@ -33,15 +35,22 @@ _HABITS: dict[str, tuple[object, ...]] = {
     "framing": ("plain", "extended", "none"),
     "state_jumps": ("walked",),
     "stopped_reads": ("empty",),
+    "still_pin": ("connects_after_capture", "runs_after_capture"),
+    "frame_padding": (4096, 1, 2**20),
+    "min_queued_reads": (12, 2, 9),
+    "header_size": (104, 0, 256),
     "jitter_percent": (2, 10, 25),
     "light_percent": (90, 50),
     "timestamps": ("absent", "microseconds", "no_ratio"),
+    "numbers_frames": (False,),
     "vfr_fixed_while_recording": (True,),
     "throttle_without_stream": (True,),
     "cap_met_by": ("dropping", "every_nth"),
     "rates_as_intervals": (True,),
     "max_rate_clamped": (True,),
     "max_rate_follows_format": (True,),
+    "photo_buffers_rotate": (True,),
+    "sequence_needs_trigger_time": (True,),
     "barred_sequence_refused_at": ("result", "create", "run"),
     "photomode_lists_sequence": (True,),
     "warm_start": ("sample",),
@@ -70,6 +79,8 @@ _DELAYS: dict[str, tuple[object, ...]] = {
     "completion_ms": (0, 30, 200),
     "pin_start_ms": (0, 400, 1000),
 }
+_DEVICE_MFT = "{3C9E51B7-08D2-4A6F-B15C-6E47D0A92F38}"
+_WITHOUT_MFT = ("refuses_create", "refuses_acquire", "no_frames", "streams")
 
 
 def _some_of(options: dict[str, tuple[object, ...]]) -> st.SearchStrategy[Table]:
@@ -89,7 +100,13 @@ def legal_cameras(draw: st.DrawFn) -> Table:
         "habits": draw(_some_of(_HABITS)),
         "delays": draw(_some_of(_DELAYS)),
     }
-    if draw(st.booleans()):
+    if have_camera_categories(pins) and draw(st.booleans()):
         controls["PROFILE"] = {}
         camera |= draw(profile_tables(camera))
+    # Last, because neither controls nor profiles are about the pins that these add or change.
+    camera["pins"] += draw(private_pins(pins))
+    if draw(st.sampled_from((False, False, False, False, True))):
+        camera["registry"] = {"": {"CameraDeviceMftClsid": _DEVICE_MFT}}
+        served = draw(st.sampled_from([pin for pin in pins if pin["ranges"]]))
+        served["without_mft"] = draw(st.sampled_from(_WITHOUT_MFT))
     return camera

@@ -10,10 +10,10 @@ from adapters.simulator.filter import Filter
 from adapters.simulator.pin import Pin, Read
 from adapters.simulator.settings import Event
 from adapters.simulator.spec import CameraSpec
-from ksmedia.layout import U32_MAX
+from ksmedia.layout import I32_MAX, U32_MAX
 from ksmedia.profiles.structures import Profile, ProfileSources
 from ksmedia.status import Status
-from ksmedia.streaming.ks import SECOND
+from ksmedia.streaming.ks import SECOND, FrameInfo
 
 _REQUEST_TIMEOUT = 5 * SECOND
 
@@ -96,15 +96,16 @@ class Simulator:
         target.signalled = False
         return signalled
 
-    def queue_read(self, pin: int, frame_size: int) -> Opened:
+    def queue_read(self, pin: int, frame_size: int, header_size: int = 0) -> Opened:
+        """`header_size` counts what follows KSSTREAM_HEADER, and 0 is KS_FRAME_INFO alone."""
         target = self._objects.get(pin)
         if not isinstance(target, Pin):
             return Opened(Status.INVALID_HANDLE)
         if not self._reaches_device():
             return Opened(Status.DEVICE_REMOVED)
-        if not 0 <= frame_size <= U32_MAX:
+        if not (0 <= frame_size <= U32_MAX and 0 <= header_size <= I32_MAX):
             return Opened(Status.INVALID_PARAMETER)
-        read = Read(target, frame_size)
+        read = Read(target, frame_size, header_size or FrameInfo.sizeof())
         return self._opened(target.queue(read) or read)
 
     def wait_read(self, read: int, timeout: int) -> Reply | None:

@@ -5,19 +5,27 @@ from functools import partial
 
 from adapters.simulator.controls.models import ControlModel
 from adapters.simulator.driver import Driver
-from adapters.simulator.formats import Format, Range
-from adapters.simulator.photo_pin import PhotoPin
-from adapters.simulator.pin import Pin, VideoPin
+from adapters.simulator.formats import Format, Range, pack_list
+from adapters.simulator.photo_pin import PhotoPin, depends_on_capture
+from adapters.simulator.pin import Pin
 from adapters.simulator.pin_factory import PinFactory
 from adapters.simulator.properties import IDENTIFIER, Property, PropertyTarget, Request, ulong
 from adapters.simulator.settings import Event
+from adapters.simulator.video_pin import VideoPin
 from ksmedia import guids
 from ksmedia.controls.extended import FILTERSCOPE, HEADER_SIZE, Header
 from ksmedia.errors import MalformedError
 from ksmedia.layout import U32_MAX
 from ksmedia.status import Status
 from ksmedia.streaming import ks
-from ksmedia.streaming.ks import PinConnect, PinProperty, PinRequest, Role, VideoControlMode
+from ksmedia.streaming.ks import (
+    PinConnect,
+    PinInstances,
+    PinProperty,
+    PinRequest,
+    Role,
+    VideoControlMode,
+)
 from ksmedia.streaming.video import Size
 
 _PIN_SET = guids.KSPROPSETID_Pin.bytes_le
@@ -69,7 +77,15 @@ class Filter(PropertyTarget):
             return Status.INVALID_PARAMETER
         match property_id:
             case PinProperty.CINSTANCES:
-                return ulong(factory.can_stream) + ulong(factory.id in self.pins)
+                return PinInstances(factory.instances, factory.id in self.pins).pack()
+            case PinProperty.GLOBALCINSTANCES:
+                # It is optional, and only a driver with a limit over all filters has use for it.
+                if self.driver.spec.bench.busy != "instance":
+                    return Status.NOT_FOUND
+                return PinInstances(factory.instances, factory.instances).pack()
+            case PinProperty.INTERFACES | PinProperty.MEDIUMS:
+                only = factory.medium if property_id == PinProperty.MEDIUMS else factory.interface
+                return _list_or_its_start(pack_list(only), request)
             case PinProperty.DATARANGES:
                 return _list_or_its_start(factory.listing, request)
             case PinProperty.CONSTRAINEDDATARANGES:
@@ -103,12 +119,11 @@ class Filter(PropertyTarget):
             return Status.INVALID_BUFFER_SIZE
         request = PinConnect.unpack(connect)
         factory = self.driver.factory(request.PinId)
-        if factory is None or not factory.can_stream or request.PinToHandle:
+        if factory is None or not factory.instances or request.PinToHandle:
             return Status.INVALID_PARAMETER
-        if factory.id in self.pins:
+        if factory.id in self.pins or self.driver.spec.bench.busy == "instance":
             return Status.INVALID_DEVICE_STATE
-        standard = PinConnect()
-        if (request.Interface, request.Medium) != (standard.Interface, standard.Medium):
+        if not factory.carries(request):
             return Status.NO_MATCH
         try:
             return self.connect(factory, Format.unpack(connect[PinConnect.sizeof() :]))
@@ -218,7 +233,9 @@ class Filter(PropertyTarget):
     def video_control_caps(self, factory: PinFactory) -> int:
         if factory.role != Role.PHOTO:
             return 0
-        caps = ks.KS_VideoControlFlag_Trigger | ks.KS_VideoControlFlag_IndependentImagePin
+        caps = ks.KS_VideoControlFlag_Trigger
+        if not depends_on_capture(factory, self.settings):
+            caps |= ks.KS_VideoControlFlag_IndependentImagePin
         return caps | (_SEQUENCE_TRIGGERS if self.settings.control("PHOTOMODE", factory.id) else 0)
 
     def get_video_control(self, mask: int, request: Request) -> bytes | int:

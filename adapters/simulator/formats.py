@@ -8,8 +8,14 @@ import msgspec
 from adapters.simulator.rates import USUAL_INTERVAL, rate_of
 from ksmedia import guids
 from ksmedia.errors import MalformedError
-from ksmedia.layout import U32_MAX
-from ksmedia.streaming.ks import MultipleItem, Rect
+from ksmedia.layout import U32_MAX, Structure, aligned
+from ksmedia.streaming.ks import (
+    KSATTRIBUTE_REQUIRED,
+    KSDATAFORMAT_ATTRIBUTES,
+    Attribute,
+    MultipleItem,
+    Rect,
+)
 from ksmedia.streaming.video import (
     UNCOMPRESSED_BITS,
     BitmapInfo,
@@ -23,7 +29,6 @@ from ksmedia.streaming.video import (
     subtype_name,
 )
 
-_ATTRIBUTE_SIZE = 24
 _VIDEO_HEADERS: dict[UUID, type[VideoInfo] | type[VideoInfo2]] = {
     guids.KSDATAFORMAT_SPECIFIER_VIDEOINFO: VideoInfo,
     guids.KSDATAFORMAT_SPECIFIER_VIDEOINFO2: VideoInfo2,
@@ -47,16 +52,34 @@ def image_bytes(subtype: UUID, size: Size, bit_count: int) -> int:
     return min(U32_MAX, (width * height * bit_count + 7) // 8)
 
 
+def pack_list(*items: Structure) -> bytes:
+    body = b"".join(item.pack() for item in items)
+    return MultipleItem(MultipleItem.sizeof() + len(body), len(items)).pack() + body
+
+
+def attributes_after(head: DataFormat, data: bytes) -> frozenset[UUID]:
+    """Those in the list that follows a format or range, as far as the list is whole."""
+    found = set()
+    offset = aligned(head.FormatSize) + MultipleItem.sizeof()
+    while head.Flags & KSDATAFORMAT_ATTRIBUTES and offset + Attribute.sizeof() <= len(data):
+        entry = Attribute.unpack(data, offset)
+        found.add(entry.Attribute)
+        offset += aligned(max(entry.Size, entry.sizeof()))
+    return frozenset(found)
+
+
 class Format(msgspec.Struct, frozen=True):
     head: DataFormat
     info: VideoInfo | VideoInfo2 | BitmapInfo  # an image format has the bitmap header alone
+    attributes: frozenset[UUID] = frozenset()  # that a client sent after it
 
     @classmethod
     def unpack(cls, data: bytes) -> "Format":
         head = DataFormat.unpack(data)
         if head.FormatSize > len(data):
             raise MalformedError("FormatSize is larger than the buffer")
-        return cls(head, _unpack_info(head, data[: head.FormatSize], DataFormat.sizeof()))
+        info = _unpack_info(head, data[: head.FormatSize], DataFormat.sizeof())
+        return cls(head, info, attributes_after(head, data))
 
     def pack(self) -> bytes:
         return self.head.pack() + self.info.pack()
@@ -103,7 +126,7 @@ class Range(msgspec.Struct, frozen=True):
     default: Format
     fixed_size: bool = True
     temporal_compression: bool = False
-    attributes: tuple[UUID, ...] = ()
+    attributes: tuple[Attribute, ...] = ()
     description_flags: int = 0
 
     @classmethod
@@ -128,11 +151,9 @@ class Range(msgspec.Struct, frozen=True):
         )
         return start.pack() + info.pack()
 
-    def pack_attributes(self) -> bytes:
-        count = len(self.attributes)
-        entry_start = _ATTRIBUTE_SIZE.to_bytes(4, "little") + bytes(4)
-        entries = b"".join(entry_start + guid.bytes_le for guid in self.attributes)
-        return MultipleItem(MultipleItem.sizeof() + len(entries), count).pack() + entries
+    @property
+    def required_attributes(self) -> set[UUID]:
+        return {each.Attribute for each in self.attributes if each.Flags & KSATTRIBUTE_REQUIRED}
 
     @property
     def shortest_interval(self) -> int:

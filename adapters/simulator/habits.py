@@ -8,12 +8,13 @@ from typing import Annotated, Literal
 from msgspec import Meta
 
 from adapters.simulator.table import Milliseconds, Table
+from ksmedia.streaming.ks import FrameInfo
 
 
 class Habits(Table, frozen=True):
     # Requests.
     settings: Literal["per_filter", "device_wide"] = "per_filter"
-    copy_payload: Literal["accepted", "needed", "refused"] = "accepted"
+    copy_payload: Literal["accepted", "needed", "refused", "dropped"] = "accepted"
     get_needs_header: bool = False
     get_echoes_header: bool = False
     set_needs_async_bit: bool = False
@@ -23,6 +24,8 @@ class Habits(Table, frozen=True):
     unknown_set: Literal["set_not_found", "not_found"] = "set_not_found"
     invalid_set: Literal["refused", "clamped", "ignored"] = "refused"
     result_after_refusal: Literal["by_page", "zero", "error"] = "by_page"
+    auto_needs_stream: bool = False
+    manual_values_coarse: bool = False
 
     # Asynchronous operations.
     completion: Literal["after_return", "before_return", "slow"] = "after_return"
@@ -40,11 +43,20 @@ class Habits(Table, frozen=True):
     framing: Literal["both", "plain", "extended", "none"] = "both"
     state_jumps: Literal["refused", "walked"] = "refused"
     stopped_reads: Literal["cancelled", "empty"] = "cancelled"
+    still_pin: Literal["independent", "connects_after_capture", "runs_after_capture"] = (
+        "independent"
+    )
+
+    # Buffers.
+    frame_padding: Annotated[int, Meta(ge=0, le=2**24)] = 0
+    min_queued_reads: Annotated[int, Meta(ge=1, le=1024)] = 1
+    header_size: Annotated[int, Meta(ge=0, le=4096)] = FrameInfo.sizeof()
 
     # Frames.
     jitter_percent: Annotated[int, Meta(ge=0, le=25)] = 0
     light_percent: Annotated[int, Meta(ge=1, le=100)] = 100
     timestamps: Literal["valid", "absent", "microseconds", "no_ratio"] = "valid"
+    numbers_frames: bool = True
     vfr_fixed_while_recording: bool = False
     throttle_without_stream: bool = False
 
@@ -53,6 +65,8 @@ class Habits(Table, frozen=True):
     rates_as_intervals: bool = False
     max_rate_clamped: bool = False
     max_rate_follows_format: bool = False
+    photo_buffers_rotate: bool = False
+    sequence_needs_trigger_time: bool = False
     barred_sequence_refused_at: Literal["set", "result", "create", "run"] = "set"
 
     # Where Microsoft's pages and sample disagree.

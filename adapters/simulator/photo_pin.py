@@ -10,12 +10,23 @@ from adapters.simulator.pin import Owner, Pin, Read
 from adapters.simulator.pin_factory import PinFactory
 from adapters.simulator.profile_store import Claim
 from adapters.simulator.rates import interval_of, rate_of
+from adapters.simulator.settings import Settings
+from ksmedia import guids
 from ksmedia.controls.extended import PhotoMode
 from ksmedia.status import Status
 from ksmedia.streaming import ks
 from ksmedia.streaming.ks import SECOND, Role, State, StreamHeader
 
 _MOST_HISTORY = 1024
+
+
+def depends_on_capture(factory: PinFactory, settings: Settings) -> bool:
+    """Whether this is a still pin that takes its pictures from the capture pin's stream."""
+    return (
+        settings.spec.habits.still_pin != "independent"
+        and factory.category == guids.PINNAME_VIDEO_STILL
+        and any(each.role == Role.CAPTURE for each in settings.factories)
+    )
 
 
 class PhotoPin(Pin):
@@ -45,12 +56,20 @@ class PhotoPin(Pin):
         mode = self.sequence_mode()
         return mode is not None and not self.allows_sequence(mode.SubMode == VARIABLE)
 
+    def lacks_capture_pin(self, state: State) -> bool:
+        is_dependent = depends_on_capture(self.factory, self.settings)
+        return is_dependent and not self.settings.pins_in(state, Role.CAPTURE)
+
     def admission(self) -> int:
+        if self.habits.still_pin == "connects_after_capture" and self.lacks_capture_pin(State.STOP):
+            return Status.GEN_FAILURE
         if self.habits.barred_sequence_refused_at != "run" and self.is_barred():
             return Status.NO_MATCH
-        return Status.SUCCESS
+        return super().admission()
 
     def start(self) -> int:
+        if self.habits.still_pin == "runs_after_capture" and self.lacks_capture_pin(State.RUN):
+            return Status.INVALID_DEVICE_STATE
         return Status.INVALID_DEVICE_STATE if self.is_barred() else super().start()
 
     def stop(self) -> None:
@@ -96,6 +115,9 @@ class PhotoPin(Pin):
         if self.frames_left == 0:
             return Status.INVALID_DEVICE_STATE
         self.in_sequence = True
+        if self.habits.photo_buffers_rotate:
+            # The buffers were filled round and round, and the trigger finds the last one next.
+            self.reads.rotate()
         interval = self.frame_interval()
         first = max(self.clock.now, self.running_since) + self.sensor_interval()
         self.last_tick = first - interval
@@ -151,8 +173,13 @@ class PhotoPin(Pin):
     # Frames.
 
     def is_producing(self) -> bool:
-        wanted = self.in_sequence if self.sequence_mode() else self.photos_owed > 0
-        return wanted and self.state == State.RUN
+        if self.sequence_mode() is None:
+            return self.photos_owed > 0 and super().is_producing()
+        return self.in_sequence and not self.awaits_trigger_time() and super().is_producing()
+
+    def awaits_trigger_time(self) -> bool:
+        time = self.settings.control("PHOTOTRIGGERTIME", self.id)
+        return self.habits.sequence_needs_trigger_time and time is not None and not time.flags
 
     def retime(self) -> None:
         if self.in_sequence and self.sequence_mode() is None:

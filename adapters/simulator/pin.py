@@ -1,6 +1,5 @@
 """A pin instance: its state, its queue of reads, and when frames fill them."""
 
-import struct
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,25 +15,24 @@ from adapters.simulator.properties import Property, PropertyTarget, Request, rea
 from adapters.simulator.settings import Event, Settings
 from ksmedia import guids
 from ksmedia.errors import MalformedError
-from ksmedia.layout import I32_MAX, patched
+from ksmedia.layout import I32_MAX, U32_MAX, patched
 from ksmedia.status import Status
 from ksmedia.streaming import ks
-from ksmedia.streaming.ks import ConnectionProperty, FrameInfo, Role, State, StreamHeader, Time
-from ksmedia.streaming.video import subtype_name
+from ksmedia.streaming.ks import ConnectionProperty, FrameInfo, State, StreamHeader, Time
 
 _CONNECTION_SET = guids.KSPROPSETID_Connection.bytes_le
+_STREAM_INTERFACE_SET = guids.KSPROPSETID_StreamInterface.bytes_le
 _CONTROL_SET = guids.KSPROPERTYSETID_ExtendedCameraControl.bytes_le
 _READ_SIZE = StreamHeader.sizeof() + FrameInfo.sizeof()
 _BEGIN_RESET = 0
 _COMPRESSION_RATIO = 8
-_NOT_COLOUR = frozenset({"L8", "L16", "D16"})
-_VFR_SPELL = 8  # frames at one rate before a variable rate changes
 
 
 @dataclass(eq=False)
 class Read:
     pin: "Pin"
     frame_size: int
+    header_size: int  # the bytes that follow KSSTREAM_HEADER
     reply: Reply | None = None
 
 
@@ -58,7 +56,7 @@ class Pin(PropertyTarget):
         self.clock = self.settings.clock
         self.factory = factory
         self.id = factory.id
-        self.role = factory.role
+        self.role = factory.streams_as
         self.format = agreed
         self.range = within
         self.state = State.STOP
@@ -72,10 +70,19 @@ class Pin(PropertyTarget):
     # Properties.
 
     def property_sets(self) -> dict[bytes, Callable[[int], Property | None]]:
-        if self.habits.pin_controls_on == "filter":
-            return {_CONNECTION_SET: self.connection_property}
-        controls = partial(self.filter.control_property, through=self.id)
-        return {_CONNECTION_SET: self.connection_property, _CONTROL_SET: controls}
+        sets: dict[bytes, Callable[[int], Property | None]] = {
+            _CONNECTION_SET: self.connection_property
+        }
+        if self.habits.header_size:
+            sets[_STREAM_INTERFACE_SET] = self.stream_interface_property
+        if self.habits.pin_controls_on != "filter":
+            sets[_CONTROL_SET] = partial(self.filter.control_property, through=self.id)
+        return sets
+
+    def stream_interface_property(self, property_id: int) -> Property | None:
+        if property_id != ks.KSPROPERTY_STREAMINTERFACE_HEADERSIZE:
+            return None
+        return Property(lambda _: ulong(self.habits.header_size))
 
     def connection_property(self, property_id: int) -> Property | None:
         match property_id:
@@ -115,14 +122,20 @@ class Pin(PropertyTarget):
     def buffers_needed(self) -> int:
         return self.factory.spec.frames
 
+    def padding(self) -> int:
+        """Framing is the only way to ask for it."""
+        return 0 if self.habits.framing == "none" else self.habits.frame_padding
+
     def framing(self) -> ks.AllocatorFraming:
-        frame_size = self.format.bitmap.biSizeImage
+        frame_size = min(U32_MAX, self.format.bitmap.biSizeImage + self.padding())
         return ks.AllocatorFraming(Frames=self.buffers_needed(), FrameSize=frame_size)
 
     # States.
 
     def admission(self) -> int:
         """Whether the pin may be created, now that its format is known to be good."""
+        if self.factory.spec.without_mft == "refuses_create":
+            return Status.GEN_FAILURE
         return Status.SUCCESS
 
     def request_state(self, request: Request) -> int:
@@ -137,6 +150,8 @@ class Pin(PropertyTarget):
         return Status.SUCCESS
 
     def step_to(self, state: State) -> int:
+        if self.factory.spec.without_mft == "refuses_acquire":
+            return Status.GEN_FAILURE
         if self.state == State.STOP and (status := self.filter.acquire(self)):
             return status
         if state == State.RUN and (status := self.start()):
@@ -171,8 +186,10 @@ class Pin(PropertyTarget):
     def queue(self, read: Read) -> int:
         if self.state == State.STOP:
             return Status.INVALID_DEVICE_STATE
-        needed = self.format.bitmap.biSizeImage if self.format.is_uncompressed else 1
-        if read.frame_size < needed:
+        if read.header_size < max(self.habits.header_size, FrameInfo.sizeof()):
+            return Status.INVALID_BUFFER_SIZE
+        needs_whole_frame = self.format.is_uncompressed or self.padding()
+        if read.frame_size < (self.framing().FrameSize if needs_whole_frame else 1):
             return Status.BUFFER_TOO_SMALL
         self.reads.append(read)
         if len(self.reads) == 1:
@@ -193,7 +210,7 @@ class Pin(PropertyTarget):
     # Frame times.
 
     def is_producing(self) -> bool:
-        return self.state == State.RUN
+        return self.state == State.RUN and self.factory.spec.without_mft != "no_frames"
 
     def format_interval(self) -> int:
         interval = self.format.interval or 0
@@ -243,9 +260,8 @@ class Pin(PropertyTarget):
         read.reply = Reply(Status.SUCCESS, len(data), data)
 
     def frame_header(self, read: Read, captured: int) -> StreamHeader:
-        header = StreamHeader(
-            Size=_READ_SIZE, FrameExtent=read.frame_size, DataUsed=self.bytes_used(read)
-        )
+        size = StreamHeader.sizeof() + read.header_size
+        header = StreamHeader(size, FrameExtent=read.frame_size, DataUsed=self.bytes_used(read))
         if self.habits.timestamps == "absent":
             return header
         unit = 10 if self.habits.timestamps == "microseconds" else 1
@@ -264,35 +280,19 @@ class Pin(PropertyTarget):
 
     def frame_info(self) -> FrameInfo:
         dropped = min(self.dropped, I32_MAX)
+        is_numbered = self.habits.numbers_frames or self.habits.photo_buffers_rotate
         return FrameInfo(
-            FrameInfo.sizeof(), PictureNumber=self.delivered + dropped, DropCount=dropped
+            FrameInfo.sizeof(),
+            PictureNumber=self.delivered + dropped,
+            DropCount=dropped,
+            FrameCompletionNumber=self.delivered if is_numbered else 0,
         )
-
-
-class VideoPin(Pin):
-    def frame_interval(self) -> int:
-        return self.throttled(self.varied(self.format_interval()))
-
-    def varied(self, interval: int) -> int:
-        vfr = self.settings.control("VFR", self.id) if self.role == Role.CAPTURE else None
-        if vfr and not vfr.flags:
-            return interval
-        if vfr and self.delivered // _VFR_SPELL % 2:
-            interval += interval // 4
-        return self.in_this_light(interval)
-
-    def throttled(self, interval: int) -> int:
-        throttle = self.settings.control("FRAMERATE_THROTTLE")
-        if not throttle or not throttle.flags:
-            return interval
-        if subtype_name(self.format.head.SubFormat) in _NOT_COLOUR:
-            return interval
-        percent: int = min(100, max(1, throttle.payload.VideoProc))
-        return interval * 100 // percent
 
 
 def _extended(framing: ks.AllocatorFraming) -> bytes:
     """KSALLOCATOR_FRAMING_EX with one item, whose two size ranges hold the one frame size."""
-    sizes = (framing.FrameSize, framing.FrameSize, 0)
-    item_end = struct.pack("<9I", framing.Frames, framing.FileAlignment, 0, *sizes, *sizes)
-    return patched(ulong(1).ljust(ks.FRAMING_EX_SIZE, b"\0"), ks.FRAMING_EX_FRAMES_OFFSET, item_end)
+    sizes = ks.FramingRange(framing.FrameSize, framing.FrameSize).pack()
+    data = ulong(1).ljust(ks.FRAMING_EX_SIZE, b"\0")
+    data = patched(data, ks.FRAMING_EX_FRAMES_OFFSET, ulong(framing.Frames))
+    data = patched(data, ks.FRAMING_EX_PHYSICAL_RANGE_OFFSET, sizes)
+    return patched(data, ks.FRAMING_EX_FRAMING_RANGE_OFFSET, sizes)

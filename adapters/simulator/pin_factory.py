@@ -4,18 +4,27 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cached_property
 
-from adapters.simulator.formats import Format, Range, clamp, image_bytes, snap
+from adapters.simulator.formats import (
+    Format,
+    Range,
+    attributes_after,
+    clamp,
+    image_bytes,
+    pack_list,
+    snap,
+)
 from adapters.simulator.habits import Habits
 from adapters.simulator.properties import ulong
 from adapters.simulator.range_builder import bit_rate, build_range
 from adapters.simulator.rates import USUAL_INTERVAL, rate_of
 from adapters.simulator.spec import PinSpec
-from adapters.simulator.table import parse_category
+from adapters.simulator.table import parse_category, parse_guid
+from ksmedia import guids
 from ksmedia.errors import MalformedError
 from ksmedia.layout import GUID_NULL, aligned
 from ksmedia.status import Status
 from ksmedia.streaming import ks
-from ksmedia.streaming.ks import MultipleItem, PinProperty, Rect
+from ksmedia.streaming.ks import Identifier, MultipleItem, PinConnect, PinProperty, Rect
 from ksmedia.streaming.video import KSDATARANGE_ATTRIBUTES, ConfigCaps, DataFormat, Size
 
 _COMMUNICATION = ("none", "sink", "source", "both", "bridge")
@@ -30,13 +39,28 @@ class PinFactory:
         self.category = (
             parse_category(spec.category, f"{where}.category") if spec.category else None
         )
-        self.can_stream = spec.dataflow == "out" and spec.communication in ("sink", "both")
-        self.role = ks.ROLES.get(self.category) if self.category and self.can_stream else None
+        self.interface = Identifier(parse_guid(spec.interface, f"{where}.interface"))
+        self.medium = Identifier(parse_guid(spec.medium, f"{where}.medium"))
+        is_output = spec.dataflow == "out" and spec.communication in ("sink", "both")
+        self.instances = spec.instances if is_output else 0
         self.entries = [
             build_range(each, f"{where}.ranges[{number}]")
             for number, each in enumerate(spec.ranges)
         ]
         self.ranges = [entry for entry in self.entries if isinstance(entry, Range)]
+        # A private pin carries no controls and is in no profile, whatever its category.
+        self.role = ks.ROLES.get(self.category) if self.category and self.is_public else None
+
+    @property
+    def is_public(self) -> bool:
+        """Whether a client that knows only the standard interface and medium can create it."""
+        needs_attributes = self.ranges and all(each.required_attributes for each in self.ranges)
+        return bool(self.instances) and self.carries(PinConnect()) and not needs_attributes
+
+    @property
+    def streams_as(self) -> ks.Role | None:
+        """A video pin whose category does not say what it is for behaves as a capture pin."""
+        return ks.Role.CAPTURE if self.category in (None, guids.KSCATEGORY_VIDEO) else self.role
 
     @cached_property
     def top_rate(self) -> Fraction:
@@ -70,12 +94,15 @@ class PinFactory:
             listed = self.advertised(entry)
             items.append(listed.pack())
             if listed.head.Flags & KSDATARANGE_ATTRIBUTES:
-                items.append(listed.pack_attributes())
+                items.append(pack_list(*listed.attributes))
                 count += self.habits.attribute_lists_counted
         body = b"".join(item.ljust(aligned(len(item)), b"\0") for item in items)
         return MultipleItem(MultipleItem.sizeof() + len(body), count).pack() + body
 
     # What it agrees to.
+
+    def carries(self, request: PinConnect) -> bool:
+        return (request.Interface, request.Medium) == (self.interface, self.medium)
 
     def admits_size(self, caps: ConfigCaps, size: Size) -> bool:
         return size.cx > 0 and size.cy > 0 and size == _output_size(caps, size)
@@ -109,7 +136,8 @@ class PinFactory:
         )
 
     def range_for_connection(self, wanted: Format) -> Range | None:
-        admitting = (each for each in self.ranges if self.admits(each, wanted))
+        usable = (each for each in self.ranges if each.required_attributes <= wanted.attributes)
+        admitting = (each for each in usable if self.admits(each, wanted))
         holding = [each for each in admitting if self.holds_a_frame(each, wanted)]
         return max(holding, key=lambda each: each.top_rate, default=None)
 
@@ -135,13 +163,15 @@ class PinFactory:
 
     def intersect_one(self, proposal: bytes) -> Format | None:
         head = DataFormat.unpack(proposal)
-        candidates = [each for each in self.ranges if _same_kind(each.head, head, wildcards=True)]
+        attributes = attributes_after(head, proposal)
+        usable = (each for each in self.ranges if each.required_attributes <= attributes)
+        candidates = [each for each in usable if _same_kind(each.head, head, wildcards=True)]
         if not candidates:
             return None
-        if len(proposal) == DataFormat.sizeof():
+        if head.FormatSize == DataFormat.sizeof():
             return self.agreed_format(candidates[0], candidates[0].default)
         try:
-            asked = Range.unpack(proposal)
+            asked = Range.unpack(proposal[: head.FormatSize])
         except MalformedError:
             return None
         named = [each for each in candidates if self.advertised(each).caps == asked.caps]
@@ -197,6 +227,7 @@ def _same_kind(own: DataFormat, asked: DataFormat, wildcards: bool = False) -> b
 
 
 def _split_ranges(data: bytes) -> Iterator[bytes]:
+    """Each range with its attribute list."""
     items = MultipleItem.unpack(data)
     if items.Size > len(data):
         raise MalformedError("the list is larger than the buffer")
@@ -207,7 +238,7 @@ def _split_ranges(data: bytes) -> Iterator[bytes]:
         head = DataFormat.unpack(data, offset)
         if not DataFormat.sizeof() <= head.FormatSize <= len(data) - offset:
             raise MalformedError("a range does not fit in the list")
-        yield data[offset : offset + head.FormatSize]
-        offset += aligned(head.FormatSize)
+        start, offset = offset, offset + aligned(head.FormatSize)
         if head.Flags & KSDATARANGE_ATTRIBUTES and offset < len(data):
             offset += aligned(MultipleItem.unpack(data, offset).Size)
+        yield data[start:offset]

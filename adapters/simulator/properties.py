@@ -73,7 +73,8 @@ class PropertyTarget:
         room = len(request.value)
         match flags & ~ks.KSPROPERTY_TYPE_COPYPAYLOAD:
             case ks.KSPROPERTY_TYPE_GET:
-                if not copies and self.habits.copy_payload == "needed":
+                habit = self.habits.copy_payload
+                if habit == "dropped" or (habit == "needed" and not copies):
                     request = Request(request.descriptor, bytes(room))
                 answer = found.get(request) if found.get else Status.NOT_FOUND
                 return Reply(answer) if isinstance(answer, int) else self.fit(found, answer, room)

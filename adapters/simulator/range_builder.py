@@ -11,7 +11,13 @@ from adapters.simulator.table import parse_guid, parse_subtype, with_members
 from ksmedia import guids
 from ksmedia.errors import InputError
 from ksmedia.layout import I32_MAX
-from ksmedia.streaming.ks import SECOND, Rect
+from ksmedia.streaming.ks import (
+    KSATTRIBUTE_REQUIRED,
+    KSDATARANGE_REQUIRED_ATTRIBUTES,
+    SECOND,
+    Attribute,
+    Rect,
+)
 from ksmedia.streaming.video import (
     KSDATARANGE_ATTRIBUTES,
     UNCOMPRESSED_BITS,
@@ -56,10 +62,16 @@ def build_range(spec: RangeSpec, where: str) -> Range | bytes:
         Specifier=_SPECIFIERS[spec.specifier],
     )
     default = Format(head, info)
-    attributes = tuple(parse_guid(text, f"{where}.attributes") for text in spec.attributes)
+    attributes = (
+        *_attributes(spec.attributes, 0, f"{where}.attributes"),
+        *_attributes(
+            spec.required_attributes, KSATTRIBUTE_REQUIRED, f"{where}.required_attributes"
+        ),
+    )
     fixed_size = _given(spec.fixed_size, default.is_uncompressed)
     built = Range(head, caps, default, fixed_size, spec.temporal_compression, attributes)
     flags = spec.flags | (KSDATARANGE_ATTRIBUTES if attributes else 0)
+    flags |= KSDATARANGE_REQUIRED_ATTRIBUTES if spec.required_attributes else 0
     return built.replace(head=head.replace(FormatSize=len(built.pack()), Flags=flags))
 
 
@@ -71,6 +83,10 @@ def bit_rate(size: Size, bit_count: int, interval: int) -> int:
 
 def _given(value: T | None, derived: T) -> T:
     return derived if value is None else value
+
+
+def _attributes(names: tuple[str, ...], flags: int, where: str) -> list[Attribute]:
+    return [Attribute(Flags=flags, Attribute=parse_guid(name, where)) for name in names]
 
 
 def _raw_range(spec: RangeSpec, where: str) -> bytes:

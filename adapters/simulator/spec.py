@@ -43,6 +43,7 @@ class RangeSpec(Table, frozen=True):
     fixed_size: bool | None = None
     temporal_compression: bool = False
     attributes: tuple[str, ...] = ()
+    required_attributes: tuple[str, ...] = ()
     caps: Members = field(default_factory=dict)
     raw: str | None = None  # a whole range of any other kind, in hex
 
@@ -51,6 +52,10 @@ class PinSpec(Table, frozen=True):
     category: str = "capture"  # empty: the pin has no category
     dataflow: Literal["out", "in"] = "out"
     communication: Literal["none", "sink", "source", "both", "bridge"] = "both"
+    instances: Literal[0, 1] = 1
+    interface: str = "KSINTERFACESETID_Standard"
+    medium: str = "KSMEDIUMSETID_Standard"
+    without_mft: Literal["streams", "refuses_create", "refuses_acquire", "no_frames"] = "streams"
     frames: Annotated[int, Meta(ge=1, le=1024)] = 4
     ranges: tuple[RangeSpec, ...] = ()
 
@@ -131,7 +136,7 @@ class Delays(Table, frozen=True):
 class BenchConditions(Table, frozen=True):
     """Trouble that is not the driver's fault."""
 
-    busy: bool | Literal["open", "create", "acquire"] = False  # true is "acquire"
+    busy: bool | Literal["open", "create", "instance", "acquire"] = False  # true is "acquire"
     denied: bool = False
     privacy_blocked: bool = False
     removed_after: Unsigned | None = None

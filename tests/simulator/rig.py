@@ -77,6 +77,11 @@ class Rig:
         assert (opened.status, self.start(opened.handle)) == (0, 0)
         return opened.handle
 
+    def queue(self, handle: int, count: int) -> list[int]:
+        reads = [self.sim.queue_read(handle, 2**31, self.habits.header_size) for _ in range(count)]
+        assert not any(read.status for read in reads)
+        return [read.handle for read in reads]
+
     def frames(self, handle: int, count: int) -> list[StreamHeader]:
         found = []
         for _ in range(count):

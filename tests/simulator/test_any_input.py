@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from adapters.simulator import camera_from_table
+from adapters.simulator.pin_factory import PinFactory
 from ksmedia import guids
 from ksmedia.controls.extended import FILTERSCOPE, Header, PerFrameFrame, PerFrameHeader
 from ksmedia.controls.table import CONTROLS
@@ -72,15 +73,21 @@ def send_damaged_requests(rig: Rig, pin_count: int, random: Random) -> None:
 @given(legal_cameras(), st.integers(0, 2**32))
 def test_generated_cameras_stream_and_survive_any_bytes(table: dict[str, Any], seed: int) -> None:
     spec = camera_from_table(table)
-    rig = Rig(spec)
-    for pin, described in enumerate(spec.pins):
+    plain = tuple(each.replace(without_mft="streams") for each in spec.pins)
+    public = [n for n, each in enumerate(plain) if PinFactory(n, each, spec.habits).is_public]
+    for pin in public:
+        described, rig = spec.pins[pin], Rig(spec.replace(pins=plain))
+        for other in public if described.category == "still" else ():
+            if spec.pins[other].category == "capture":
+                rig.run(other)
         for number in range(len(described.ranges)):
             handle = rig.run(pin, number)
             if described.category in ("photo", "still"):
                 rig.trigger(ks.KS_VideoControlFlag_Trigger, pin)
-            assert len(rig.frames(handle, 1)) == 1
+            reads = rig.queue(handle, spec.habits.min_queued_reads)
+            assert rig.sim.wait_read(reads[0], 100 * SECOND)
             rig.sim.close(handle)
-    send_damaged_requests(rig, len(spec.pins), Random(seed))
+    send_damaged_requests(Rig(spec), len(spec.pins), Random(seed))
 
 
 def test_extreme_camera_files_are_refused_or_work() -> None:

@@ -19,7 +19,7 @@ from ksmedia.controls.extended import (
 from ksmedia.controls.table import BY_NAME, CONTROLS
 from ksmedia.status import Status
 from ksmedia.streaming import ks
-from ksmedia.streaming.ks import SECOND, Identifier, Rect, Role, State
+from ksmedia.streaming.ks import KSPROPERTY_TYPE_COPYPAYLOAD, SECOND, Identifier, Rect, Role, State
 from tests.simulator.rig import CAPTURE, CONTROL_SET, GET, PHOTO, PREVIEW, reference
 
 PINS = {Role.CAPTURE: CAPTURE, Role.PREVIEW: PREVIEW, Role.PHOTO: PHOTO}
@@ -183,3 +183,27 @@ def test_a_busy_camera_and_a_removed_one() -> None:
     rig = reference(bench={"removed_after": 3})
     assert rig.get("ZOOM").status == 0 and rig.sim.is_present()
     assert rig.get("ZOOM").status == Status.DEVICE_REMOVED and not rig.sim.is_present()
+
+
+@pytest.mark.parametrize("flags", [GET, GET | KSPROPERTY_TYPE_COPYPAYLOAD])
+def test_a_header_that_never_reaches_a_get(flags: int) -> None:
+    rig = reference(habits={"copy_payload": "dropped", "get_needs_header": True})
+    control_id = BY_NAME["OIS"].id
+    assert rig.ask(CONTROL_SET, control_id, flags, b"").returned == 40
+    buffer = Header(Size=40).pack() + bytes(8)
+    assert rig.ask(CONTROL_SET, control_id, flags, buffer).status == Status.INVALID_PARAMETER
+
+
+@pytest.mark.parametrize(("name", "flags"), [("EXPOSUREMODE", 0x1), ("FOCUSMODE", 0x100)])
+def test_automatic_modes_that_need_a_stream(name: str, flags: int) -> None:
+    rig = reference(habits={"auto_needs_stream": True})
+    assert (rig.set(name, 0x2), rig.set(name, flags)) == (0, Status.INVALID_DEVICE_STATE)
+    rig.run(PREVIEW)
+    assert rig.set(name, flags) == 0
+
+
+@pytest.mark.parametrize(("sent", "read"), [(1000, 1000), (2000, 1000), (3000, 3000)])
+def test_a_manual_value_one_step_off(sent: int, read: int) -> None:
+    rig = reference(habits={"manual_values_coarse": True})
+    assert rig.set("EXPOSUREMODE", 0x2, VideoProcSetting(VideoProc=sent)) == 0
+    assert rig.payload("EXPOSUREMODE").VideoProc == read

@@ -3,7 +3,7 @@ from typing import Any
 import pytest
 
 from ksmedia import guids
-from ksmedia.controls.extended import PerFrameFrame, PerFrameHeader, Ratio
+from ksmedia.controls.extended import PerFrameFrame, PerFrameHeader, Ratio, Value
 from ksmedia.status import Status
 from ksmedia.streaming import ks
 from tests.simulator.rig import GET, PHOTO, SET, Rig, reference
@@ -116,3 +116,29 @@ def test_history_frames_come_from_before_the_trigger() -> None:
     triggered = rig.sim.now()
     is_past = [frame.PresentationTime.Time <= triggered for frame in rig.frames(pin, 3)]
     assert is_past == [True, True, False]
+
+
+@pytest.mark.parametrize(
+    ("habits", "numbers"),
+    [
+        ({}, [1, 2, 3]),
+        ({"numbers_frames": False}, [0, 0, 0]),
+        ({"photo_buffers_rotate": True}, [2, 3, 1]),
+    ],
+)
+def test_completion_numbers_give_the_order(habits: dict[str, Any], numbers: list[int]) -> None:
+    rig = reference(habits=habits)
+    rig.sequence_mode()
+    reads = rig.queue(rig.run(PHOTO), 3)
+    rig.trigger(START)
+    frames = [reply.data for read in reads if (reply := rig.sim.wait_read(read, ks.SECOND))]
+    infos = [ks.FrameInfo.unpack(each, ks.StreamHeader.sizeof()) for each in frames]
+    assert [info.FrameCompletionNumber for info in infos] == numbers
+
+
+def test_a_sequence_that_waits_for_its_trigger_time() -> None:
+    rig = reference(habits={"sequence_needs_trigger_time": True})
+    pin = sequence(rig)
+    assert rig.frames(pin, 1) == []
+    assert rig.set("PHOTOTRIGGERTIME", 1, Value(1), PHOTO) == 0
+    assert rig.fps(pin) == pytest.approx(30, rel=1e-4)

@@ -23,7 +23,7 @@ KINDS: dict[str, type[Control]] = {
     "EYEGAZECORRECTION": modes.EyeGaze,
     "BACKGROUNDSEGMENTATION": modes.Segmentation,
     "WHITEBALANCEMODE": ranged.WhiteBalance,
-    "EXPOSUREMODE": ranged.Processing,
+    "EXPOSUREMODE": ranged.Exposure,
     "FOCUSMODE": ranged.Focus,
     "ISO": ranged.IsoPreset,
     "ISO_ADVANCED": ranged.IsoAdvanced,

@@ -166,6 +166,8 @@ class Control:
             return self.wrong_state()
         if not self.accepts_flags(header.Flags):
             return self.invalid()
+        if self.needs_stream(header.Flags) and not self.camera.streams():
+            return self.wrong_state()
         try:
             sent = self.read_payload(buffer[HEADER_SIZE : header.Size])
         except MalformedError:
@@ -188,6 +190,9 @@ class Control:
         page = self.model.page
         state = State.ACQUIRE if self.habits.barred_from_acquire else page.barred_from
         return not self.camera.pins_in(state, *page.barred_roles)
+
+    def needs_stream(self, flags: int) -> bool:
+        return False
 
     def accepts_flags(self, flags: int) -> bool:
         return not flags & ~self.model.offered and self.is_valid_mix(flags)

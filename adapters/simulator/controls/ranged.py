@@ -66,8 +66,11 @@ class Processing(Ranged):
         return self.payload.replace(VideoProc=drifted % _ULONG)
 
     def store(self, setting: Setting) -> None:
-        flags = self.locked_flags() if setting.flags == LOCK else setting.flags
-        super().store(Setting(flags, setting.payload))
+        flags, payload = setting
+        if self.habits.manual_values_coarse and flags & MANUAL and payload.Mode != PRESET:
+            coarse = snap(payload.VideoProc, payload.Min, payload.Max, 2 * payload.Step)
+            payload = on_grid(payload, coarse)
+        super().store(Setting(self.locked_flags() if flags == LOCK else flags, payload))
 
     def locked_flags(self) -> int:
         """What Flags becomes on a SET of LOCK alone."""
@@ -77,6 +80,11 @@ class Processing(Ranged):
         if habit == "lock" or not self.model.offered & AUTO:
             return LOCK
         return AUTO | LOCK | (self.flags & FOCUS_RANGES if habit == "earlier_mode" else 0)
+
+
+class Exposure(Processing):
+    def needs_stream(self, flags: int) -> bool:
+        return self.habits.auto_needs_stream and bool(flags & AUTO)
 
 
 class WhiteBalance(Processing):
@@ -117,6 +125,9 @@ class Focus(Processing):
         if mode in (AUTO, AUTO | LOCK, CONTINUOUS):
             return ranges.bit_count() <= 1
         return mode in (MANUAL, LOCK) and not ranges
+
+    def needs_stream(self, flags: int) -> bool:
+        return self.habits.auto_needs_stream and bool(flags & CONTINUOUS)
 
     def completion_delay(self, setting: Setting | None) -> int:
         """Continuous focus has nothing to converge on."""

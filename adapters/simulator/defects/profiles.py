@@ -11,8 +11,9 @@ from adapters.simulator.defects.catalogue import (
 from adapters.simulator.defects.edits import with_first_media, with_values
 from adapters.simulator.driver import Driver
 from adapters.simulator.photo_pin import PhotoPin
-from adapters.simulator.pin import Pin, VideoPin
+from adapters.simulator.pin import Pin
 from adapters.simulator.profile_store import ProfileStore
+from adapters.simulator.video_pin import VideoPin
 from ksmedia.profiles.structures import Profile, ProfilePin
 from ksmedia.streaming.video import Size
 

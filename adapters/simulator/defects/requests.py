@@ -6,8 +6,9 @@ from adapters.simulator.controls.base import Control, Setting
 from adapters.simulator.defects.catalogue import overrides
 from adapters.simulator.filter import Filter
 from adapters.simulator.formats import Range
-from adapters.simulator.pin import Pin, VideoPin
+from adapters.simulator.pin import Pin
 from adapters.simulator.pin_factory import PinFactory
+from adapters.simulator.video_pin import VideoPin
 from ksmedia.layout import patched
 from ksmedia.status import Status
 from ksmedia.streaming.ks import MultipleItem, Role

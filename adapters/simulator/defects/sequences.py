@@ -5,7 +5,8 @@ from typing import Any
 from adapters.simulator.controls.base import Control
 from adapters.simulator.defects.catalogue import overrides
 from adapters.simulator.filter import Filter
-from adapters.simulator.pin import Pin, VideoPin
+from adapters.simulator.pin import Pin
+from adapters.simulator.video_pin import VideoPin
 from ksmedia.streaming.ks import Role, State
 
 

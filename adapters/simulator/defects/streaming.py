@@ -4,7 +4,7 @@ from adapters.simulator.controls.base import Control, Setting
 from adapters.simulator.controls.pages import CONTINUOUS, LOCK
 from adapters.simulator.controls.ranged import Processing, on_grid
 from adapters.simulator.defects.catalogue import overrides, refuses
-from adapters.simulator.pin import VideoPin
+from adapters.simulator.video_pin import VideoPin
 from ksmedia.status import Status
 from ksmedia.streaming.ks import MILLISECOND, Role, State
 
