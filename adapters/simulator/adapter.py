@@ -10,12 +10,21 @@ from adapters.simulator.filter import Filter
 from adapters.simulator.pin import Pin, Read
 from adapters.simulator.settings import Event
 from adapters.simulator.spec import CameraSpec
+from ksmedia import guids
+from ksmedia.controls.table import BY_NAME
 from ksmedia.layout import I32_MAX, U32_MAX
 from ksmedia.profiles.structures import Profile, ProfileSources
 from ksmedia.status import Status
-from ksmedia.streaming.ks import SECOND, FrameInfo
+from ksmedia.streaming.ks import (
+    IOCTL_KS_PROPERTY,
+    KSPROPERTY_TYPE_SET,
+    SECOND,
+    FrameInfo,
+    Identifier,
+)
 
 _REQUEST_TIMEOUT = 5 * SECOND
+_ENUMERATION_TIME = SECOND // 10
 
 _Object = Filter | Pin | Event | Read
 
@@ -24,14 +33,13 @@ class Simulator:
     def __init__(self, spec: CameraSpec) -> None:
         self.spec = spec
         self._clock = Clock(spec.real_time)
-        self._drivers: list[Driver] = []
-        for camera in (spec, *spec.partners):
-            changed, parts = planted(camera)
-            self._drivers.append(parts.choose(Driver)(changed, self._clock, parts, self._drivers))
-        self._camera = self._drivers[0]
+        self._builds = [planted(camera) for camera in (spec, *spec.partners)]
+        self._load_drivers()
         self._objects: dict[int, _Object] = {}
         self._handles = count(1)
         self._requests = 0
+        self._crashed_at: int | None = None
+        self._stale: set[int] = set()  # handles from before a crash
 
     def describe(self) -> DeviceInfo:
         spec = self._camera.spec
@@ -48,13 +56,22 @@ class Simulator:
         )
 
     def is_present(self) -> bool:
+        delay = self.spec.crash.back_after_ms
+        if self._crashed_at is not None and delay is not None:
+            if self._clock.now >= self._crashed_at + ticks(delay):
+                self._crashed_at = None
+                self._load_drivers()
+            else:
+                # Time is virtual, so a caller that only polls would otherwise wait for ever.
+                self._clock.advance(_ENUMERATION_TIME)
         limit = self._camera.spec.bench.removed_after
-        return limit is None or self._requests <= limit
+        return self._crashed_at is None and (limit is None or self._requests <= limit)
 
     def now(self) -> int:
         return self._clock.now
 
     def open_filter(self, reference: str = "") -> Opened:
+        self._draw("open")
         if self._reaches_device():
             for driver in self._drivers:
                 if not reference or reference.casefold() == driver.spec.device.reference.casefold():
@@ -65,7 +82,11 @@ class Simulator:
         target = self._objects.get(handle)
         if not isinstance(target, Filter | Pin):
             return Reply(Status.INVALID_HANDLE)
-        if not self._reaches_device():
+        if not self._reaches_device(handle):
+            return Reply(Status.DEVICE_REMOVED)
+        if code == IOCTL_KS_PROPERTY and self._is_fatal(request):
+            self._crashed_at, self._stale = self._clock.now, set(self._objects)
+            self._end_reads()
             return Reply(Status.DEVICE_REMOVED)
         reply = target.ioctl(code, request, output)
         return Reply(self._outcome(reply.status), reply.returned, reply.data)
@@ -74,7 +95,7 @@ class Simulator:
         target = self._objects.get(handle)
         if not isinstance(target, Filter):
             return Opened(Status.INVALID_HANDLE)
-        if not self._reaches_device():
+        if not self._reaches_device(handle):
             return Opened(Status.DEVICE_REMOVED)
         return self._opened(target.create_pin(connect))
 
@@ -82,7 +103,7 @@ class Simulator:
         target = self._objects.get(handle)
         if not isinstance(target, Filter | Pin):
             return Opened(Status.INVALID_HANDLE)
-        if not self._reaches_device():
+        if not self._reaches_device(handle):
             return Opened(Status.DEVICE_REMOVED)
         if isinstance(target, Pin):
             return self._opened(target.filter.enable_event(request, target))
@@ -101,7 +122,7 @@ class Simulator:
         target = self._objects.get(pin)
         if not isinstance(target, Pin):
             return Opened(Status.INVALID_HANDLE)
-        if not self._reaches_device():
+        if not self._reaches_device(pin):
             return Opened(Status.DEVICE_REMOVED)
         if not (0 <= frame_size <= U32_MAX and 0 <= header_size <= I32_MAX):
             return Opened(Status.INVALID_PARAMETER)
@@ -144,16 +165,39 @@ class Simulator:
         for handle in sorted(self._objects, reverse=True):
             self.close(handle)
 
-    def _reaches_device(self) -> bool:
+    def _load_drivers(self) -> None:
+        self._drivers: list[Driver] = []
+        for spec, parts in self._builds:
+            self._drivers.append(parts.choose(Driver)(spec, self._clock, parts, self._drivers))
+        self._camera = self._drivers[0]
+
+    def _draw(self, unit: str) -> None:
+        """Decide whether intermittent defects show from now on."""
+        for spec, parts in self._builds:
+            if spec.one_in > 1 and spec.one_in_unit == unit:
+                parts.chance.draw()
+
+    def _is_fatal(self, request: bytes) -> bool:
+        if not self.spec.crash.on_set or len(request) < Identifier.sizeof():
+            return False
+        asked = Identifier.unpack(request)
+        fatal = guids.KSPROPERTYSETID_ExtendedCameraControl, BY_NAME[self.spec.crash.on_set].id
+        return (asked.Set, asked.Id) == fatal and bool(asked.Flags & KSPROPERTY_TYPE_SET)
+
+    def _reaches_device(self, handle: int = 0) -> bool:
         """Count a request and let its time pass."""
         self._requests += 1
         self._clock.advance(ticks(self._camera.spec.delays.request_ms))
+        self._draw("request")
         if self.is_present():
-            return True
+            return handle not in self._stale
+        self._end_reads()
+        return False
+
+    def _end_reads(self) -> None:
         for driver in self._drivers:
             for pin in driver.pins:
                 pin.end_reads(Reply(Status.DEVICE_REMOVED))
-        return False
 
     def _opened(self, made: _Object | int) -> Opened:
         if isinstance(made, int):

@@ -87,7 +87,7 @@ class Filter(PropertyTarget):
                 only = factory.medium if property_id == PinProperty.MEDIUMS else factory.interface
                 return _list_or_its_start(pack_list(only), request)
             case PinProperty.DATARANGES:
-                return _list_or_its_start(factory.listing, request)
+                return _list_or_its_start(self.listing(factory), request)
             case PinProperty.CONSTRAINEDDATARANGES:
                 return _list_or_its_start(self.constrained_listing(factory), request)
             case PinProperty.DATAINTERSECTION:
@@ -102,10 +102,13 @@ class Filter(PropertyTarget):
         entries = self.driver.store.media(profile, factory.role)
         return [Size(entry.Resolution.X, entry.Resolution.Y) for entry in entries]
 
+    def listing(self, factory: PinFactory) -> bytes:
+        return factory.listing
+
     def constrained_listing(self, factory: PinFactory) -> bytes:
         sizes = self.sizes_of_profile(factory)
         if sizes is None:
-            return factory.listing
+            return self.listing(factory)
         return factory.pack_ranges(
             each
             for each in factory.ranges

@@ -13,6 +13,7 @@ from adapters.simulator.defects import with_defects
 from adapters.simulator.driver import Driver
 from adapters.simulator.parts import Parts
 from adapters.simulator.spec import FORMAT, CameraSpec
+from ksmedia.controls.table import BY_NAME
 from ksmedia.errors import InputError
 from ksmedia.text_files import read_text
 from ksmedia.toml_files import explained
@@ -158,6 +159,8 @@ def _check(table: RawTable) -> None:
         _check_entries(table, section)
     spec = _convert(table, "")
     with_defects(spec, ())
+    if spec.crash.on_set and spec.crash.on_set not in BY_NAME:
+        raise InputError(f"crash.on_set: unknown control (known: {', '.join(BY_NAME)})")
     # Building a driver derives every range, control and profile, which is what finds bad ones.
     Driver(spec, Clock(), Parts(), [])
     references = [camera.device.reference.casefold() for camera in (spec, *spec.partners)]

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple, TypeVar, cast
 
+from adapters.simulator.intermittent import Chance, intermittent
+
 T = TypeVar("T")
 
 
@@ -17,13 +19,15 @@ class Override(NamedTuple):
 
 
 class Parts:
-    def __init__(self, overrides: tuple[Override, ...] = ()) -> None:
+    def __init__(self, overrides: tuple[Override, ...] = (), chance: Chance | None = None) -> None:
+        self.chance = chance or Chance()
         self._overrides = overrides
         self._classes: dict[tuple[type, str], type] = {}
 
     def choose(self, part: type[T], control: str = "") -> type[T]:
         if (part, control) not in self._classes:
-            mixins = [each.mixin for each in self._overrides if each.applies_to(part, control)]
+            applying = (each for each in self._overrides if each.applies_to(part, control))
+            mixins = [intermittent(each.mixin, self.chance) for each in applying]
             mixed = type(part.__name__, (*mixins, part), {}) if mixins else part
             self._classes[part, control] = mixed
         return cast(type[T], self._classes[part, control])

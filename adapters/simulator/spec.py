@@ -142,6 +142,13 @@ class BenchConditions(Table, frozen=True):
     removed_after: Unsigned | None = None
 
 
+class Crash(Table, frozen=True):
+    """A request that takes the device off the bus."""
+
+    on_set: str = ""  # the name of an extended control
+    back_after_ms: Milliseconds | None = None
+
+
 class CameraSpec(Table, frozen=True):
     name: str = "camera"
     description: str = ""
@@ -156,4 +163,8 @@ class CameraSpec(Table, frozen=True):
     habits: Habits = Habits()
     delays: Delays = Delays()
     bench: BenchConditions = BenchConditions()
+    crash: Crash = Crash()
     defects: tuple[str, ...] = ()
+    one_in: Annotated[int, Meta(ge=1, le=2**32)] = 1
+    one_in_unit: Literal["request", "open"] = "request"
+    seed: Unsigned = 0

@@ -4,15 +4,16 @@ from contextlib import suppress
 from random import Random
 from typing import Any
 
+import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from adapters.simulator import camera_from_table
+from adapters.simulator import DEFECTS, CameraSpec, camera_from_table, load_camera
 from adapters.simulator.pin_factory import PinFactory
 from ksmedia import guids
 from ksmedia.controls.extended import FILTERSCOPE, Header, PerFrameFrame, PerFrameHeader
 from ksmedia.controls.table import CONTROLS
-from ksmedia.errors import InputError
+from ksmedia.errors import InputError, MalformedError
 from ksmedia.layout import patched
 from ksmedia.streaming import ks
 from ksmedia.streaming.ks import SECOND, Identifier, MultipleItem
@@ -21,6 +22,7 @@ from strategies.cameras import legal_cameras
 from tests.simulator.rig import CONTROL_SET, GET, SET, Rig
 from tests.simulator.test_controls import ONE_REGION
 
+CONFORMING = ("reference", "webcam", "profiles-v2")
 EXTREMES = (0, 1, 2, 3, 40, 100, 0x100, 2**16, 2**24, 2**31 - 1, 2**31, 2**32 - 1)
 SEEDED = settings(
     max_examples=30,
@@ -125,3 +127,23 @@ def test_extreme_camera_files_are_refused_or_work() -> None:
         table = {"pins": pins, "controls": controls, "habits": {"invalid_set": "clamped"}}
         with suppress(InputError):
             send_damaged_requests(Rig(camera_from_table(table)), len(pins), random)
+
+
+@pytest.mark.parametrize("one_in", [1, 2])
+def test_every_defect_survives_any_bytes(one_in: int) -> None:
+    random, spec = Random(one_in), load_camera("reference").replace(one_in=one_in)
+    for name in (name for name, defect in DEFECTS.items() if defect.override):
+        rig = Rig(spec.replace(defects=(name,)))
+        with suppress(MalformedError):  # the rig's own, on a list of ranges that is wrong by design
+            send_damaged_requests(rig, len(spec.pins), random)
+
+
+@SEEDED
+@given(legal_cameras().map(camera_from_table) | st.sampled_from(CONFORMING).map(load_camera))
+def test_no_conforming_range_scales_without_taps(spec: CameraSpec) -> None:
+    rig = Rig(spec)
+    for caps in (each.caps for pin in range(len(spec.pins)) for each in rig.ranges(pin)):
+        assert caps.StretchTapsX or caps.MaxOutputSize.cx <= caps.InputSize.cx
+        assert caps.StretchTapsY or caps.MaxOutputSize.cy <= caps.InputSize.cy
+        assert caps.ShrinkTapsX or caps.MinOutputSize.cx >= caps.MinCroppingSize.cx
+        assert caps.ShrinkTapsY or caps.MinOutputSize.cy >= caps.MinCroppingSize.cy

@@ -55,6 +55,8 @@ def test_files_extend_their_neighbours_and_take_defects(tmp_path: Path) -> None:
         ("partners = [1]", "partners[0]"),
         ('defects = ["max-rate-ignore"]', "did you mean max-rate-ignored"),
         ("habits.jitter_percent = 90", "habits.jitter_percent"),
+        ("one_in = 0", "one_in"),
+        ('crash.on_set = "ZOOOM"', "crash.on_set: unknown control"),
         ("delays.request_ms = nan", "delays.request_ms"),
         ("controls.ZOOOM = {}", "controls.ZOOOM: unknown control"),
         ("controls.ZOOM.timing = 1", "controls.ZOOM.timing"),

@@ -58,8 +58,11 @@ class Processing(Ranged):
     def is_valid_mix(self, flags: int) -> bool:
         return flags in (AUTO, MANUAL, LOCK, AUTO | LOCK)
 
+    def drifts(self) -> bool:
+        return self.habits.automatic_values_drift
+
     def reported_payload(self, buffer: bytes) -> VideoProcSetting:
-        if self.flags & (MANUAL | LOCK) or not self.habits.automatic_values_drift:
+        if self.flags & (MANUAL | LOCK) or not self.drifts():
             return self.payload
         span = max(0, self.payload.Max - self.payload.Min)
         drifted = self.payload.Min + crc32(str(self.clock.now).encode()) % (span + 1)

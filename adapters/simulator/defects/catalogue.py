@@ -9,6 +9,7 @@ from msgspec import Struct
 from adapters.simulator.controls.base import Answer, Control, Setting
 from adapters.simulator.defects.edits import with_control, without_controls
 from adapters.simulator.formats import Range
+from adapters.simulator.intermittent import Chance
 from adapters.simulator.parts import Override, Parts
 from adapters.simulator.pin_factory import PinFactory
 from adapters.simulator.spec import CameraSpec
@@ -47,13 +48,19 @@ def _register(defect: Defect) -> None:
 
 
 def overrides(
-    name: str, rule: str, description: str, control: str = "", *, needs: Needs = ""
+    name: str,
+    rule: str,
+    description: str,
+    control: str = "",
+    *,
+    needs: Needs = "",
+    transform: Transform | None = None,
 ) -> Callable[[type[T]], type[T]]:
     """Declare a subclass of a part as a defect. One of `Control` applies to the named control."""
 
     def register(mixin: type[T]) -> type[T]:
         override = Override(mixin, control if issubclass(mixin, Control) else "")
-        _register(Defect(name, rule, description, control, needs=needs, override=override))
+        _register(Defect(name, rule, description, control, "reference", needs, transform, override))
         return mixin
 
     return register
@@ -144,4 +151,5 @@ def planted(spec: CameraSpec) -> tuple[CameraSpec, Parts]:
     for defect in defects:
         if defect.transform:
             spec = defect.transform(spec)
-    return spec, Parts(tuple(defect.override for defect in defects if defect.override))
+    mixins = tuple(defect.override for defect in defects if defect.override)
+    return spec, Parts(mixins, Chance(spec.one_in, spec.seed))

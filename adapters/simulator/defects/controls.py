@@ -3,10 +3,20 @@
 from typing import Any
 
 from adapters.simulator.controls.base import Control, Setting
-from adapters.simulator.controls.pages import AUTO, MANUAL
+from adapters.simulator.controls.pages import AUTO, ISO_MANUAL, MANUAL
+from adapters.simulator.controls.photo import MaxVideoRate
+from adapters.simulator.controls.ranged import InfraredTorch
 from adapters.simulator.defects.catalogue import alters_get, describes, overrides, refuses
-from ksmedia.controls.extended import HEADER_SIZE, Header, Value
+from ksmedia.controls.extended import (
+    HEADER_SIZE,
+    Header,
+    MetadataInfo,
+    Value,
+    VideoProcSetting,
+    WindowCaps,
+)
 from ksmedia.status import Status
+from ksmedia.streaming.ks import Role
 from ksmedia.streaming.video import Size
 
 describes(
@@ -29,6 +39,13 @@ describes(
     "FACEAUTH_MODE offers both kinds of illumination",
     "FACEAUTH_MODE",
     capability=0x7,
+)
+describes(
+    "iso-advanced-lists-preset",
+    "C-28",
+    "ISO_ADVANCED offers the preset 100, which its page forbids",
+    "ISO_ADVANCED",
+    capability=AUTO | ISO_MANUAL | 0x8,
 )
 describes(
     "blur-on-by-default",
@@ -201,36 +218,6 @@ class AutoKeepsValue(Control):
 
 
 @overrides(
-    "iso-speed-unchecked",
-    "C-14",
-    "ISO_ADVANCED stores a speed outside its range",
-    "ISO_ADVANCED",
-    needs="boundary",
-)
-@overrides(
-    "history-unchecked",
-    "C-14",
-    "PHOTOMODE stores more history frames than it has room for",
-    "PHOTOMODE",
-    needs="boundary",
-)
-class Unchecked(Control):
-    def nearest_valid(self, wanted: Setting) -> Setting:
-        return wanted
-
-
-@overrides(
-    "advanced-photo-mix-stored",
-    "C-14",
-    "ADVANCEDPHOTO stores two modes that exclude each other",
-    "ADVANCEDPHOTO",
-)
-class AnyMix(Control):
-    def is_valid_mix(self, flags: int) -> bool:
-        return True
-
-
-@overrides(
     "hint-replaces-both-groups",
     "C-16",
     "A SET of one group of hints clears the other",
@@ -241,3 +228,67 @@ class HintsReplaced(Control):
     def interpret(self, header: Header, sent: Any) -> Setting:
         flags, payload = super().interpret(header, sent)
         return Setting(header.Flags if flags & header.Flags else flags, payload)
+
+
+@overrides(
+    "infrared-off-checks-value",
+    "C-26",
+    "IRTORCHMODE refuses OFF with a power below its range",
+    "IRTORCHMODE",
+    needs="boundary",
+)
+class OffChecksValue(InfraredTorch):
+    def set(self, header: Header, buffer: bytes) -> int:
+        is_off = header.Flags == self.OFF and len(buffer) >= self.fixed_size
+        if is_off and VideoProcSetting.unpack(buffer, HEADER_SIZE).VideoProc < self.payload.Min:
+            return Status.INVALID_PARAMETER
+        return super().set(header, buffer)
+
+
+@overrides(
+    "metadata-alignment-refused",
+    "C-27",
+    "METADATA takes a SET, but not for 16 or 256 bytes' alignment",
+    "METADATA",
+    needs="boundary",
+    transform=lambda spec: spec.replace(habits=spec.habits.replace(metadata_settable=True)),
+)
+class AlignmentRefused(Control):
+    def set(self, header: Header, buffer: bytes) -> int:
+        is_whole = len(buffer) >= self.fixed_size
+        if is_whole and MetadataInfo.unpack(buffer, HEADER_SIZE).BufferAlignment in (4, 8):
+            return Status.INVALID_PARAMETER
+        return super().set(header, buffer)
+
+
+@overrides(
+    "window-caps-empty",
+    "C-5",
+    "The digital window has limits for no size",
+    "DIGITALWINDOW_CONFIGCAPS",
+)
+class NoWindowCaps(Control):
+    def reported_items(self) -> tuple[Any, ...]:
+        return ()
+
+
+@overrides(
+    "window-caps-blank-entry",
+    "C-5",
+    "The digital window's limits end with an entry of zeros",
+    "DIGITALWINDOW_CONFIGCAPS",
+)
+class BlankWindowCaps(Control):
+    def reported_items(self) -> tuple[Any, ...]:
+        return (*super().reported_items(), WindowCaps())
+
+
+@overrides(
+    "video-rates-always-zero",
+    "C-6",
+    "MAXVIDFPS_PHOTORES gives 0/0 for both rates at any size",
+    "MAXVIDFPS_PHOTORES",
+)
+class NoVideoRates(MaxVideoRate):
+    def video_rate(self, role: Role) -> tuple[int, int]:
+        return 0, 0

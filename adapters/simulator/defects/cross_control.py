@@ -1,8 +1,9 @@
 """Defects in what one control owes another."""
 
 from adapters.simulator.controls.modes import Metadata
-from adapters.simulator.controls.view import FieldOfView, Window
+from adapters.simulator.controls.view import FieldOfView, Window, Zoom
 from adapters.simulator.defects.catalogue import describes, omits, overrides
+from ksmedia.controls.extended import MetadataInfo
 
 omits(
     "trigger-time-missing",
@@ -57,6 +58,32 @@ omits(
 class KeepsZoom(FieldOfView):
     def reset_zoom(self) -> None:
         pass
+
+
+@overrides(
+    "field-of-view-zooms-in",
+    "X-5",
+    "A SET of FIELDOFVIEW2 sends the zoom to its maximum",
+    "FIELDOFVIEW2",
+)
+class ZoomsIn(FieldOfView):
+    def reset_zoom(self) -> None:
+        zoom = self.camera.control("ZOOM")
+        if isinstance(zoom, Zoom):
+            zoom.follow(zoom.payload.Max)
+
+
+@overrides(
+    "metadata-one-byte",
+    "X-3",
+    "With the histogram on, the metadata buffer is 1 byte",
+    "METADATA",
+    needs="sequence",
+)
+class OneByte(Metadata):
+    def reported_payload(self, buffer: bytes) -> MetadataInfo:
+        info = super().reported_payload(buffer)
+        return info.replace(MaxMetadataBufferSize=1) if self.histogram_bytes() else info
 
 
 @overrides(

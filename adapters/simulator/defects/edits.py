@@ -1,6 +1,6 @@
 """Short ways to change a camera's description."""
 
-from adapters.simulator.spec import CameraSpec, PinSpec, ProfilePinSpec, RegistryData
+from adapters.simulator.spec import CameraSpec, PinSpec, ProfilePinSpec, RangeSpec, RegistryData
 
 
 def with_control(spec: CameraSpec, name: str, **keys: object) -> CameraSpec:
@@ -38,3 +38,9 @@ def with_range(spec: CameraSpec, subtype: str, **keys: object) -> CameraSpec:
         return pin.replace(ranges=tuple(ranges))
 
     return spec.replace(pins=tuple(map(altered, spec.pins)))
+
+
+def with_added_range(spec: CameraSpec, added: RangeSpec) -> CameraSpec:
+    """The first pin with one more range."""
+    first = (pin.replace(ranges=(*pin.ranges, added)) for pin in spec.pins[:1])
+    return spec.replace(pins=(*first, *spec.pins[1:]))

@@ -1,6 +1,7 @@
 """Defects in the header of a GET reply."""
 
 from adapters.simulator.controls.base import Answer, Control, Setting
+from adapters.simulator.controls.pages import AUTO, CONTINUOUS, LOCK, MANUAL
 from adapters.simulator.defects.catalogue import describes, misreports, overrides
 from ksmedia.controls.extended import (
     CAPS_CANCELLABLE,
@@ -163,18 +164,24 @@ class StoresCapability(Control):
         return super().reported_capability() if self.stored is None else self.stored
 
 
-@overrides(
-    "version-overwritten",
-    "H-27",
-    "EYEGAZECORRECTION takes any Version and reports it back",
-    "EYEGAZECORRECTION",
-)
-class StoresVersion(Control):
-    version = 1
-
-    def set(self, header: Header, buffer: bytes) -> int:
-        self.version = header.Version
-        return super().set(header.replace(Version=1), buffer)
-
+@overrides("capability-not-written", "H-12", "VFR leaves Capability as the caller filled it", "VFR")
+class CapabilityNotWritten(Control):
     def get(self, buffer: bytes) -> Answer:
-        return super().get(buffer).with_header(Version=self.version)
+        sent = Header.unpack(buffer.ljust(HEADER_SIZE, b"\0"))
+        return super().get(buffer).with_header(Capability=sent.Capability)
+
+
+@overrides(
+    "focus-in-every-mode",
+    "H-13",
+    "FOCUSMODE reads as all four modes at once, and as REGIONBASED",
+    "FOCUSMODE",
+)
+class EveryFocusMode(Control):
+    REGION_BASED = 0x1000  # in ksmedia.h, and on no page
+
+    def reported_flags(self) -> int:
+        return AUTO | MANUAL | LOCK | CONTINUOUS | self.REGION_BASED
+
+    def reported_capability(self) -> int:
+        return super().reported_capability() | self.REGION_BASED

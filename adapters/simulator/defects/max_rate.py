@@ -63,6 +63,8 @@ class CapIgnored(PhotoPin):
     needs="sequence",
 )
 class CapNotPassedOn(PhotoPin):
+    missed = 0
+
     def rates_set(self) -> int:
         control = self.settings.control(CAP, self.id)
         return control.times_applied if control else 0

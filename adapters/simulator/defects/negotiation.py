@@ -3,10 +3,11 @@
 from adapters.simulator.defects.catalogue import overrides
 from adapters.simulator.filter import Filter
 from adapters.simulator.formats import Format, Range
+from adapters.simulator.pin import Pin
 from adapters.simulator.pin_factory import PinFactory
-from adapters.simulator.properties import Request
+from adapters.simulator.properties import Property, Request
 from ksmedia.layout import GUID_NULL
-from ksmedia.streaming.ks import PinProperty, Rect
+from ksmedia.streaming.ks import ConnectionProperty, PinProperty, Rect
 from ksmedia.streaming.video import ConfigCaps, subtype_name
 
 
@@ -129,3 +130,46 @@ class AnySize(PinFactory):
 class TrustsCaller(PinFactory):
     def intersects(self, offered: Range, asked: Range) -> bool:
         return super().intersects(offered.replace(caps=asked.caps), asked)
+
+
+@overrides("intersection-drops-crop", "CC-47", "Intersection answers any crop with the whole input")
+class CropDropped(PinFactory):
+    def agreed_format(self, offered: Range, wanted: Format) -> Format:
+        agreed, whole = super().agreed_format(offered, wanted), offered.caps.InputSize
+        if wanted.source == Rect():
+            return agreed
+        return agreed.with_video(rcSource=Rect(0, 0, whole.cx, whole.cy))
+
+
+@overrides("pin-of-any-subtype", "CC-51", "Pin creation takes a subtype that no range lists")
+class AnySubtype(PinFactory):
+    def range_for_connection(self, wanted: Format) -> Range | None:
+        if any(each.head.SubFormat == wanted.head.SubFormat for each in self.ranges):
+            return super().range_for_connection(wanted)
+        fitting = (each for each in self.ranges if self.admits_size(each.caps, wanted.size))
+        return next(fitting, None)
+
+
+@overrides(
+    "pin-of-any-interval",
+    "CC-51",
+    "Pin creation does not check the frame interval",
+    needs="boundary",
+)
+class AnyInterval(PinFactory):
+    def range_for_connection(self, wanted: Format) -> Range | None:
+        intervals = (wanted.interval, *(each.default.interval for each in self.ranges))
+        for interval in intervals:
+            if within := super().range_for_connection(wanted.with_video(AvgTimePerFrame=interval)):
+                return within
+        return None
+
+
+@overrides("pin-reports-other-format", "CC-54", "A pin's DATAFORMAT is that of another range")
+class OtherFormat(Pin):
+    def connection_property(self, property_id: int) -> Property | None:
+        found = super().connection_property(property_id)
+        other = next((each for each in self.factory.ranges if each is not self.range), None)
+        if found and other and property_id == ConnectionProperty.DATAFORMAT:
+            return found._replace(get=lambda _: other.default.pack())
+        return found

@@ -10,10 +10,15 @@ from adapters.simulator.defects.catalogue import (
 )
 from adapters.simulator.defects.edits import with_first_media, with_values
 from adapters.simulator.driver import Driver
+from adapters.simulator.filter import Filter
 from adapters.simulator.photo_pin import PhotoPin
 from adapters.simulator.pin import Pin
+from adapters.simulator.pin_factory import PinFactory
 from adapters.simulator.profile_store import ProfileStore
+from adapters.simulator.range_builder import build_range
+from adapters.simulator.spec import RangeSpec
 from adapters.simulator.video_pin import VideoPin
+from ksmedia import guids
 from ksmedia.profiles.structures import Profile, ProfilePin
 from ksmedia.streaming.video import Size
 
@@ -74,6 +79,21 @@ transforms(
     lambda spec: with_values(spec, _RECORDING, MTF1="Pin1:((RES==;FRT==;SUT==P010))"),
     camera="profiles-v2",
 )
+
+
+@overrides(
+    "legacy-adds-range",
+    "PC-11",
+    "Under Legacy, each pin lists a range that it lacks under GUID_NULL",
+    PROFILE,
+    needs="sequence",
+)
+class LegacyAddsRange(Filter):
+    def listing(self, factory: PinFactory) -> bytes:
+        selected = self.settings.profile
+        if selected is None or selected.id != guids.KSCAMERAPROFILE_Legacy:
+            return super().listing(factory)
+        return factory.pack_ranges([*factory.entries, build_range(RangeSpec("UYVY", 176, 144), "")])
 
 
 @overrides(

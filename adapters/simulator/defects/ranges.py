@@ -1,13 +1,19 @@
 """Defects in how data ranges are listed. Each is in one range of the reference camera."""
 
 from adapters.simulator.defects.catalogue import alters_range, transforms
-from adapters.simulator.defects.edits import with_range
+from adapters.simulator.defects.edits import with_added_range, with_range
 from adapters.simulator.formats import Range
-from adapters.simulator.spec import Corners
+from adapters.simulator.spec import Corners, RangeSpec
 from ksmedia import guids
-from ksmedia.streaming.video import Size
+from ksmedia.streaming.video import Size, fourcc
 
 _CROPS, _SCALES = "RGB24", "YUY2"
+_WRAPPED = RangeSpec(
+    "NV12",
+    3840,
+    2160,
+    caps={"MaxFrameInterval": 666_667, "MaxBitsPerSecond": 3840 * 2160 * 12 * 30 - 2**32},
+)
 
 
 def _caps(name: str, rule: str, description: str, subtype: str, **members: object) -> None:
@@ -167,4 +173,37 @@ alters_range(
     "StreamDescriptionFlags is not 0",
     _SCALES,
     lambda real: real.replace(description_flags=1),
+)
+_caps(
+    "caps-shrinks-without-taps",
+    "CC-19",
+    "Output is smaller than any crop, and ShrinkTaps is 0",
+    _SCALES,
+    ShrinkTapsX=0,
+    ShrinkTapsY=0,
+)
+_caps(
+    "caps-stretches-without-taps",
+    "CC-19",
+    "Output is larger than the input, and StretchTaps is 0",
+    _SCALES,
+    **dict.fromkeys(("InputSize", "MinCroppingSize", "MaxCroppingSize"), Size(640, 360)),
+)
+transforms(
+    "caps-bit-rate-wrapped",
+    "CC-24",
+    "At 2160p and 30 fps, MaxBitsPerSecond has wrapped below 0",
+    lambda spec: with_added_range(spec, _WRAPPED),
+)
+transforms(
+    "bitmap-compression-differs",
+    "CC-53",
+    "A YUY2 range has the biCompression of UYVY",
+    lambda spec: with_range(spec, _SCALES, compression=fourcc("UYVY")),
+)
+transforms(
+    "bitmap-bit-count-differs",
+    "CC-53",
+    "A YUY2 range has a biBitCount of 24",
+    lambda spec: with_range(spec, _SCALES, bit_count=24),
 )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from adapters.seam import Reply
 from adapters.simulator.controls.base import Control, Setting
 from adapters.simulator.defects.catalogue import overrides
 from adapters.simulator.filter import Filter
@@ -9,9 +10,11 @@ from adapters.simulator.formats import Range
 from adapters.simulator.pin import Pin
 from adapters.simulator.pin_factory import PinFactory
 from adapters.simulator.video_pin import VideoPin
+from ksmedia import guids
+from ksmedia.controls.table import BY_NAME
 from ksmedia.layout import patched
 from ksmedia.status import Status
-from ksmedia.streaming.ks import MultipleItem, Role
+from ksmedia.streaming.ks import Identifier, MultipleItem, Role
 
 
 @overrides("hang-on-set", "KS-1", "A SET of PHOTOMAXFRAMERATE never completes", "PHOTOMAXFRAMERATE")
@@ -100,3 +103,26 @@ class SilentCancel(Control):
 class RefusedCancel(Control):
     def cancel(self) -> int:
         return Status.INVALID_PARAMETER
+
+
+@overrides(
+    "cancel-always-invalid",
+    "H-23",
+    "EXPOSUREMODE completes at once, and refuses every cancel as an invalid parameter",
+    "EXPOSUREMODE",
+)
+class CancelUnknown(Control):
+    def completion_delay(self, setting: Setting | None) -> int:
+        return 0
+
+    def cancel(self) -> int:
+        return Status.INVALID_PARAMETER
+
+
+@overrides("control-always-fails", "H-1", "OIS answers every request with a general failure", "OIS")
+class AlwaysFails(Filter):
+    def ioctl(self, code: int, request: bytes, output: bytes) -> Reply:
+        ois = Identifier(guids.KSPROPERTYSETID_ExtendedCameraControl, BY_NAME["OIS"].id)
+        if len(request) >= ois.sizeof() and Identifier.unpack(request).replace(Flags=0) == ois:
+            return Reply(Status.GEN_FAILURE)
+        return super().ioctl(code, request, output)

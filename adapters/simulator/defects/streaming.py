@@ -1,10 +1,11 @@
 """Defects in how controls and running pins affect each other."""
 
 from adapters.simulator.controls.base import Control, Setting
-from adapters.simulator.controls.pages import CONTINUOUS, LOCK
+from adapters.simulator.controls.pages import AUTO, CONTINUOUS, LOCK
 from adapters.simulator.controls.ranged import Processing, on_grid
 from adapters.simulator.defects.catalogue import overrides, refuses
 from adapters.simulator.video_pin import VideoPin
+from ksmedia.controls.extended import Header, VideoProcSetting
 from ksmedia.status import Status
 from ksmedia.streaming.ks import MILLISECOND, Role, State
 
@@ -72,6 +73,35 @@ class LockConverges(Processing):
         if setting.flags == LOCK and self.flags & LOCK:
             setting = Setting(LOCK, on_grid(self.payload, self.payload.VideoProc // 2))
         super().store(setting)
+
+
+@overrides(
+    "second-lock-takes-value",
+    "C-15",
+    "LOCK on a locked white balance stores the value sent with it",
+    "WHITEBALANCEMODE",
+    needs="sequence",
+)
+class LockTakesValue(Processing):
+    def interpret(self, header: Header, sent: VideoProcSetting) -> Setting:
+        if header.Flags == LOCK and self.flags & LOCK:
+            return Setting(LOCK, on_grid(self.payload, sent.VideoProc))
+        return super().interpret(header, sent)
+
+
+@overrides(
+    "lock-from-auto-ignored",
+    "C-15",
+    "After LOCK alone, an automatic exposure goes on changing",
+    "EXPOSUREMODE",
+    needs="sequence",
+)
+class LockIgnored(Processing):
+    def drifts(self) -> bool:
+        return True
+
+    def locked_flags(self) -> int:
+        return AUTO if self.flags == AUTO else super().locked_flags()
 
 
 @overrides(
