@@ -4,14 +4,16 @@ from contextlib import suppress
 from random import Random
 from typing import Any
 
+import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from adapters.simulator import camera_from_table
+from adapters.simulator import DEFECTS, CameraSpec, camera_from_table, load_camera
+from adapters.simulator.pin_factory import PinFactory
 from ksmedia import guids
 from ksmedia.controls.extended import FILTERSCOPE, Header, PerFrameFrame, PerFrameHeader
 from ksmedia.controls.table import CONTROLS
-from ksmedia.errors import InputError
+from ksmedia.errors import InputError, MalformedError
 from ksmedia.layout import patched
 from ksmedia.streaming import ks
 from ksmedia.streaming.ks import SECOND, Identifier, MultipleItem
@@ -20,6 +22,7 @@ from strategies.cameras import legal_cameras
 from tests.simulator.rig import CONTROL_SET, GET, SET, Rig
 from tests.simulator.test_controls import ONE_REGION
 
+CONFORMING = ("reference", "webcam", "profiles-v2")
 EXTREMES = (0, 1, 2, 3, 40, 100, 0x100, 2**16, 2**24, 2**31 - 1, 2**31, 2**32 - 1)
 SEEDED = settings(
     max_examples=30,
@@ -72,15 +75,21 @@ def send_damaged_requests(rig: Rig, pin_count: int, random: Random) -> None:
 @given(legal_cameras(), st.integers(0, 2**32))
 def test_generated_cameras_stream_and_survive_any_bytes(table: dict[str, Any], seed: int) -> None:
     spec = camera_from_table(table)
-    rig = Rig(spec)
-    for pin, described in enumerate(spec.pins):
+    plain = tuple(each.replace(without_mft="streams") for each in spec.pins)
+    public = [n for n, each in enumerate(plain) if PinFactory(n, each, spec.habits).is_public]
+    for pin in public:
+        described, rig = spec.pins[pin], Rig(spec.replace(pins=plain))
+        for other in public if described.category == "still" else ():
+            if spec.pins[other].category == "capture":
+                rig.run(other)
         for number in range(len(described.ranges)):
             handle = rig.run(pin, number)
             if described.category in ("photo", "still"):
                 rig.trigger(ks.KS_VideoControlFlag_Trigger, pin)
-            assert len(rig.frames(handle, 1)) == 1
+            reads = rig.queue(handle, spec.habits.min_queued_reads)
+            assert rig.sim.wait_read(reads[0], 100 * SECOND)
             rig.sim.close(handle)
-    send_damaged_requests(rig, len(spec.pins), Random(seed))
+    send_damaged_requests(Rig(spec), len(spec.pins), Random(seed))
 
 
 def test_extreme_camera_files_are_refused_or_work() -> None:
@@ -118,3 +127,23 @@ def test_extreme_camera_files_are_refused_or_work() -> None:
         table = {"pins": pins, "controls": controls, "habits": {"invalid_set": "clamped"}}
         with suppress(InputError):
             send_damaged_requests(Rig(camera_from_table(table)), len(pins), random)
+
+
+@pytest.mark.parametrize("one_in", [1, 2])
+def test_every_defect_survives_any_bytes(one_in: int) -> None:
+    random, spec = Random(one_in), load_camera("reference").replace(one_in=one_in)
+    for name in (name for name, defect in DEFECTS.items() if defect.override):
+        rig = Rig(spec.replace(defects=(name,)))
+        with suppress(MalformedError):  # the rig's own, on a list of ranges that is wrong by design
+            send_damaged_requests(rig, len(spec.pins), random)
+
+
+@SEEDED
+@given(legal_cameras().map(camera_from_table) | st.sampled_from(CONFORMING).map(load_camera))
+def test_no_conforming_range_scales_without_taps(spec: CameraSpec) -> None:
+    rig = Rig(spec)
+    for caps in (each.caps for pin in range(len(spec.pins)) for each in rig.ranges(pin)):
+        assert caps.StretchTapsX or caps.MaxOutputSize.cx <= caps.InputSize.cx
+        assert caps.StretchTapsY or caps.MaxOutputSize.cy <= caps.InputSize.cy
+        assert caps.ShrinkTapsX or caps.MinOutputSize.cx >= caps.MinCroppingSize.cx
+        assert caps.ShrinkTapsY or caps.MinOutputSize.cy >= caps.MinCroppingSize.cy
