@@ -25,7 +25,7 @@ class Blocklist:
         if self._fatal and self.active and _kind_of(call) in self._fatal:
             asked = transcript([(call, None)])[0].asked
             raise UnansweredError(
-                f"'{asked}' was not sent: the same request hung the driver earlier"
+                f"'{asked}' was not sent: the same request brought the driver down earlier"
             )
         return self._channel.send(call)
 

@@ -1,5 +1,6 @@
 """The seam's calls as plain data, so that they can be traced, stored and matched."""
 
+from ksmedia.streaming import ks
 from typing import NamedTuple, Protocol
 
 from msgspec import Struct
@@ -46,6 +47,7 @@ class WaitEvent(Entry, frozen=True, tag="wait_event"):
 class QueueRead(Entry, frozen=True, tag="queue_read"):
     handle: int
     frame_size: int
+    header_size: int = 0  # after KSSTREAM_HEADER, where KS_FRAME_INFO is too little
 
 
 class WaitRead(Entry, frozen=True, tag="wait_read"):
@@ -95,13 +97,25 @@ class Answer(Entry, frozen=True, tag="reply"):
     sources: ProfileSources | None = None
 
 
+def only_reads(call: Call) -> bool:
+    """Whether the call leaves the device as it is."""
+    if isinstance(call, Ioctl) and call.code == ks.IOCTL_KS_PROPERTY:
+        flags = int.from_bytes(call.request[20:24], "little")
+        return not flags & ks.KSPROPERTY_TYPE_SET
+    return isinstance(call, IsPresent | ReadProfiles)
+
+
 class Exchange(NamedTuple):
     call: Call
     answer: Answer
 
 
 class UnansweredError(Exception):
-    """A channel has no answer to give: the recording lacks the call, or it is on the blocklist."""
+    """A channel has no answer to give."""
+
+
+class NotRecordedError(UnansweredError):
+    """The client asks something that the recorded one did not."""
 
 
 class Channel(Protocol):

@@ -1,5 +1,7 @@
 """The channel to a live adapter."""
 
+from inspect import signature
+from collections.abc import Callable
 from collections.abc import Sequence
 
 import msgspec
@@ -59,6 +61,11 @@ class LiveChannel:
             case calls.WaitEvent():
                 signalled = adapter.wait_event(handles[call.handle], call.timeout)
                 return Status.SUCCESS if signalled else Status.WAIT_TIMEOUT
+            case calls.QueueRead() if call.header_size:
+                if "header_size" not in signature(adapter.queue_read).parameters:
+                    return Status.NOT_IN_ADAPTER
+                queue_read: Callable[..., Opened] = adapter.queue_read
+                return queue_read(handles[call.handle], call.frame_size, header_size=call.header_size)
             case calls.QueueRead():
                 return adapter.queue_read(handles[call.handle], call.frame_size)
             case calls.WaitRead():
@@ -82,7 +89,12 @@ def with_package(sources: ProfileSources, package: Sequence[CameraInterface]) ->
     if not matches and len(package) > 1:
         raise InputError(
             f"--inf describes {len(package)} cameras ({', '.join(c.reference for c in package)}), "
-            f"and none has this device's reference string '{reference}'"
+            + (
+                f"and none has this device's reference string '{reference}'"
+                if reference
+                else "and the adapter does not say which this is: its read_profiles() has to give a "
+                "CameraInterface with one of those reference strings"
+            )
         )
     camera = (matches or package)[0]
     others = tuple(other for other in package if other is not camera)

@@ -4,6 +4,8 @@ An adapter judges nothing and raises nothing for what a device does. Every failu
 (`ksmedia.status.Status`); a request that outlasts the adapter's time-out is NEVER_COMPLETED.
 Handles are small numbers that the adapter counts out, never operating-system handles. Times are in
 units of 100 ns.
+
+The seam grows only by optional parameters. What an adapter lacks, the rules cannot observe.
 """
 
 from typing import Protocol
@@ -63,7 +65,11 @@ class Adapter(Protocol):
         """Whether the event was signalled in time."""
 
     def queue_read(self, pin: int, frame_size: int) -> Opened:
-        """Start IOCTL_KS_READ_STREAM into a new buffer, and do not wait for it."""
+        """Start IOCTL_KS_READ_STREAM into a new buffer, and do not wait for it.
+
+        An adapter may take a third parameter, `header_size: int = 0`: the bytes that are to follow
+        KSSTREAM_HEADER, for a pin that asks for more than KS_FRAME_INFO.
+        """
 
     def wait_read(self, read: int, timeout: int) -> Reply | None:
         """The completed read, which ends its handle, or None while it is still pending.

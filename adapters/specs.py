@@ -1,5 +1,6 @@
 """From a device spec, as typed after --device, to an adapter."""
 
+from adapters.python_spec import named_adapter
 import sys
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -8,7 +9,7 @@ from adapters.seam import Adapter
 from ksmedia.errors import InputError
 
 ENTRY_POINT_GROUP = "ksconform.adapters"
-_BUILT_IN = ("sim", "ioctl", "replay")
+_BUILT_IN = ("sim", "ioctl", "replay", "py")
 
 
 def scheme_of(spec: str) -> str:
@@ -27,10 +28,12 @@ def check_spec(spec: str) -> None:
         open_adapter(spec, 0)
     elif scheme == "ioctl":
         _require_windows()
+    elif scheme == "py" and not _is_installed(scheme):
+        named_adapter(rest)
     elif scheme == "replay":
         if not rest:
             raise InputError("replay needs a file, as in --device replay:session.jsonl")
-    elif scheme not in entry_points(group=ENTRY_POINT_GROUP).names:
+    elif not _is_installed(scheme):
         known = ", ".join([*_BUILT_IN, *sorted(entry_points(group=ENTRY_POINT_GROUP).names)])
         raise InputError(f"unknown device '{spec}': a spec starts with one of {known}")
 
@@ -49,8 +52,15 @@ def open_adapter(spec: str, timeout: int) -> Adapter:
         return open_camera(rest, timeout)
     if scheme == "replay":
         raise InputError(f"'{spec}' is a recording, and a live device is needed here")
+    if scheme == "py" and not _is_installed(scheme):
+        function, text = named_adapter(rest)
+        return function(text, timeout)
     adapter: Adapter = entry_points(group=ENTRY_POINT_GROUP)[scheme].load()(rest, timeout)
     return adapter
+
+
+def _is_installed(scheme: str) -> bool:
+    return scheme in entry_points(group=ENTRY_POINT_GROUP).names
 
 
 def _require_windows() -> None:

@@ -1,5 +1,9 @@
 """Calls and their answers as lines that a driver developer can read, with SDK names."""
 
+from collections.abc import Collection
+from collections.abc import Sequence
+from adapters.calls import Exchange
+from ksmedia.status import REMOVED
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -42,6 +46,10 @@ class Line:
     def __str__(self) -> str:
         return f"{self.asked} > {self.answered}"
 
+    def is_get_of_other_than(self, subjects: Collection[str]) -> bool:
+        other = self.control is not None and self.control.sdk_name not in subjects
+        return other and self.asked.startswith("GET")
+
 
 def transcript(exchanges: Iterable[tuple[Call, Answer | None]]) -> list[Line]:
     """An event's wait joins the line of its SET, and a run of frames makes one line."""
@@ -60,6 +68,17 @@ def control_of(call: Call) -> Control | None:
         return None
     sets = (guids.KSPROPERTYSETID_ExtendedCameraControl, guids.KSEVENTSETID_ExtendedCameraControl)
     return BY_ID.get(target.Id) if target.Set in sets else None
+
+
+def fatal_request(exchanges: Sequence[Exchange]) -> tuple[Call, str] | None:
+    """The request at which the device went away, and its name without any value."""
+    for position, (call, answer) in enumerate(exchanges):
+        if answer.status in REMOVED:
+            end = position if isinstance(call, calls.IsPresent) else position + 1
+            if not end or isinstance(exchanges[end - 1].call, calls.OpenFilter):
+                return None
+            return exchanges[end - 1].call, transcript(exchanges[:end])[-1].asked.partition(",")[0]
+    return None
 
 
 def frame_time(data: bytes) -> int | None:
@@ -81,6 +100,7 @@ class _Writer:
         self._names: dict[int, str] = {}
         self._events: dict[int, Control | None] = {}
         self._reads: dict[int, int] = {}
+        self._capabilities: dict[str, int] = {}
 
     def add(self, call: Call, answer: Answer | None) -> None:
         try:
@@ -199,6 +219,12 @@ class _Writer:
         if control and verb != "BASICSUPPORT":
             line = _control_line(control, verb, call, reply, _outcome(answer))
             line.is_set = is_set
+            buffer = call.buffer if is_set else reply or b""
+            if len(buffer) >= HEADER_SIZE:
+                bits = Header.unpack(buffer).Capability
+                changed = bits != self._capabilities.get(control.name, bits)
+                line.asked += f", Capability {bits:#x}" * (is_set and changed)
+                self._capabilities[control.name] = bits
             return line
         name = control.name if control else _property_name(target)
         asked, answered = f"{verb} {name}", _outcome(answer)
@@ -233,8 +259,8 @@ def _control_line(
     if verb == "SET":
         value = spell_setting(control, sent.Flags, call.buffer[HEADER_SIZE:])
         return Line(f"{asked}, {value}{_oddities(sent, call.room, sent.PinId)}", outcome)
-    if sent.Result or sent.Flags or sent.Capability:
-        asked += ", buffer filled with junk"
+    junk = [name for name in ("Result", "Flags", "Capability") if getattr(sent, name)]
+    asked += f", junk in the buffer's {' and '.join(junk)}" * bool(junk)
     if reply is None:
         return Line(asked, outcome)
     if len(reply) < HEADER_SIZE:

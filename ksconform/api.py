@@ -1,5 +1,6 @@
 """What `import ksconform` offers. These names keep working from release to release."""
 
+from ksmedia.registry import CameraInterface, RegistryKey, RegistryValue
 from adapters.contract import check_adapter
 from adapters.seam import Adapter, DeviceInfo, DeviceUnavailableError, Opened, Reply
 from adapters.simulator import Simulator, load_camera
@@ -32,6 +33,7 @@ __all__ = [
     "Adapter",
     "Broken",
     "Camera",
+    "CameraInterface",
     "CannotLook",
     "ConfigCaps",
     "DeviceInfo",
@@ -43,6 +45,8 @@ __all__ = [
     "Opened",
     "Profile",
     "ProfileSources",
+    "RegistryKey",
+    "RegistryValue",
     "Reply",
     "Role",
     "Setting",

@@ -17,7 +17,7 @@ from conformance.engine.options import Depth, Options
 from ksmedia.errors import InputError
 
 _PATH = click.Path(path_type=Path, readable=False)
-_SPECS = "sim, sim:NAME, sim:FILE.toml, ioctl, ioctl:SELECTOR or replay:FILE."
+_SPECS = "sim, sim:NAME, sim:FILE.toml, ioctl, ioctl:SELECTOR, replay:FILE or py:MODULE:FUNCTION."
 
 
 def _expanded(_: object, __: object, paths: tuple[Path, ...]) -> list[Path]:
@@ -43,6 +43,7 @@ _unsafe = option("--unsafe/--safe", default=None, help="Also send what may corru
 _fresh = option(
     "--fresh/--not-fresh", default=None, help="The device was just restarted: judge its defaults."
 )
+_strict = option("--strict/--not-strict", default=None, help="Exit 1 on a warning too.")
 _timeout = option(
     "--request-timeout",
     metavar="SECONDS",
@@ -72,6 +73,7 @@ def app() -> None:
 @_rule
 @_unsafe
 @_fresh
+@_strict
 @_waivers
 @_baseline
 @option("--require", metavar="NAME", multiple=True, help="A control or profile that must be there.")
@@ -80,7 +82,7 @@ def app() -> None:
     "--jobs", metavar="N", type=int, help="Processes on this machine. Default: as many as help."
 )
 @option("--benches", metavar="FILE", help="Remote benches to run as well.")
-@option("--recover", metavar="COMMAND", help="Run once if a camera hangs or is lost.")
+@option("--recover", metavar="COMMAND", help="Brings back a camera that hangs or is lost.")
 @_timeout
 @option("--config", metavar="FILE", type=_PATH, help="Default: ksconform.toml, if it is here.")
 @option("--resume", metavar="DIR", type=_PATH, help="Go on with the run in this folder.")
@@ -100,11 +102,12 @@ def run(config: Path | None, resume: Path | None, **flags: Any) -> None:
 @_out
 @_waivers
 @_baseline
-def lint(files: list[Path], out: Path | None, waivers: str | None, baseline: str | None) -> None:
+@_strict
+def lint(files: list[Path], out: Path | None, waivers: str | None, baseline: str | None, strict: bool | None) -> None:
     """Judge the profiles in a package's INF, INX and .reg files."""
     from ksconform.commands.lint import lint_files
 
-    sys.exit(lint_files(files, out, waivers, baseline))
+    sys.exit(lint_files(files, out, waivers, baseline, strict=bool(strict)))
 
 
 @app.command()
@@ -143,6 +146,8 @@ def doctor(device: str | None, request_timeout: float | None) -> None:
 @_inf
 @_unsafe
 @_fresh
+@_strict
+@option("--tries", metavar="N", type=click.IntRange(min=1), help="Of each failure on a live device. Default: as its rate calls for.")
 def replay(
     files: list[Path],
     device: str | None,
@@ -150,6 +155,8 @@ def replay(
     inf: tuple[str, ...],
     unsafe: bool | None,
     fresh: bool | None,
+    strict: bool | None,
+    tries: int | None,
 ) -> None:
     """Show recorded failures again, or try them on a live device.
 
@@ -157,9 +164,10 @@ def replay(
     """
     from ksconform.commands.replay import replay_files
 
-    sys.exit(
-        replay_files(files, device, out, Options(inf=inf, unsafe=bool(unsafe), fresh=bool(fresh)))
-    )
+    if tries and not device:
+        raise InputError("--tries needs --device: a recording gives the same answer every time")
+    options = Options(inf=inf, unsafe=bool(unsafe), fresh=bool(fresh), strict=bool(strict))
+    sys.exit(replay_files(files, device, out, options, tries))
 
 
 @app.command()

@@ -31,6 +31,7 @@ class Config(Struct, kw_only=True, rename="kebab", forbid_unknown_fields=True, o
     waivers: str | None = None
     baseline: str | None = None
     fresh: bool | None = None
+    strict: bool | None = None
     require: list[str] | None = None
     budget: str | float | None = None
     jobs: Annotated[int, Meta(ge=1, le=256)] | None = None
@@ -64,7 +65,8 @@ def config_from(flags: Mapping[str, object], path: Path | None) -> Config:
 def _spec_from(folder: Path, spec: str) -> str:
     """A device spec whose file, if it names one, counts from that folder."""
     scheme, _, rest = spec.partition(":")
-    names_file = scheme == "replay" or (scheme == "sim" and ".toml" in rest.casefold())
+    mark = {"replay": "", "sim": ".toml", "py": ".py:"}.get(scheme)
+    names_file = mark is not None and mark in rest.casefold()
     return f"{scheme}:{folder / rest}" if rest and names_file else spec
 
 
@@ -79,6 +81,7 @@ def options_from(config: Config, out: Path) -> Options:
         rules=tuple(config.rule or ()),
         unsafe=bool(config.unsafe),
         fresh=bool(config.fresh),
+        strict=bool(config.strict),
         timeout=DEFAULT_TIMEOUT if config.request_timeout is None else config.request_timeout,
         budget=0 if config.budget is None else _seconds(str(config.budget)),
         jobs=config.jobs or 0,

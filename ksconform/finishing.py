@@ -1,5 +1,7 @@
 """What `run`, `lint` and `replay` do with a report: waive, compare, write and show."""
 
+from reports.grouping import group_findings
+from conformance.engine.catalogue import one_cause_rules
 from collections.abc import Mapping
 from datetime import UTC, date, datetime
 from pathlib import Path
@@ -27,6 +29,7 @@ class Allowances:
         apply_waivers(report, self._waivers, catalogue(), date.today())
         if self._baseline:
             apply_baseline(report, self._baseline)
+        group_findings(report, one_cause_rules())
 
 
 def report_of(command: str, devices: list[DeviceReport]) -> Report:

@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from adapters.recording.reader import Recording
 from conformance.running.plan import Job
-from conformance.running.recordings import call_in_flight, fatal_calls, join_parts
+from conformance.running.recordings import call_in_flight, fatal_requests, join_parts
 from ksconform.config import Config
 from ksmedia.errors import InputError
 from reports.output import claim_folder
@@ -63,7 +63,9 @@ def carry_over(job: Job, saved: Saved, folder: Path) -> list[str]:
         # An attempt that ended early has less than the one before it.
         for path in (folder / attempt / target.recording for attempt in saved.attempts):
             with suppress(InputError), Recording(path) as recording:
-                target.fatal_calls += fatal_calls(recording)
+                fatal, lost_on = fatal_requests(recording)
+                target.fatal_calls += fatal
+                target.lost_on += lost_on
                 done = sum(not end.troubled for end in recording.finished_rules.values())
                 if done >= most and not target.spec.startswith("replay:"):
                     most, target.resume_from = done, str(path)

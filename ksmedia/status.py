@@ -28,7 +28,9 @@ class Status(IntEnum):
     NO_SYSTEM_RESOURCES = 1450  # STATUS_INSUFFICIENT_RESOURCES
     DEVICE_REMOVED = 1617
     INVALID_BUFFER_SIZE = 1784  # ERROR_INVALID_USER_BUFFER
-    NEVER_COMPLETED = -1  # not a Windows code: the adapter gave up waiting
+    # Not Windows codes.
+    NEVER_COMPLETED = -1  # the adapter gave up waiting
+    NOT_IN_ADAPTER = -2  # the call needs a part of the seam that the adapter lacks
 
 
 NEEDS_ROOM = frozenset({Status.BUFFER_OVERFLOW, Status.BUFFER_TOO_SMALL})

@@ -1,5 +1,7 @@
 """The certificate of a build, and the manifest that ties it to its evidence."""
 
+from collections.abc import Iterable, Iterator
+from reports.record import Coverage, DeviceReport, Level, Result
 import hashlib
 from collections.abc import Collection
 from pathlib import Path
@@ -17,15 +19,22 @@ LIMITS = (
     "This says that the build passed these rules of ksconform on this bench. It does not replace "
     "the Windows Hardware Lab Kit or Microsoft's driver signing."
 )
+_REFUSING = {
+    Outcome.FAILED: "musts failed",
+    Outcome.BENCH_FAULT: "the bench faulted",
+    Outcome.NOT_RUN: "rules were not run",
+}
+_MOST_NAMED = 20
 
 
-class CertifiedDevice(Struct):
+class CertifiedDevice(Struct, omit_defaults=True):
     name: str
     bench: str
     hardware_ids: list[str]
     facts: dict[str, str]  # driver version and provider, hashes of its files, Windows version
     counts: dict[str, int]  # of results, by outcome
     waivers: list[str]
+    coverage: Coverage | None = None
 
 
 class Statement(Struct):
@@ -55,22 +64,47 @@ class Certificate(Struct):
 
 
 def refusals(report: Report, rules: Collection[str]) -> list[str]:
-    """Empty only for a whole run on live hardware in which no must failed unwaived."""
-    reasons = []
-    for device in report.devices:
-        counts = tally(device.results)
-        missing = set(rules) - {result.rule for result in device.results}
-        grounds = {
-            "it is a simulator": device.simulated,
-            "it is a replay, not a live device": device.spec.startswith("replay:"),
-            f"rules were deselected ({len(missing)})": missing,
-            f"rules were not run ({counts[Outcome.NOT_RUN]})": counts[Outcome.NOT_RUN],
-            "the bench faulted": counts[Outcome.BENCH_FAULT],
-            f"the run is incomplete ({device.incomplete})": device.incomplete,
-            f"musts failed ({counts[Outcome.FAILED]})": counts[Outcome.FAILED],
-        }
-        reasons += [f"{device.title}: {ground}" for ground, holds in grounds.items() if holds]
+    """Empty only for a whole run on live hardware in which enough was seen and no must failed."""
+    reasons = [
+        f"{device.title}: {ground}" for device in report.devices for ground in _grounds(device, rules)
+    ]
     return reasons or ["the run did not pass"] * (report.verdict is not Verdict.PASS)
+
+
+def _grounds(device: DeviceReport, rules: Collection[str]) -> Iterator[str]:
+    if device.simulated:
+        yield "it is a simulator"
+    if device.spec.startswith("replay:"):
+        yield "it is a replay, not a live device"
+    present = {result.rule for result in device.results}
+    if missing := [rule for rule in rules if rule not in present]:
+        yield f"rules were deselected ({len(missing)}): {_listed(missing)}"
+    musts = {r.rule for r in device.results if r.level is Level.MUST and r.expected}
+    groups: dict[tuple[str, str], list[Result]] = {}
+    for result in device.results:
+        only_a_warning = result.blocked_by and result.blocked_by not in musts
+        if result.outcome in _REFUSING and not only_a_warning:
+            cause = "" if result.outcome is Outcome.FAILED else f", {result.observed}"
+            groups.setdefault((_REFUSING[result.outcome], cause), []).append(result)
+    for (ground, cause), results in groups.items():
+        yield f"{ground} ({len(results)}): {_listed(r.rule for r in results)}{cause}"
+    if device.incomplete:
+        yield f"the run is incomplete ({device.incomplete})"
+    if seen := device.coverage:
+        if not seen.rules_passed:
+            yield "no rule passed"
+        if seen.silent_pins:
+            yield f"no frame was read from video pin {_listed(map(str, seen.silent_pins))}"
+        elif not seen.frames:
+            yield "no frame was read"
+        if seen.plug_ins and not seen.controls:
+            yield f"no control could be examined below {' and '.join(seen.plug_ins)}"
+
+
+def _listed(names: Iterable[str]) -> str:
+    distinct = list(dict.fromkeys(names))
+    more = len(distinct) - _MOST_NAMED
+    return ", ".join(distinct[:_MOST_NAMED]) + f" and {more} more" * (more > 0)
 
 
 def statement_of(report: Report, rule_set: str) -> Statement:
@@ -82,6 +116,7 @@ def statement_of(report: Report, rule_set: str) -> Statement:
             device.facts,
             {outcome.value: tally(device.results)[outcome] for outcome in Outcome},
             [f"{r.rule} {r.subject}: {r.waiver}" for r in device.results if r.waiver],
+            device.coverage,
         )
         for device in report.devices
     ]

@@ -1,5 +1,6 @@
 """Two reports side by side: for `diff`, and for a baseline."""
 
+from reports.grouping import ungrouped
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -37,17 +38,19 @@ def _identity(device: DeviceReport) -> tuple[str | None, ...]:
 
 
 def _by_key(device: DeviceReport | None) -> dict[tuple[str, str], Result]:
-    return {(result.rule, result.subject): result for result in device.results} if device else {}
+    results = ungrouped(device.results) if device else ()
+    return {(result.rule, result.subject): result for result in results}
 
 
 def apply_baseline(report: Report, baseline: Report) -> None:
     """Findings that the baseline has too stay visible, and no longer fail the run."""
     for before, device in _pairs(baseline, report):
-        earlier = _by_key(before)
+        # A waived finding is not a known one, or its waiver could never expire.
+        known = {key for key, then in _by_key(before).items() if then.outcome in FINDINGS}
         for position, result in enumerate(device.results if device else ()):
-            then = earlier.get((result.rule, result.subject))
-            # A waived finding is not a known one, or its waiver could never expire.
-            if device and result.outcome in FINDINGS and then and then.outcome in FINDINGS:
+            on_each = result.controls and {(result.rule, c) for c in result.controls} <= known
+            is_known = on_each or (result.rule, result.subject) in known
+            if device and result.outcome in FINDINGS and is_known:
                 device.results[position] = msgspec.structs.replace(result, known=True)
     report.verdict = verdict_of(report.devices)
 

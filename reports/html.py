@@ -1,5 +1,7 @@
 """The report as one self-contained page: what the templates are given, and how they are filled."""
 
+from reports.grouping import ungrouped
+from reports.text import coverage_text
 import base64
 import hashlib
 import re
@@ -84,7 +86,7 @@ class DeviceView:
             lambda r: (r.rule, r.observed),
         )
         self.topics = _grouped(by_rule(results).values(), lambda rule: rule[0].topic)
-        self.matrix = _matrix(results)
+        self.matrix = _matrix(list(ungrouped(results)))
         self.profiles = _profiles(device)
         self.photo_plots = [plots.photo_plot(each) for each in device.photo_sequences]
         self.one_size_grids = [grid for grid in device.size_grids if plots.has_one_size(grid)]
@@ -92,7 +94,11 @@ class DeviceView:
             plots.size_plot(grid) for grid in device.size_grids if not plots.has_one_size(grid)
         ]
         self._rules = {rule: n for n, rule in enumerate(by_rule(results), start=1)}
-        self._findings = {finding: n for n, finding in enumerate(self.findings, start=1)}
+        self._findings = {
+            each: number
+            for number, finding in enumerate(self.findings, start=1)
+            for each in (finding, *ungrouped([finding]))
+        }
 
     # Anchors are numbered, which keeps outside text out of ids and addresses.
     def rule_anchor(self, result: Result) -> str:
@@ -132,6 +138,7 @@ def _environment() -> "Environment":
     environment.filters.update(
         by_rule=by_rule,
         counts=_counts,
+        coverage=coverage_text,
         fields=_fields,
         most_urgent=_most_urgent,
         policy_hash=_policy_hash,

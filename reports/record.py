@@ -47,6 +47,17 @@ class Verdict(StrEnum):
         return {Verdict.PASS: 0, Verdict.FAIL: 1, Verdict.INCOMPLETE: 3}[self]
 
 
+class Frequency(Struct, frozen=True):
+    """How often a fault showed."""
+
+    showed: int
+    among: int
+    unit: str = "tries"  # of its case; for an invariant, all "replies" or "frames" of its subject
+
+    def __str__(self) -> str:
+        return f"{self.showed} of {self.among} {self.unit}"
+
+
 class Result(Struct, frozen=True, kw_only=True):
     """What one rule found about one subject. If it could not look, `observed` says why."""
 
@@ -60,8 +71,11 @@ class Result(Struct, frozen=True, kw_only=True):
     text: str = ""  # the rule's wording, on a finding
     expected: str = ""
     observed: str = ""
-    also_observed: tuple[str, ...] = ()  # the same fault in other places
-    source: str = ""
+    also_observed: tuple[str, ...] = ()  # the fault in other places, and its other kinds
+    controls: tuple[str, ...] = ()  # on which it shows, where that is not just the subject
+    frequency: Frequency | None = None
+    source: str = ""  # the page that states the rule
+    see_also: tuple[str, ...] = ()  # the control's own pages
     location: str = ""  # file:line, for a finding in a file
     calls: tuple[str, ...] = ()  # of the smallest failing case
     intermittent: bool = False  # the fault did not recur when its case ran again
@@ -112,6 +126,20 @@ class ProfileSummary(Struct, frozen=True):
     filters: int = 0  # V2
 
 
+class Coverage(Struct, frozen=True, kw_only=True):
+    """How much of a camera a run saw, and through what."""
+
+    layer: str
+    plug_ins: tuple[str, ...] = ()  # user-mode parts above that layer, which the run went around
+    rules_passed: int = 0  # musts and shoulds about the driver
+    controls: int = 0  # that a rule examined
+    replies: int = 0  # to GETs, each held to every invariant
+    pins: int = 0  # that delivered frames
+    formats: int = 0  # in which they did
+    frames: int = 0
+    silent_pins: tuple[int, ...] = ()  # video pins that an application would use, without a frame
+
+
 class DeviceReport(Struct, kw_only=True):
     name: str
     simulated: bool = False
@@ -125,6 +153,7 @@ class DeviceReport(Struct, kw_only=True):
     ranges: list[str] = []
     photo_sequences: list[PhotoSequence] = []
     size_grids: list[SizeGrid] = []
+    coverage: Coverage | None = None
     recording: str = ""  # relative to the report
     incomplete: str = ""  # why the run on this device ended early
     results: list[Result] = []
@@ -148,23 +177,45 @@ class Report(Struct, kw_only=True):
     seconds: float = 0
     host: dict[str, str] = {}  # the machine that made the report
     notices: list[str] = []  # about waivers, the baseline and certification
+    strict: bool = False  # warnings count for the exit status
     devices: list[DeviceReport]
 
     @property
     def checked_nothing(self) -> bool:
         """No must failed, but only because no rule could look."""
-        outcomes = {result.outcome for device in self.devices for result in device.results}
-        return self.verdict is Verdict.PASS and outcomes <= set(UNCHECKED)
+        if _failed(self.devices) or _unfinished(self.devices):
+            return False
+        return not any(map(_was_checked, self.devices))
+
+    @property
+    def exit_status(self) -> int:
+        new = (r for device in self.devices for r in device.results if not r.known)
+        if self.strict and tally(new)[Outcome.WARNED]:
+            return Verdict.FAIL.exit_status
+        return 0 if self.checked_nothing and not self.strict else self.verdict.exit_status
 
 
 def verdict_of(devices: Iterable[DeviceReport]) -> Verdict:
+    """A camera needs a passed rule to pass. A package may well declare nothing."""
     devices = list(devices)
-    outcomes = tally(r for device in devices for r in device.results if not r.known)
-    if outcomes[Outcome.FAILED]:
+    if _failed(devices):
         return Verdict.FAIL
-    if outcomes[Outcome.BENCH_FAULT] or any(device.incomplete for device in devices):
-        return Verdict.INCOMPLETE
-    return Verdict.PASS
+    unseen = any(d.coverage for d in devices) and not any(map(_was_checked, devices))
+    return Verdict.INCOMPLETE if unseen or _unfinished(devices) else Verdict.PASS
+
+
+def _failed(devices: list[DeviceReport]) -> bool:
+    return any(r.outcome is Outcome.FAILED and not r.known for d in devices for r in d.results)
+
+
+def _unfinished(devices: list[DeviceReport]) -> bool:
+    return any(d.incomplete or tally(d.results)[Outcome.BENCH_FAULT] for d in devices)
+
+
+def _was_checked(device: DeviceReport) -> bool:
+    outcomes = {result.outcome for result in device.results if result.level is not Level.INFO}
+    passed = device.coverage.rules_passed if device.coverage else Outcome.PASSED in outcomes
+    return bool(passed or outcomes & {*FINDINGS, Outcome.WAIVED})
 
 
 def by_rule(results: Iterable[Result]) -> dict[str, list[Result]]:

@@ -1,5 +1,7 @@
 """A report on a terminal or in a CI log. Outside text reaches it only through `printable`."""
 
+from reports.text import counted, coverage_text
+from reports.record import Coverage
 import errno
 import os
 import sys
@@ -107,6 +109,8 @@ def show_report(console: Console, report: Report, folder: Path | None = None) ->
         shown = [r for r in device.results if r.outcome in (*FINDINGS, Outcome.WAIVED)]
         for result in sorted(shown, key=lambda result: list(Outcome).index(result.outcome)):
             show_finding(console, result, folder)
+        if device.coverage and len(report.devices) > 1:
+            say(console, f"Seen: {coverage_text(device.coverage)}")
         if "left changed" in device.facts:
             say(console, f"Not restored: {device.facts['left changed']}", "yellow")
         if device.incomplete:
@@ -124,16 +128,12 @@ def _identity(device: DeviceReport) -> str:
             device.facts.get(name, "") for name in ("driver provider", "driver version")
         ).strip(),
         f"replay of {device.spec.partition(':')[2]}" * device.spec.startswith("replay:"),
-        _counted(len(device.controls), "control") * bool(device.ranges),
-        _counted(len(device.profiles), "profile"),
-        _counted(entries, "media entry", "media entries") * bool(entries),
-        _counted(filters, "filter") * bool(filters),
+        counted(len(device.controls), "control") * bool(device.ranges),
+        counted(len(device.profiles), "profile"),
+        counted(entries, "media entry", "media entries") * bool(entries),
+        counted(filters, "filter") * bool(filters),
     ]
     return ", ".join(filter(None, parts))
-
-
-def _counted(number: int, one: str, many: str = "") -> str:
-    return f"{number} {one if number == 1 else many or one + 's'}"
 
 
 def _show_topics(console: Console, device: DeviceReport) -> None:
@@ -171,4 +171,18 @@ def _closing_line(report: Report) -> str:
     on_simulator = " on the simulator" * all(device.simulated for device in report.devices)
     if report.checked_nothing:
         return f"NOTHING CHECKED{on_simulator}: no rule of this run both applies and could look"
-    return f"{report.verdict.upper()}{on_simulator}: {', '.join(parts)}"
+    verdict = report.verdict.upper()
+    if report.exit_status != report.verdict.exit_status:
+        verdict = "FAIL under --strict"
+    return f"{verdict}{on_simulator}: {', '.join(parts)}{_seen(report)}"
+
+
+def _seen(report: Report) -> str:
+    each = [device.coverage for device in report.devices if device.coverage]
+    if not each:
+        return ""
+    members = ("rules_passed", "controls", "pins", "formats", "frames")
+    sums: dict[str, Any] = {name: sum(getattr(one, name) for one in each) for name in members}
+    layers = " and ".join(dict.fromkeys(one.layer for one in each))
+    plug_ins = tuple(dict.fromkeys(name for one in each for name in one.plug_ins))
+    return f". Seen: {coverage_text(Coverage(layer=layers, plug_ins=plug_ins, **sums))}"

@@ -1,5 +1,7 @@
 """Plain text for a result, shared by every rendering."""
 
+from ksmedia.controls.model import SDK_PREFIX
+from reports.record import Coverage
 import os
 import re
 import shlex
@@ -56,9 +58,12 @@ def details(result: Result, folder: Path | None = None) -> list[tuple[str, str]]
         "expected": [result.expected],
         "observed": [result.observed],
         "also": [*also[:5], f"and {len(also) - 5} more" * (len(also) > 5)],
+        "controls": [", ".join(each.removeprefix(SDK_PREFIX) for each in result.controls)],
+        "showed": [_how_often(result)],
         "calls": _shortened(result.calls),
         "waiver": [result.waiver],
         "source": [result.source],
+        "see also": list(result.see_also),
         "rerun": [rerun],
     }
     return [
@@ -66,6 +71,25 @@ def details(result: Result, folder: Path | None = None) -> list[tuple[str, str]]
         for label, lines in fields.items()
         for position, line in enumerate(filter(None, lines))
     ]
+
+
+def _how_often(result: Result) -> str:
+    often = result.frequency
+    every_try = often and often.unit == "tries" and often.showed == often.among
+    return f"in {often}" if often and not every_try else ""
+
+
+def counted(number: int, one: str, many: str = "") -> str:
+    return f"{number} {one if number == 1 else many or one + 's'}"
+
+
+def coverage_text(seen: Coverage) -> str:
+    around = f", below {' and '.join(seen.plug_ins)}" * bool(seen.plug_ins)
+    return (
+        f"{counted(seen.rules_passed, 'rule')} passed, {counted(seen.controls, 'control')}, "
+        f"{counted(seen.frames, 'frame')} in {counted(seen.formats, 'format')} "
+        f"from {counted(seen.pins, 'pin')}, through {seen.layer}{around}"
+    )
 
 
 def full_text(result: Result, folder: Path | None = None) -> str:

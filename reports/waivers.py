@@ -58,6 +58,8 @@ def apply_waivers(
     for device in report.devices:
         for position, result in enumerate(device.results):
             covering = [w for w in waivers if w.expires >= today and w.covers(device, result)]
+            if not covering and result.controls:
+                covering = _for_each_control(device, result, waivers, today)
             used.update(covering)
             if covering:
                 reason = f"{covering[0].reason} (until {covering[0].expires})"
@@ -66,6 +68,15 @@ def apply_waivers(
                 )
     report.notices += [_complaint(report, w, rules, today) for w in waivers if w not in used]
     report.verdict = verdict_of(report.devices)
+
+
+def _for_each_control(
+    device: DeviceReport, result: Result, waivers: list[Waiver], today: date
+) -> list[Waiver]:
+    """A finding is waived too where it is on every control that it lists."""
+    parts = [msgspec.structs.replace(result, subject=control) for control in result.controls]
+    found = [[w for w in waivers if w.expires >= today and w.covers(device, p)] for p in parts]
+    return [waiver for covering in found for waiver in covering] if all(found) else []
 
 
 def _complaint(report: Report, waiver: Waiver, rules: Collection[str], today: date) -> str:

@@ -12,7 +12,7 @@ FORMAT = 1
 SURVEY = "survey"  # in place of a rule id, on the case in which the device was first met
 
 
-class Focus(msgspec.Struct, frozen=True):
+class Focus(msgspec.Struct, frozen=True, omit_defaults=True):
     """The finding that a one-failure recording shows."""
 
     rule: str
@@ -20,6 +20,10 @@ class Focus(msgspec.Struct, frozen=True):
     found_by: str  # the rule whose case it is
     found_in: str  # and that case's subject
     intermittent: bool = False
+    frequency: tuple[int, int, str] | None = None  # it showed in so many of so many of these
+    # Shown only once the rule's procedure has changed, so that the case cannot be judged again.
+    expected: str = ""
+    observed: str = ""
 
 
 class Session(Entry, frozen=True, tag="session", omit_defaults=False):
@@ -40,6 +44,9 @@ class CaseStart(Entry, frozen=True, tag="case", gc=True):
     rule: str
     subject: str = ""
     case: Any = None
+    # What earlier cases did to the device, so that this one can be judged alone.
+    left_changed: tuple[str, ...] = ()  # controls that could not be put back
+    lost_on: tuple[str, ...] = ()  # requests at which the device went away
 
 
 class CaseEnd(Entry, frozen=True, tag="case_end"):

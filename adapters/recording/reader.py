@@ -91,6 +91,9 @@ class Recording:
     def cases(self, rule: str, subject: str) -> Iterator[RecordedCase]:
         return (self._case_at(offset) for offset in self._by_subject.get((rule, subject), ()))
 
+    def subjects(self, rule: str) -> list[str]:
+        return [subject for each, subject in self._by_subject if each == rule]
+
     def all_cases(self) -> Iterator[RecordedCase]:
         yield from (self._case_at(offset) for offset in self._offsets)
         if self.cut_case:

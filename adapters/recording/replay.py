@@ -1,5 +1,6 @@
 """The channel that answers from a recording."""
 
+from adapters.calls import NotRecordedError
 from collections.abc import Sequence
 
 from adapters import calls
@@ -13,25 +14,37 @@ from ksmedia.streaming import ks
 
 
 class ReplayChannel:
-    """Serves one case at a time, and its calls strictly in order."""
+    """Serves one case at a time.
+
+    Calls that change the device come strictly in order. Between two of them the client may ask its
+    questions in any order, leave some out, and ask others, which are not recorded.
+    """
 
     def __init__(self) -> None:
         self._exchanges: Sequence[Exchange] = ()
-        self._next = 0
+        self._next = 0  # nothing before this is left to serve
+        self._served: set[int] = set()
 
     def load(self, exchanges: Sequence[Exchange]) -> None:
         self._exchanges = exchanges
 
     def begin_case(self) -> None:
         self._next = 0
+        self._served.clear()
 
     def send(self, call: Call) -> Answer:
-        if self._next < len(self._exchanges):
-            recorded, answer = self._exchanges[self._next]
-            if recorded == call:
-                self._next += 1
+        for position in range(self._next, len(self._exchanges)):
+            recorded, answer = self._exchanges[position]
+            if recorded == call and position not in self._served:
+                self._served.add(position)
+                if position == self._next or not calls.only_reads(call):
+                    self._next = position + 1
+                while self._next in self._served:
+                    self._next += 1
                 return answer
-        raise UnansweredError(self._miss(call))
+            if not calls.only_reads(recorded):
+                break
+        raise NotRecordedError(self._miss(call))
 
     def _miss(self, call: Call) -> str:
         """Whether the call is absent, used up or different."""

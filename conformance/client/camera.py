@@ -1,5 +1,6 @@
 """The camera as a rule sees it, for the length of one case."""
 
+from adapters.transcript import transcript
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
@@ -34,7 +35,9 @@ class Camera:
         self.notes: list[str] = []  # what an informative rule saw
         self.plots: list[PhotoSequence | SizeGrid] = []  # for the report
         self.undo: list[Callable[[], object]] = []  # run last to first when the case ends
-        self._shown_by: dict[Violation, int] = {}
+        self.other_faults: list[tuple[Violation, tuple[str, ...]]] = []  # each with its calls
+        self._start = 0
+        self._spans: dict[Violation, tuple[int, int | None]] = {}
 
     def first_reading(self, name: str) -> Reading:
         """The control as it was when the device was first met."""
@@ -52,14 +55,27 @@ class Camera:
         except Hang:
             raise
         except Violation as found:
-            self._shown_by.setdefault(found, len(self.link.trace))
+            self._spans.setdefault(found, (self._start, len(self.link.trace)))
             with suppress(NotRun):
                 simpler()
             raise
 
+    def start_over(self) -> None:
+        """Close the filter. The calls so far are no part of what is found from here on."""
+        self.filter.close()
+        self._start = len(self.link.trace)
+
+    def set_aside(self, found: Violation) -> None:
+        """Report a fault, and go on with the case."""
+        self.other_faults.append((found, self.calls_showing(found)))
+
     def calls_showing(self, found: Violation) -> tuple[str, ...]:
-        """Without those of a simpler try that found nothing."""
-        return (*self.cited, *self.link.lines(0, self._shown_by.get(found)))
+        """Without those of a simpler try that found nothing, or GETs of unconcerned controls."""
+        lines = transcript(self.link.trace[slice(*self._spans.get(found, (self._start, None)))])
+        concerned = {found.subject, *found.controls}
+        if found.controls:
+            lines = [each for each in lines if not each.is_get_of_other_than(concerned)]
+        return (*self.cited, *map(str, lines))
 
     def pin(self, pin: int) -> Pin:
         """The pin as it is, or newly created with a cheap format."""

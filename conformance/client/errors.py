@@ -22,12 +22,16 @@ class Violation(EndOfCase):
         self.observed = observed
         self.rule = rule
         self.subject = subject
+        self.controls: tuple[str, ...] = ()  # on which it shows, if not on the subject
+        self.underlying: Violation | None = None  # what it is, apart from what led up to it
+        self.explained_by: tuple[str, str] | None = None  # a rule and subject with the same cause
 
 
 class Symptom(StrEnum):
     """What a driver did to a call. A topic's TOML says which of its rules `owns` each."""
 
     HUNG = auto()
+    TOOK_THE_DEVICE_AWAY = auto()
     MALFORMED_REPLY = auto()
     PIN_REFUSED = auto()
     PIN_DOES_NOT_STREAM = auto()
@@ -61,7 +65,11 @@ class CannotLook(EndOfCase):
 
 
 class NotRun(EndOfCase):
-    """The device was given up, or the recording lacks the call."""
+    """The device was given up, or the call may not be sent."""
+
+
+class NotRecorded(NotRun):
+    """The recording lacks the call. Where a test can do without it, it suppresses this."""
 
 
 class BenchFault(EndOfCase):

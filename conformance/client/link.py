@@ -1,5 +1,7 @@
 """The calls of one case: traced, and screened for hangs and bench trouble."""
 
+from adapters.calls import NotRecordedError
+from conformance.client.errors import NotRecorded
 from dataclasses import dataclass, field
 from functools import cache
 from threading import Event
@@ -17,6 +19,7 @@ from ksmedia.streaming import ks
 # Far above any real reply. A driver that asks for more gets this much, and its reply is judged.
 MAX_ROOM = 4 * 2**20
 
+CHANGED_PROCEDURE = "the rule now goes about it in another way than the recording"
 REMOVED_ADVICE = (
     "the camera is gone. Check its cable, power and privacy switch, and whether the driver crashed"
 )
@@ -55,6 +58,8 @@ class Link:
             raise KeyboardInterrupt
         try:
             answer = self.device.channel.send(call)
+        except NotRecordedError as miss:
+            raise NotRecorded(f"{CHANGED_PROCEDURE}: {miss}") from None
         except UnansweredError as miss:
             raise NotRun(str(miss)) from None
         self.trace.append(Exchange(call, answer))
@@ -106,6 +111,14 @@ class Link:
         start = Hex(output.rstrip(b"\0"))
         room = max(room, len(output))
         return self.send(calls.Ioctl(handle, ks.IOCTL_KS_PROPERTY, Hex(request), room, start))
+
+    def value(self, handle: int, request: bytes, room: int, output: bytes = b"") -> bytes | None:
+        """The reply to a question that can do without one: None if refused or not recorded."""
+        try:
+            answer = self.request(handle, request, output, room)
+        except NotRecorded:
+            return None
+        return None if answer.status else answer.data
 
     def sized_request(self, handle: int, request: bytes, least: int = 0) -> tuple[Answer, Answer]:
         """Ask for the size, then for the value. Gives both answers."""

@@ -34,15 +34,16 @@ def filed_under(found: Violation) -> tuple[str, str]:
 
 
 @contextmanager
-def blamed_on(rule: str, context: str, keep: tuple[str, ...] = ()) -> Iterator[None]:
-    """Report a violation under this rule, with what led up to it, unless it is one to `keep`."""
+def blamed_on(rule: str, context: str) -> Iterator[None]:
+    """Report a violation under this rule, with what led up to it."""
     try:
         yield
     except Violation as found:
         of_a_pin = (Symptom.PIN_REFUSED, Symptom.PIN_DOES_NOT_STREAM)
         symptom = found.symptom if isinstance(found, CallFailed) else None
-        if isinstance(found, Hang) or symptom in of_a_pin or found.rule in keep:
+        if isinstance(found, Hang) or symptom in of_a_pin:
             raise
-        raise Violation(
-            f"{found.expected}, {context}", found.observed, rule, found.subject
-        ) from None
+        blamed = Violation(f"{found.expected}, {context}", found.observed, rule, found.subject)
+        if filed_under(found)[0] not in ("", rule):
+            blamed.underlying, blamed.explained_by = found, filed_under(found)
+        raise blamed from None

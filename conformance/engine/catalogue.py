@@ -3,6 +3,8 @@
 Loading it imports neither pytest nor Hypothesis, so `rules` and `lint` start quickly.
 """
 
+from ksmedia.controls.table import BY_SDK_NAME
+from ksmedia.controls.model import SDK_PREFIX
 import hashlib
 import re
 from collections import Counter
@@ -35,7 +37,11 @@ class Rule(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     subject: str = ""  # of a fault that it owns, where the fault names none
     owns: tuple[str, ...] = ()  # the client's symptoms that break it
     restates: tuple[str, ...] = ()  # general rules that it replaces, for its subject
-    on_control_page: bool = False  # a result about a control links to that control's page
+    on_control_page: bool = False  # each control's own page states it
+    pages: dict[str, str] = {}  # the page that states it for a control, where that is another
+    should_for: tuple[str, ...] = ()  # the controls whose pages only recommend it
+    one_cause: bool = False  # drivers do this in one place, so all controls make one finding
+    of_the_driver: bool = True  # False: passing it shows nothing about a driver
 
     def result(
         self,
@@ -47,24 +53,31 @@ class Rule(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
         observed: str = "",
         location: str = "",
     ) -> Result:
+        source, own_pages = self.source, tuple[str, ...]()
+        if control := BY_SDK_NAME.get(subject):
+            source = self.pages.get(control.name) or (control.source if self.on_control_page else source)
+            own_pages = tuple(page for page in control.sources if page != source)
         return Result(
             rule=self.id,
             name=self.name,
             topic=self.topic,
-            level=self.level,
+            level=self.level_for(subject),
             subject=subject,
             outcome=outcome,
             examples=examples,
             text=self.text if outcome in FINDINGS else "",
             expected=expected,
             observed=observed,
-            source=self.source,
+            source=source,
+            see_also=own_pages if outcome in FINDINGS else (),
             location=location,
         )
 
-    @property
-    def when_broken(self) -> Outcome:
-        return Outcome.FAILED if self.level is Level.MUST else Outcome.WARNED
+    def level_for(self, subject: str) -> Level:
+        return Level.SHOULD if subject.removeprefix(SDK_PREFIX) in self.should_for else self.level
+
+    def when_broken(self, subject: str = "") -> Outcome:
+        return Outcome.FAILED if self.level_for(subject) is Level.MUST else Outcome.WARNED
 
 
 class _Topic(Struct, forbid_unknown_fields=True):
@@ -74,7 +87,7 @@ class _Topic(Struct, forbid_unknown_fields=True):
     needs: str
     rules: list[Rule]
     subject: str = ""
-    on_control_page: bool = False
+    of_the_driver: bool = True
 
 
 class RulePackage(NamedTuple):
@@ -110,7 +123,7 @@ def catalogue() -> dict[str, Rule]:
             text=re.sub(r"\s+", " ", rule.text).strip(),
             source=rule.source or topic.source,
             subject=rule.subject or topic.subject,
-            on_control_page=topic.on_control_page,
+            of_the_driver=topic.of_the_driver and rule.level is not Level.INFO,
             needs="" if rule.unchecked else rule.needs or topic.needs,
         )
         for topic in sorted(topics, key=lambda topic: topic.order)
@@ -122,6 +135,10 @@ def digest() -> str:
     """Of every rule's id, level and wording."""
     rules = [(rule.id, rule.level, rule.text) for rule in catalogue().values()]
     return hashlib.sha256(msgspec.json.encode(rules)).hexdigest()
+
+
+def one_cause_rules() -> set[str]:
+    return {rule.id for rule in catalogue().values() if rule.one_cause}
 
 
 def select(patterns: list[str]) -> list[Rule]:

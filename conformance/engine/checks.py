@@ -1,5 +1,6 @@
 """How a rule is written: a function of a camera and one case, and a source of cases."""
 
+from conformance.engine.invariants import Invariant
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar, get_type_hints
@@ -24,9 +25,10 @@ class Subject(Generic[C]):
     fixed: Sequence[C] = ()  # always tried, simplest first
     generated: SearchStrategy[C] | None = None
     share: float = 1  # of the depth's number of generated cases
-    exhaustive: bool = False  # go on after a failure, to list every place that has the fault
+    exhaustive: bool = False  # list every place that has the fault, and not each kind once
     smaller: Callable[[C], Iterable[C]] | None = None  # to shrink a fixed case that fails
     obstacle: EndOfCase | None = None  # why no case can be tried
+    repeated: Sequence[C] = ()  # tried again and again at any depth, for faults that come and go
 
 
 @dataclass(frozen=True)
@@ -50,3 +52,4 @@ class Rulebook(NamedTuple):
     camera: type[Camera]
     facts: type[Survey]
     describe: Callable[[DeviceInfo, Any], DeviceReport]
+    invariants: Callable[[], Sequence[Invariant]]

@@ -1,5 +1,13 @@
 """One device under test: its survey, its cases and its recording."""
 
+from collections.abc import Iterable
+from adapters.transcript import fatal_request
+from conformance.engine.breaches import Breaches
+from conformance.engine.coverage import count_coverage
+from conformance.engine.findings import merged
+from conformance.engine.invariants import Monitor, Tally
+from conformance.engine.options import Depth
+from conformance.engine.trials import calls_up_to_loss, lost_again
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -54,7 +62,12 @@ class DeviceRun:
         self.examples = examples
         self.earlier: StoredCases = {}  # tried before a subject's own cases
         self.trouble = ""  # why the run on this device is not complete
-        self.hung_on: Call | None = None
+        self.fatal_call: Call | None = None  # it hung the driver, or took the device away again
+        self.lost_on: list[str] = []  # the requests at which the device went away
+        self.tallies: dict[str, Tally] = {}  # by rule, and for the survey
+        self._monitor: Monitor | None = None
+        self._breaches = Breaches()
+        self._troubled: set[str] = set()
         self._rulebook = rulebook
         self._plots = Plots()
         self._recorder = recorder
@@ -87,7 +100,12 @@ class DeviceRun:
             for subject, judged in self._judged(check, until)
             for shown in judged
         ]
-        self._note(RuleEnd(check.rule.id, troubled=self._troubles > troubles))
+        for judged, unit in self._breaches.take(check.rule.id):
+            start = judged.trial.start if judged.trial and judged.trial.case else None
+            finding = self._finding(check, start.subject if start else judged.result.subject, judged)
+            findings.append(msgspec.structs.replace(finding, unit=unit))
+        self._troubled |= {check.rule.id} if self._troubles > troubles else set()
+        self._note(RuleEnd(check.rule.id, troubled=check.rule.id in self._troubled))
         return findings
 
     def generates(self, check: Check) -> bool:
@@ -97,7 +115,7 @@ class DeviceRun:
     def revive(self) -> None:
         """Go on with a device that has been restarted. What it cost stays on record."""
         self.trouble = self.device.halted or self.trouble
-        self.device.halted = ""
+        self.device.halted, self.fatal_call = "", None
         if not self._facts:
             self._survey = None
 
@@ -117,6 +135,13 @@ class DeviceRun:
             report.facts["left changed"] = ", ".join(sorted(self._left_changed))
         return report
 
+    def report(self, findings: Iterable[Finding]) -> tuple[DeviceReport, list[Finding]]:
+        """The device's whole entry, and the findings from which its results come."""
+        standing, device = merged(findings, self.tallies.values()), self.describe()
+        device.results = [finding.result for finding in standing]
+        count_coverage(device, self.tallies.values())
+        return device, standing
+
     def trial(self, check: Check, subject: str, case: Any) -> Trial:
         assert check.test
         if self.device.interrupted.is_set():
@@ -126,18 +151,20 @@ class DeviceRun:
         if self._recorder and self._recorder.failure:
             trial.ending = NotRun(self._recorder.failure)
             return self._watched(trial)
-        with self._recorded(CaseStart(check.rule.id, subject, msgspec.Raw(encoded))):
+        trial.start = self._start(check.rule.id, subject, msgspec.Raw(encoded))
+        with self._recorded(trial.start):
             camera = self._rulebook.camera(Link(self.device), self.facts)
             self._left_changed.update(run_case(camera, check.test, case, trial, subject))
         self._tried += 1
         self._plots.add(camera.plots)
+        self._inspect(trial)
         return self._watched(trial)
 
     def subjects(self, check: Check) -> list[Subject[Any]]:
         """Empty for a rule without a test, once the survey is there."""
         try:
             facts = self.facts
-            absent = Unsupported("the camera offers nothing that this rule is about")
+            absent = facts.absence("the camera offers nothing that this rule is about")
             return (list(check.cases(facts)) or [Subject(obstacle=absent)]) if check.cases else []
         except InputError:
             raise
@@ -168,6 +195,8 @@ class DeviceRun:
         search = Search(run, judgement, self.device.timeout, free=self.device.info.simulated)
         examples = max(1, round(self.examples * subject.share))
         search.explore(replace(subject, fixed=[*first, *subject.fixed]), seed(), examples)
+        depth = Depth(self.session.depth)
+        search.repeat(subject, depth.tries, thorough=depth is not Depth.QUICK)
 
         def one_more_round(number: int) -> bool:
             tried, troubles = self._tried, self._troubles
@@ -184,12 +213,29 @@ class DeviceRun:
         except msgspec.ValidationError:
             return []
 
+    def _start(self, rule: str, subject: str = "", case: object = None) -> CaseStart:
+        return CaseStart(rule, subject, case, tuple(sorted(self._left_changed)), (*self.lost_on,))
+
+    def _inspect(self, trial: Trial) -> None:
+        """Judge all that the case met, in its test and in restoring."""
+        assert trial.start
+        if lost := fatal_request(trial.exchanges):
+            if lost[1] in trial.start.lost_on:
+                self.fatal_call = lost[0]
+                trial.ending, trial.calls = lost_again(*lost), calls_up_to_loss(trial)
+            else:
+                self.lost_on.append(lost[1])
+        if self._monitor:
+            tally = self.tallies.setdefault(trial.start.rule, Tally())
+            found = self._monitor.inspect(trial.exchanges, trial.start.left_changed, tally)
+            self._breaches.add(found, trial)
+
     def _watched(self, trial: Trial) -> Trial:
         if isinstance(trial.ending, BenchFault | NotRun):
             self.trouble = self.trouble or str(trial.ending)
             self._troubles += 1
         if trial.exchanges and trial.exchanges[-1].answer.status == Status.NEVER_COMPLETED:
-            self.hung_on = trial.exchanges[-1].call
+            self.fatal_call = trial.exchanges[-1].call
         return trial
 
     def _obstructed(self, ending: EndOfCase) -> Trial:
@@ -202,8 +248,9 @@ class DeviceRun:
         )
 
     def _take_survey(self) -> Trial:
-        trial = Trial(None, None)
-        with self._recorded(CaseStart(SURVEY)):
+        trial = Trial(None, None, start=self._start(SURVEY))
+        assert trial.start
+        with self._recorded(trial.start):
             link = Link(self.device)
             try:
                 run, info = self.session, self.device.info
@@ -223,6 +270,8 @@ class DeviceRun:
                 trial.calls = link.lines()[-3:]
                 self.trouble = str(trial.ending)
         trial.exchanges = link.trace
+        self._monitor = Monitor(self._rulebook.invariants(), self._facts) if self._facts else None
+        self._inspect(trial)
         return trial
 
     def _finding(self, check: Check, subject: str, shown: Judged) -> Finding:
@@ -230,7 +279,7 @@ class DeviceRun:
             return Finding(shown.result)
         surveyed = self._survey.exchanges if self._survey else []
         recording = reproduction(self.session, surveyed, check.rule.id, subject, shown)
-        return Finding(shown.result, check.rule.id, recording)
+        return Finding(shown.result, check.rule.id, recording, shown.explained_by)
 
     @contextmanager
     def _recorded(self, start: CaseStart) -> Iterator[None]:

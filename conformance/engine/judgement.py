@@ -1,24 +1,20 @@
 """From the trials of one subject to its results. A replay goes through the same arithmetic."""
 
-from dataclasses import dataclass, field
+import re
+from collections import Counter
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import msgspec
 
 from adapters.calls import Exchange
-from conformance.client.errors import (
-    BenchFault,
-    CannotLook,
-    EndOfCase,
-    NotRun,
-    Unsupported,
-    Violation,
-)
+from adapters.recording.entries import CaseStart
+from conformance.client.errors import BenchFault, CannotLook, EndOfCase, NotRun, Unsupported, Violation
 from conformance.engine.blame import filed_under
 from conformance.engine.catalogue import Rule, catalogue
 from conformance.engine.checks import Subject
-from ksmedia.controls.table import BY_SDK_NAME
-from reports.record import Outcome, Result
+from conformance.engine.invariants import Key
+from reports.record import Frequency, Outcome, Result
 
 _OUTCOMES = (
     (BenchFault, Outcome.BENCH_FAULT),
@@ -26,6 +22,7 @@ _OUTCOMES = (
     (CannotLook, Outcome.NOT_OBSERVABLE),
     (Unsupported, Outcome.UNSUPPORTED),
 )
+_NUMBER = re.compile(r"-?\b(0x[0-9a-f]+|[0-9]+)\b")
 
 
 @dataclass
@@ -38,36 +35,59 @@ class Trial:
     notes: list[str] = field(default_factory=list)
     exchanges: list[Exchange] = field(default_factory=list)
     duration: int = 0
+    start: CaseStart | None = None
+    other_faults: list[tuple[Violation, tuple[str, ...]]] = field(default_factory=list)
 
 
 class Judged(NamedTuple):
     result: Result
     trial: Trial | None = None  # the one that shows a finding
+    explained_by: Key | None = None
+
+
+def kind_of(observed: str) -> str:
+    """Faults that differ only in their numbers are of one kind."""
+    return _NUMBER.sub("", observed)
+
+
+def finding_of(key: Key, found: Violation, calls: tuple[str, ...], **members: object) -> Result:
+    rule = catalogue()[key[0]]
+    result = rule.result(
+        rule.when_broken(key[1]), key[1], expected=found.expected, observed=found.observed
+    )
+    return msgspec.structs.replace(result, calls=calls, controls=found.controls, **members)
+
+
+def blocked(rule: Rule, subject: str, blocker: str, examples: int = 0) -> Result:
+    reason = f"stopped by the fault that is reported under {blocker}"
+    result = rule.result(Outcome.NOT_RUN, subject, examples=examples, observed=reason)
+    return msgspec.structs.replace(result, blocked_by=blocker)
 
 
 class Judgement:
     def __init__(self, rule: Rule, subject: Subject[object]) -> None:
         self._rule = rule
         self._subject = subject
+        self._tries: Counter[bytes | None] = Counter()
         self._passed: set[bytes | None] = set()
         self._notes: dict[str, None] = {}
-        self._faults: dict[tuple[str, str], list[Trial]] = {}
+        self._faults: dict[Key, list[tuple[Violation, Trial]]] = {}
+        self._blockers: dict[bytes | None, str] = {}
         self._endings: list[EndOfCase] = []
 
-    def fault_of(self, trial: Trial) -> tuple[str, str] | None:
+    def fault_of(self, trial: Trial) -> Key | None:
         """The rule and subject under which the trial's violation belongs."""
-        if not isinstance(trial.ending, Violation):
-            return None
-        rule, subject = filed_under(trial.ending)
-        return (rule, subject) if rule else (self._rule.id, subject or self._subject.name)
+        return self._key(trial.ending) if isinstance(trial.ending, Violation) else None
 
     def is_own(self, trial: Trial) -> bool:
         return (self.fault_of(trial) or ("",))[0] == self._rule.id
 
     def add(self, trial: Trial) -> None:
-        fault = self.fault_of(trial)
-        if fault:
-            self._faults.setdefault(fault, []).append(trial)
+        self._tries[trial.case] += 1
+        for found, calls in trial.other_faults:
+            self._file(found, replace(trial, calls=calls))
+        if isinstance(trial.ending, Violation):
+            self._blockers[trial.case] = self._file(trial.ending, trial)[0]
         elif trial.ending:
             self._endings.append(trial.ending)
         else:
@@ -75,65 +95,64 @@ class Judgement:
             self._notes.update(dict.fromkeys(trial.notes))
 
     def judged(self) -> list[Judged]:
-        findings = [self._finding(*fault, trials) for fault, trials in self._faults.items()]
-        if any(rule == self._rule.id for rule, _ in self._faults):
+        findings = [self._finding(key, faults) for key, faults in self._faults.items()]
+        if any(each.result.rule == self._rule.id for each in findings):
             return findings
         return [Judged(self._own_result()), *findings]
 
-    def _finding(self, rule_id: str, subject: str, trials: list[Trial]) -> Judged:
-        intermittent = any(trial.case in self._passed for trial in trials)
-        others: dict[str, None] = {}
-        if intermittent or self._subject.exhaustive:
-            shown = trials[0]
-        else:
-            shown = min(reversed(trials), key=lambda trial: len(trial.calls))
-        assert isinstance(shown.ending, Violation)
-        if self._subject.exhaustive:
-            others = {t.ending.observed: None for t in trials if isinstance(t.ending, Violation)}
-            del others[shown.ending.observed]
-        owner = catalogue()[rule_id]
-        result = _linked(owner, subject).result(
-            owner.when_broken,
-            subject,
-            examples=len(self._passed | {trial.case for trial in trials}),
-            expected=shown.ending.expected,
-            observed=shown.ending.observed,
+    def _key(self, found: Violation) -> Key:
+        rule, subject = filed_under(found)
+        return (rule, subject) if rule else (self._rule.id, subject or self._subject.name)
+
+    def _file(self, found: Violation, trial: Trial) -> Key:
+        self._faults.setdefault(key := self._key(found), []).append((found, trial))
+        return key
+
+    def _finding(self, key: Key, faults: list[tuple[Violation, Trial]]) -> Judged:
+        showed = Counter(trial.case for _, trial in faults)
+        # Of the shortest, the one that was run again: the first, or the last that shrinking kept.
+        found, shown = (
+            faults[0]
+            if self._subject.exhaustive
+            else min(faults, key=lambda fault: (len(fault[1].calls), -showed[fault[1].case]))
         )
-        details = {
-            "calls": shown.calls,
-            "also_observed": tuple(others),
-            "intermittent": intermittent,
-        }
-        return Judged(msgspec.structs.replace(result, **details), shown)
+        tries = self._tries[shown.case]
+        intermittent = showed[shown.case] < tries and shown.case in self._passed
+        if intermittent and found.underlying:  # what led up to it need not have mattered
+            found = found.underlying
+            key = self._key(found)
+        kinds: dict[str, str] = {}
+        for each in (found, *(violation for violation, _ in faults)):
+            kind = each.observed if self._subject.exhaustive else kind_of(each.observed)
+            kinds.setdefault(kind, each.observed)
+        result = finding_of(
+            key,
+            found,
+            shown.calls,
+            examples=len(self._passed | set(showed)),
+            also_observed=tuple(kinds.values())[1:],
+            intermittent=intermittent,
+            frequency=Frequency(min(showed[shown.case], tries), tries) if shown.exchanges else None,
+        )
+        controls = sorted({name for violation, _ in faults for name in violation.controls})
+        result = msgspec.structs.replace(result, controls=tuple(controls))
+        unexplained = any(not violation.explained_by for violation, _ in faults)
+        return Judged(result, shown, None if unexplained else found.explained_by)
 
     def _own_result(self) -> Result:
-        rule, name, looked = (
-            _linked(self._rule, self._subject.name),
-            self._subject.name,
-            len(self._passed),
-        )
-        blocker = next((rule_id for rule_id, _ in self._faults), "")
-        blocked = f"stopped by the fault that is reported under {blocker}"
-        if blocker and not (looked and self._subject.exhaustive):
-            result = rule.result(Outcome.NOT_RUN, name, examples=looked, observed=blocked)
-            return msgspec.structs.replace(result, blocked_by=blocker)
+        rule, name, looked = self._rule, self._subject.name, len(self._passed)
+        blockers = [each for case, each in self._blockers.items() if case not in self._passed]
+        if blockers and not looked:
+            return blocked(rule, name, blockers[0])
         for kind, outcome in _OUTCOMES:
-            ending = next((ending for ending in self._endings if isinstance(ending, kind)), None)
+            ending = next((each for each in self._endings if isinstance(each, kind)), None)
             if ending and (not looked or isinstance(ending, BenchFault | NotRun)):
                 return rule.result(outcome, name, examples=looked, observed=str(ending))
         if not looked:
             return rule.result(Outcome.NOT_OBSERVABLE, name, observed="there was no case to try")
         remarks = list(self._notes)
         unseen = [str(ending) for ending in self._endings if isinstance(ending, CannotLook)]
-        unseen += [blocked] * sum(map(len, self._faults.values()))
+        unseen += [blocked(rule, name, blocker).observed for blocker in blockers]
         if unseen:
             remarks.append(f"{len(unseen)} more could not be judged ({unseen[0]})")
         return rule.result(Outcome.PASSED, name, examples=looked, observed="; ".join(remarks))
-
-
-def _linked(rule: Rule, subject: str) -> Rule:
-    """A result about one control links to that control's page."""
-    control = BY_SDK_NAME.get(subject)
-    if control and rule.on_control_page:
-        return msgspec.structs.replace(rule, source=control.source)
-    return rule

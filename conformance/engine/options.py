@@ -22,6 +22,11 @@ class Depth(StrEnum):
         """Generated cases for each subject of a rule, on top of its fixed ones."""
         return {Depth.QUICK: 8, Depth.CERTIFY: 40, Depth.NIGHTLY: 80}[self]
 
+    @property
+    def tries(self) -> int:
+        """Of a cheap case. They meet a fault of one in eight 74 and 99 times in 100."""
+        return 10 if self is Depth.QUICK else 36
+
 
 class RemoteBench(Struct, frozen=True, forbid_unknown_fields=True):
     name: str
@@ -42,6 +47,7 @@ class Options(Struct, frozen=True, kw_only=True):
     rules: tuple[str, ...] = ()  # globs
     unsafe: bool = False
     fresh: bool = False
+    strict: bool = False  # warnings count for the exit status
     timeout: float = DEFAULT_TIMEOUT  # seconds
     examples: int = 0  # 0: as the depth has it
     budget: float = 0  # seconds to spread over the rules; 0: only the depth's cases

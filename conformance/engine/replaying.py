@@ -1,5 +1,11 @@
 """Runs whose cases come from a recording."""
 
+from conformance.client.link import CHANGED_PROCEDURE
+import msgspec
+from adapters.recording.entries import ENCODER, CaseStart
+from conformance.client.errors import CannotLook
+from conformance.engine.judgement import Judged
+from conformance.engine.invariants import Key
 from typing import Any
 
 from adapters.blocklist import Blocklist
@@ -30,6 +36,7 @@ class ReplayRun(DeviceRun):
         super().__init__(rulebook, device, recording.session, 0, recorder)
         self._recording = recording
         self._replay = replay
+        self._loaded: RecordedCase | None = None
         surveys: list[RecordedCase | None] = list(recording.cases(SURVEY, ""))
         self._surveys = surveys or [recording.cut_case]
 
@@ -46,9 +53,43 @@ class ReplayRun(DeviceRun):
         subjects, focus = super().subjects(check), self.session.focus
         return [each for each in subjects if focus and each.name == focus.found_in] or subjects
 
-    def _take_survey(self) -> Trial:
-        recorded = self._surveys.pop(0)
+    def _judged(self, check: Check, until: float) -> list[tuple[str, list[Judged]]]:
+        judged = super()._judged(check, until)
+        asked_for = {subject for subject, _ in judged}
+        for subject in self._recording.subjects(check.rule.id) if self._is_replaying(check) else ():
+            if subject not in asked_for:
+                for recorded in self._recording.cases(check.rule.id, subject):
+                    self._only_inspect(recorded)
+        return judged
+
+    def _is_replaying(self, _: Check) -> bool:
+        return True
+
+    def _start(self, rule: str, subject: str = "", case: object = None) -> CaseStart:
+        start = super()._start(rule, subject, case)
+        if not self._loaded:
+            return start
+        then = self._loaded.start
+        left_changed = tuple(sorted({*start.left_changed, *then.left_changed}))
+        return msgspec.structs.replace(start, left_changed=left_changed, lost_on=then.lost_on)
+
+    def _inspect(self, trial: Trial) -> None:
+        """Invariants judge all that was recorded, also what the installed rule did not ask."""
+        recorded, self._loaded = self._loaded, None
+        if recorded:
+            trial.exchanges = recorded.exchanges
+        super()._inspect(trial)
+
+    def _only_inspect(self, recorded: RecordedCase) -> None:
+        case = ENCODER.encode(recorded.start.case)
+        self._inspect(Trial(case, None, exchanges=recorded.exchanges, start=recorded.start))
+
+    def _load(self, recorded: RecordedCase | None) -> None:
+        self._loaded = recorded
         self._replay.load(recorded.exchanges if recorded else ())
+
+    def _take_survey(self) -> Trial:
+        self._load(self._surveys.pop(0))
         return super()._take_survey()
 
     def _supply(self, check: Check, subject: Subject[Any], judgement: Judgement) -> Round | None:
@@ -57,14 +98,17 @@ class ReplayRun(DeviceRun):
             replayed = True
             cases = self._rebuilt(check, recorded.start.case)
             if not cases:
-                self._miss(judgement, "the recorded case is different from what this rule takes")
+                self._only_inspect(recorded)
+                self._miss(judgement, f"{CHANGED_PROCEDURE}: it takes another kind of case")
             elif recorded.exchanges:
                 self.revive()  # the device went on, in another worker or after a recovery
             for case in cases:
-                self._replay.load(recorded.exchanges)
+                self._load(recorded)
                 judgement.add(self.trial(check, subject.name, case))
-        if not replayed or check.rule.id not in self._recording.finished_rules:
+        if check.rule.id not in self._recording.finished_rules:
             self._miss(judgement, f"{'some of ' * replayed}its cases are absent from the recording")
+        elif not replayed:
+            judgement.add(Trial(None, CannotLook("not recorded: the run had no such case")))
         return None
 
     def _miss(self, judgement: Judgement, reason: str) -> None:
@@ -72,18 +116,21 @@ class ReplayRun(DeviceRun):
 
 
 class RetestRun(DeviceRun):
-    """Runs the one case of a failure's recording on a live device."""
+    """Runs the case of a failure's recording on a live device, or another rule's fixed cases."""
 
     def __init__(
         self, rulebook: Rulebook, device: Device, session: Session, failure: Recording, tries: int
     ) -> None:
         super().__init__(rulebook, device, session, 0)
         self._failure = failure
+        self.lost_on = [each for case in failure.all_cases() for each in case.start.lost_on]
         self._tries = tries
 
     def subjects(self, check: Check) -> list[Subject[Any]]:
         focus, subjects = self._failure.session.focus, super().subjects(check)
-        own = [each for each in subjects if not focus or each.name in (focus.found_in, "")]
+        assert focus
+        wanted = focus.found_in if check.rule.id == focus.found_by else focus.subject
+        own = [each for each in subjects if each.name in (wanted, "")]
         absent = Unsupported("the device does not offer what the case is about")
         return own or [Subject(obstacle=absent)] * bool(subjects)
 
@@ -93,9 +140,17 @@ class RetestRun(DeviceRun):
         cases = (
             [c for each in stored for c in self._rebuilt(check, each)] if stored else subject.fixed
         )
-        for case in [*cases] * self._tries:
-            judgement.add(self.trial(check, subject.name, case))
+        for case in [*cases] * (self._tries if stored else 1):
+            judgement.add(trial := self.trial(check, subject.name, case))
+            if self.device.halted or self._shows(judgement.fault_of(trial)):
+                break
         return None
+
+    def _shows(self, fault: Key | None) -> bool:
+        focus = self._failure.session.focus
+        assert focus
+        breached = (tally.breached.get(focus.rule, {}) for tally in self.tallies.values())
+        return fault == (focus.rule, focus.subject) or any(focus.subject in b for b in breached)
 
 
 class Switch:
@@ -142,6 +197,9 @@ class ResumeRun(ReplayRun):
 
     def generates(self, check: Check) -> bool:
         return check.rule.id not in self._carried and super().generates(check)
+
+    def _is_replaying(self, check: Check) -> bool:
+        return check.rule.id in self._carried
 
     def _go_live(self, live: bool) -> None:
         self._switch.current = self._switch.live if live else self._switch.replay

@@ -1,5 +1,7 @@
 """Running one case from first call to restored camera."""
 
+from adapters.calls import Call
+from adapters.transcript import control_of, transcript
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
@@ -36,6 +38,17 @@ def ending_for(error: Exception, subject: str) -> EndOfCase:
     return SuiteError(f"internal error in {place.name}, line {place.lineno}: {error!r}")
 
 
+def lost_again(call: Call, request: str) -> CallFailed:
+    observed = f"it went away at '{request}', and again once it had been brought back"
+    return CallFailed(Symptom.TOOK_THE_DEVICE_AWAY, "the device stays", observed, control_of(call))
+
+
+def calls_up_to_loss(trial: Trial) -> tuple[str, ...]:
+    """Of a survey, only the last ones."""
+    lines = tuple(map(str, transcript(trial.exchanges)))
+    return lines if trial.case else lines[-2:]
+
+
 def run_case(
     camera: Camera, test: Callable[[Camera, Any], None], case: Any, trial: Trial, subject: str
 ) -> list[str]:
@@ -55,6 +68,7 @@ def run_case(
                 trial.ending = gone
     finally:
         stuck = _clean_up(camera, trial)
+    trial.other_faults = camera.other_faults
     trial.notes, trial.exchanges, trial.duration = camera.notes, link.trace, link.now
     if STEERING.intersection(stuck):
         link.device.halted = (

@@ -1,5 +1,8 @@
 """Every check, for callers that run rules without pytest."""
 
+from collections.abc import Iterator
+from conformance.engine.invariants import Invariant
+from reports.record import DeviceReport
 from collections.abc import Iterable
 from functools import cache
 from importlib import import_module
@@ -11,7 +14,6 @@ from conformance.engine.findings import Finding, merged
 from conformance.rules.common.camera import Camera, Facts
 from conformance.rules.common.description import describe
 
-RULEBOOK = Rulebook(Camera, Facts, describe)
 
 
 def checks_in(value: object) -> list[Check]:
@@ -25,19 +27,27 @@ def test_modules() -> list[str]:
     return [*own, *(package.module for package in rule_packages())]
 
 
+def _declared() -> Iterator[object]:
+    for module in map(import_module, test_modules()):
+        for value in vars(module).values():
+            yield from value if isinstance(value, list) else [value]
+
+
 @cache
 def all_checks() -> dict[str, Check]:
     """By rule id, in the catalogue's order."""
-    modules = map(import_module, test_modules())
-    found = {
-        check.rule.id: check
-        for module in modules
-        for value in vars(module).values()
-        for check in checks_in(value)
-    }
+    found = {each.rule.id: each for each in _declared() if isinstance(each, Check)}
     return {rule: found[rule] for rule in catalogue() if rule in found}
 
 
-def judge(run: DeviceRun, globs: Iterable[str] = ()) -> list[Finding]:
+@cache
+def all_invariants() -> list[Invariant]:
+    return [each for each in _declared() if isinstance(each, Invariant)]
+
+
+RULEBOOK = Rulebook(Camera, Facts, describe, all_invariants)
+
+
+def judge(run: DeviceRun, globs: Iterable[str] = ()) -> DeviceReport:
     checks = all_checks()
-    return merged(f for rule in select(list(globs)) for f in run.judge(checks[rule.id]))
+    return run.report([f for rule in select(list(globs)) for f in run.judge(checks[rule.id])])[0]

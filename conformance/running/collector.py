@@ -1,5 +1,7 @@
 """Gathering the workers' results into one report, whatever became of the workers."""
 
+from conformance.engine.coverage import count_coverage
+from conformance.engine.invariants import Tally
 import time
 from collections.abc import Callable
 from datetime import UTC, datetime
@@ -30,6 +32,7 @@ class Collector:
         self.failures: dict[str, str] = {}  # each recording, by its place in the output folder
         self._listener = listener
         self._findings: list[list[Finding]] = [[] for _ in job.targets]
+        self._tallies: list[dict[str, Tally]] = [{} for _ in job.targets]
         self._judged: set[tuple[int, str]] = set()
         self._descriptions: dict[Share, DeviceReport] = {}
         self._lost: dict[int, str] = {}
@@ -37,6 +40,7 @@ class Collector:
 
     def add(self, progress: Progress) -> None:
         self._findings[progress.share.target] += progress.findings
+        self._tallies[progress.share.target] |= progress.tallies
         self._judged.add((progress.share.target, progress.rule))
         if progress.device:
             self._descriptions[progress.share] = progress.device
@@ -60,6 +64,7 @@ class Collector:
             started=self._started.isoformat(timespec="seconds"),
             seconds=round(time.monotonic() - self._clock, 1),
             host=host_facts(),
+            strict=options.strict,
             devices=devices,
         )
 
@@ -85,7 +90,8 @@ class Collector:
             for rule in map(catalogue().__getitem__, missing):
                 outcome = Outcome.NOT_OBSERVABLE if rule.unchecked else Outcome.NOT_RUN
                 findings.append(Finding(rule.result(outcome, observed=rule.unchecked or reason)))
-        for finding in merged(findings):
+        tallies = self._tallies[target.number].values()
+        for finding in merged(findings, tallies):
             result = finding.result
             if finding.recording and path:
                 number = target.number + 1 if len(self.job.targets) > 1 else 0
@@ -93,6 +99,7 @@ class Collector:
                 self.failures[name] = finding.recording
                 result = msgspec.structs.replace(result, reproduction=name)
             device.results.append(result)
+        count_coverage(device, tallies)
         return device
 
     def _description(self, target: Target) -> DeviceReport:

@@ -68,8 +68,8 @@ def matrix(
 def _findings_in(defect: Defect, seed: int, all_rules: bool) -> list[Result]:
     camera = Simulator(with_defects(load_camera(defect.camera), [defect.name]))
     with open_run(camera, Options(seed=seed)) as run:
-        findings = judge(run, () if all_rules else [defect.rule])
-    return [finding.result for finding in findings if finding.result.outcome in FINDINGS]
+        results = judge(run, () if all_rules else [defect.rule]).results
+    return [result for result in results if result.outcome in FINDINGS]
 
 
 def _row(name: str, description: str, rule: str, runs: dict[int, list[Result]]) -> Row:

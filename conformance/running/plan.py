@@ -27,6 +27,7 @@ class Target(Struct, kw_only=True):
     recording: str  # the file's name in the output folder
     bench: RemoteBench | None = None
     fatal_calls: list[Call] = []
+    lost_on: list[str] = []  # the requests at which it went away before a resume
     resume_from: str = ""
     shortfall: str = ""  # why it is incomplete, whatever its rules find
 

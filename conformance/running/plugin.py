@@ -1,5 +1,7 @@
 """The pytest plugin that makes the rules tests. Only conftest.py and `ksconform run` load it."""
 
+from reports.grouping import group_findings
+from conformance.engine.catalogue import one_cause_rules
 import secrets
 import tempfile
 from contextlib import ExitStack
@@ -39,6 +41,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--seed", type=int, help="seed for generated cases (default: a fresh one)")
     add("--rule", action="append", metavar="GLOB", help="only rules with such an id or name")
     add("--unsafe", action="store_true", help="also send what may corrupt kernel memory")
+    add("--strict-warnings", action="store_true", help="exit 1 on a warning too")
     add("--fresh", action="store_true", help="the device is as its driver started it")
     add("--request-timeout", type=float, default=DEFAULT_TIMEOUT, metavar="SECONDS")
 
@@ -92,6 +95,7 @@ def _collector_from_flags(config: pytest.Config) -> Collector:
         rules=tuple(flags.rule or ()),
         unsafe=flags.unsafe,
         fresh=flags.fresh,
+        strict=flags.strict_warnings,
         timeout=flags.request_timeout,
     )
     try:
@@ -124,11 +128,12 @@ def pytest_sessionfinish(session: pytest.Session) -> None:
     if not collector.expected:
         return
     report = session.config.stash[_OWN_REPORT] = collector.report("pytest")
+    group_findings(report, one_cause_rules())
     if collector.job.options.out:
         write_outputs(report, Path(collector.job.options.out), collector.failures)
     if allure_folder := session.config.getoption("allure_report_dir", None):
         write_allure_context(report, Path(allure_folder))
-    session.exitstatus = 2 if collector.usage_error else report.verdict.exit_status
+    session.exitstatus = 2 if collector.usage_error else report.exit_status
 
 
 def pytest_terminal_summary(

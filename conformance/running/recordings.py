@@ -1,5 +1,6 @@
 """The recordings in an output folder: joining their parts, and reading what they left off at."""
 
+from adapters.transcript import fatal_request
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -68,16 +69,17 @@ def _in_flight(case: RecordedCase) -> str:
     return transcript([*case.exchanges, (case.in_flight, None)])[-1].asked
 
 
-def fatal_calls(recording: Recording) -> list[Call]:
-    """The calls that never came back."""
-    return [
-        call
-        for case in recording.all_cases()
-        for call in (
-            *(each.call for each in case.exchanges if each.answer.status == Status.NEVER_COMPLETED),
-            *([case.in_flight] if case.in_flight else []),
-        )
-    ]
+def fatal_requests(recording: Recording) -> tuple[list[Call], list[str]]:
+    """The calls that must not be sent again, and the requests at which the device went away."""
+    fatal: list[Call] = []
+    lost_on: list[str] = []
+    for case in recording.all_cases():
+        fatal += [e.call for e in case.exchanges if e.answer.status == Status.NEVER_COMPLETED]
+        fatal += [case.in_flight] if case.in_flight else []
+        if lost := fatal_request(case.exchanges):
+            fatal += [lost[0]] * (lost[1] in case.start.lost_on)
+            lost_on.append(lost[1])
+    return fatal, lost_on
 
 
 def earlier_failures(folder: Path, *, unsafe: bool) -> list[StoredCase]:

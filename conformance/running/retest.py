@@ -1,5 +1,14 @@
 """Judging a recording again, and trying its failures on a live device."""
 
+from itertools import chain
+from math import ceil, log
+from msgspec.structs import replace
+from adapters.recording.entries import ENCODER, CaseEnd, Focus, RuleEnd, SessionEnd
+from adapters.transcript import transcript
+from conformance.client.errors import Violation
+from conformance.client.link import CHANGED_PROCEDURE
+from conformance.engine.judgement import finding_of
+from reports.record import Frequency, Result
 import tempfile
 import uuid
 from contextlib import ExitStack
@@ -27,7 +36,8 @@ from conformance.running.plan import not_installed
 from ksmedia.packages.package import read_package
 from reports.record import FINDINGS, UNCHECKED, DeviceReport, Outcome
 
-_TRIES_IF_INTERMITTENT = 10
+_TRIES_WITHOUT_A_RATE = 10
+_MOST_TRIES = 2000
 
 
 class Fate(StrEnum):
@@ -40,26 +50,59 @@ def judge_recording(path: Path) -> tuple[DeviceReport, list[Finding]]:
     """The device with all its results, and the findings among them."""
     with open_run(f"replay:{path}", Options()) as run:
         session, checks = run.session, all_checks()
-        findings = merged(
-            f for rule in session.rules if rule in checks for f in run.judge(checks[rule])
+        device, findings = run.report(
+            [f for rule in session.rules if rule in checks for f in run.judge(checks[rule])]
         )
-        device = run.describe()
     device.spec = f"replay:{path}"
     device.incomplete = not_installed(session.rules) or device.incomplete
     if focus := session.focus:
-        own = [
-            f for f in findings if (f.result.rule, f.result.subject) == (focus.rule, focus.subject)
-        ]
-        mark = {"intermittent": focus.intermittent}
-        findings = [
-            Finding(msgspec.structs.replace(f.result, **mark), f.found_by, f.recording) for f in own
-        ] or findings
+        findings = _in_focus(focus, findings, path) or findings
+        device.coverage = None
     device.results = [finding.result for finding in findings]
     return device, [finding for finding in findings if finding.result.outcome in FINDINGS]
 
 
+def _in_focus(focus: Focus, findings: list[Finding], path: Path) -> list[Finding]:
+    """The finding that a failure's recording is about, with how often its run saw it."""
+    own = [f for f in findings if (f.result.rule, f.result.subject) == (focus.rule, focus.subject)]
+    changed = next((f for f in findings if f.result.observed.startswith(CHANGED_PROCEDURE)), None)
+    if changed and not any(f.result.outcome in FINDINGS for f in findings):
+        own = _as_recorded(focus, path)
+    often = Frequency(*focus.frequency) if focus.frequency else None
+    return [
+        replace(f, result=replace(f.result, intermittent=focus.intermittent, frequency=often))
+        for f in own
+        if f.result.outcome in FINDINGS
+    ]
+
+
+def _as_recorded(focus: Focus, path: Path) -> list[Finding]:
+    """For a rule that can no longer follow the recorded calls."""
+    with Recording(path) as recording:
+        if recording.damage or focus.rule not in catalogue():
+            return []
+        cases = list(recording.all_cases())
+        entries = [e for c in cases for e in (c.start, *chain(*c.exchanges), CaseEnd())]
+        whole = [recording.session, *entries, RuleEnd(focus.found_by), SessionEnd()]
+    observed = f"{focus.observed or 'these calls'} (as recorded, and not judged again)"
+    found = Violation(focus.expected or "what the rule says", observed)
+    calls = tuple(map(str, transcript(cases[-1].exchanges)))
+    result = finding_of((focus.rule, focus.subject), found, calls, examples=1)
+    return [Finding(result, focus.found_by, ENCODER.encode_lines(whole).decode())]
+
+
+def tries_for(result: Result) -> int:
+    """Enough that a fault which is still there goes unseen once in a thousand times."""
+    often = result.frequency
+    if not often:
+        return _TRIES_WITHOUT_A_RATE if result.intermittent else 1
+    chance = max(often.showed, 1) / (max(often.among, often.showed) + 1)
+    return ceil(log(0.001) / log(1 - min(chance, 0.999)))
+
+
 class Retester:
-    def __init__(self, spec: str, options: Options) -> None:
+    def __init__(self, spec: str, options: Options, tries: int | None = None) -> None:
+        self._tries = tries
         self._spec = spec
         self._options = options
         self._package = read_package([Path(file) for file in options.inf]) if options.inf else ()
@@ -76,8 +119,9 @@ class Retester:
     def retest(self, failure: Finding) -> tuple[Fate, DeviceReport]:
         """Unless the fate is clear, the device's `incomplete` says why it is not."""
         old = failure.result
+        tries = self._tries or min(tries_for(old), _MOST_TRIES)
         try:
-            device = self._run(failure)
+            device = self._run(failure, tries)
         except (DeviceUnavailableError, KeyboardInterrupt) as trouble:
             device = DeviceReport(name=self._spec, incomplete=str(trouble) or INTERRUPTED)
         if any(
@@ -85,10 +129,15 @@ class Retester:
             for r in device.results
         ):
             return Fate.STILL_FAILING, device
-        passed = [result for result in device.results if result.outcome is Outcome.PASSED]
-        doubts = [result.observed for result in device.results if result.outcome in UNCHECKED]
-        if old.intermittent and passed:
-            doubts = [f"an intermittent fault did not show in {_TRIES_IF_INTERMITTENT} tries"]
+        passed = [r for r in device.results if (r.outcome, r.rule) == (Outcome.PASSED, failure.found_by)]
+        doubts = [
+            result.observed
+            for result in device.results
+            if result.outcome in UNCHECKED and result.rule == failure.found_by
+        ]
+        too_few = tries < tries_for(old) or (old.intermittent and not old.frequency)
+        if too_few and passed and not self._tries:
+            doubts = [f"an intermittent fault did not show in {tries} tries; --tries decides"]
         if passed and not doubts and not device.incomplete:
             return Fate.FIXED, device
         device.incomplete = device.incomplete or next(iter(doubts), "the case does not apply here")
@@ -100,7 +149,7 @@ class Retester:
             ]
         return Fate.NOT_REPRODUCIBLE, device
 
-    def _run(self, failure: Finding) -> DeviceReport:
+    def _run(self, failure: Finding, tries: int) -> DeviceReport:
         path = self._scratch / "failure.jsonl"
         path.write_bytes(failure.recording.encode())
         with Recording(path) as recording:
@@ -115,12 +164,16 @@ class Retester:
             session = msgspec.structs.replace(
                 new_session(info, self._options), unsafe=then.unsafe, required=then.required
             )
-            tries = _TRIES_IF_INTERMITTENT if failure.result.intermittent else 1
-            run = RetestRun(RULEBOOK, device, session, recording, tries)
-            results = [f.result for f in merged(run.judge(all_checks()[focus.found_by]))]
+            # A fault that showed in the survey takes new surveys, and any other its own case.
+            in_a_case = any(c.exchanges for c in recording.cases(focus.found_by, focus.found_in))
+            checks = [all_checks()[rule] for rule in dict.fromkeys((focus.found_by, focus.rule))]
+            for _ in range(1 if in_a_case else tries):
+                run = RetestRun(RULEBOOK, device, session, recording, tries if in_a_case else 1)
+                report = run.report([f for check in checks for f in run.judge(check)])[0]
+                if any(result.outcome in FINDINGS for result in report.results) or device.halted:
+                    break
         self._halted = device.halted
-        report = run.describe()
-        report.spec, report.results = self._spec, results
+        report.spec, report.coverage = self._spec, None
         return report
 
     def _open(self, timeout: int) -> Adapter:

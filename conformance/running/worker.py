@@ -1,5 +1,7 @@
 """The process that owns devices and judges rules on them."""
 
+from adapters.recording.entries import SURVEY
+from conformance.engine.invariants import Tally
 import subprocess
 import sys
 import time
@@ -37,6 +39,7 @@ class Progress(Struct, frozen=True):
     findings: list[Finding]
     device: DeviceReport | None = None  # where it has changed
     usage_error: str = ""
+    tallies: dict[str, Tally] = {}  # of this rule and of the survey
 
 
 @cache
@@ -103,16 +106,29 @@ class _OpenDevice:
             if not (self._run or self._obstacle):
                 self._open()
             if self._run and not self._usage_error:
-                findings = self._run.judge(all_checks()[rule], self._slice_end(self._run, rule))
-                if self._run.device.halted and self._recover and not self._recovery:
-                    self._revive(self._run)
+                findings = self._judge_and_recover(self._run, rule)
         except InputError as error:
             self._obstacle = self._usage_error = str(error)
         if not findings:
-            outcome = Outcome.NOT_OBSERVABLE if catalogue()[rule].unchecked else Outcome.BENCH_FAULT
+            outcome = Outcome.NOT_RUN if self._usage_error else Outcome.BENCH_FAULT
+            outcome = Outcome.NOT_OBSERVABLE if catalogue()[rule].unchecked else outcome
             reason = catalogue()[rule].unchecked or self._obstacle
             findings = [Finding(catalogue()[rule].result(outcome, observed=reason))]
-        return Progress(self.share, rule, findings, self._news(), self._usage_error)
+        tallies = self._run.tallies if self._run else {}
+        own = {name: tallies[name] for name in (SURVEY, rule) if name in tallies}
+        return Progress(self.share, rule, findings, self._news(), self._usage_error, own)
+
+    def _judge_and_recover(self, run: DeviceRun, rule: str) -> list[Finding]:
+        """A lost device gets the rule again, to tell a loose cable from a fatal request."""
+        check, losses = all_checks()[rule], len(run.lost_on)
+        findings = run.judge(check, self._slice_end(run, rule))
+        if run.device.halted and self._recover and not self._recovery:
+            self._revive(run)
+            if len(run.lost_on) > losses and not run.device.halted:
+                findings += run.judge(check)
+                if run.fatal_call:
+                    self._revive(run)
+        return findings
 
     def close(self) -> None:
         self._stack.close()
@@ -152,6 +168,7 @@ class _OpenDevice:
             if stored.device == self._run.device.info.name:
                 earlier.setdefault((stored.rule, stored.subject), []).append(stored.case)
         self._run.earlier = earlier
+        self._run.lost_on += self._target.lost_on
 
     def _find_adapter(self) -> Adapter:
         try:
@@ -175,12 +192,12 @@ class _OpenDevice:
         self._adapter = self._after_recovery()
         if self._adapter:
             live.switch_to(self._adapter)
-            if run.hung_on:
-                blocklist.add(run.hung_on)
+            if run.fatal_call:
+                blocklist.add(run.fatal_call)
             run.revive()
 
     def _after_recovery(self) -> Adapter | None:
-        """Run the team's command, once, and look for the camera again."""
+        """Run the team's command, and look for the camera again."""
         try:
             # The command is the user's own, and nothing from a device goes into it.
             status = subprocess.run(

@@ -8,10 +8,11 @@ from reports.terminal import new_console, say, show_report
 
 
 def lint_files(
-    files: list[Path], out: Path | None, waivers: str | None, baseline: str | None
+    files: list[Path], out: Path | None, waivers: str | None, baseline: str | None, *, strict: bool = False
 ) -> int:
     console, allowances = new_console(), Allowances(waivers, baseline)
     report = report_of("lint", lint(files))
+    report.strict = strict
     allowances.apply(report)
     if out:
         make_room(console, out, files)
@@ -19,4 +20,4 @@ def lint_files(
     show_report(console, report)
     if out and stored:
         say(console, f"Report: {out / 'report.html'}")
-    return report.verdict.exit_status
+    return report.exit_status

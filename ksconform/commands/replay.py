@@ -1,5 +1,7 @@
 """`ksconform replay`"""
 
+from reports.grouping import group_findings
+from conformance.engine.catalogue import one_cause_rules
 from contextlib import closing
 from pathlib import Path
 
@@ -21,7 +23,7 @@ _FATE_STYLES = {
 }
 
 
-def replay_files(paths: list[Path], device: str | None, out: Path | None, options: Options) -> int:
+def replay_files(paths: list[Path], device: str | None, out: Path | None, options: Options, tries: int | None = None) -> int:
     console, files = new_console(), [file for path in paths for file in _recordings_in(path)]
     if device:
         check_spec(device)
@@ -32,20 +34,22 @@ def replay_files(paths: list[Path], device: str | None, out: Path | None, option
         failures = [
             (f, finding) for f, (_, found) in zip(files, judged, strict=True) for finding in found
         ]
-        report = _retest(console, failures, device, options)
+        report = _retest(console, failures, Retester(device, options, tries))
         for file, (recorded, found) in zip(files, judged, strict=True):
             if recorded.incomplete and not found:
                 say(console, f"not reproducible: {file}: {recorded.incomplete}")
                 report = report_of("replay", [*report.devices, recorded])
     else:
         report = report_of("replay", [recorded for recorded, _ in judged])
+    report.strict = options.strict
+    group_findings(report, one_cause_rules())
     if out:
         store(report, out)
     if not device:
         _show_offline(console, files, report)
     for notice in report.notices if device else ():
         say(console, notice, "yellow")
-    return report.verdict.exit_status
+    return report.exit_status
 
 
 def _recordings_in(path: Path) -> list[Path]:
@@ -81,10 +85,10 @@ def _show_offline(console: Console, files: list[Path], report: Report) -> None:
 
 
 def _retest(
-    console: Console, failures: list[tuple[Path, Finding]], spec: str, options: Options
+    console: Console, failures: list[tuple[Path, Finding]], retester: Retester
 ) -> Report:
     devices: list[DeviceReport] = []
-    with closing(Retester(spec, options)) as retester:
+    with closing(retester):
         for file, failure in failures:
             fate, device = retester.retest(failure)
             devices.append(device)

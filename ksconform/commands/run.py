@@ -102,7 +102,7 @@ def _run(
         say(console, f"Report: {folder / 'report.html'}")
     if digest:
         say(console, f"Manifest digest: {digest}")
-    return report.verdict.exit_status
+    return report.exit_status
 
 
 def _seal(report: Report, folder: Path, refusals: list[str]) -> str:

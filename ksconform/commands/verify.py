@@ -1,5 +1,6 @@
 """`ksconform verify`"""
 
+from reports.grouping import ungrouped
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -72,7 +73,7 @@ def _contradictions(
 def _disagreements(
     folder: Path, device: DeviceReport, manifest: certificate.Manifest
 ) -> Iterator[str]:
-    judged = [result for result in device.results if result.outcome not in UNCHECKED]
+    judged = [result for result in ungrouped(device.results) if result.outcome not in UNCHECKED]
     if device.recording not in manifest.files:
         yield from [f"{device.title} has results and no recording"] * bool(judged)
         return

@@ -63,6 +63,7 @@ class Control(Struct, frozen=True, kw_only=True):
     pins: tuple[Role, ...] = ()  # empty: the control belongs to the filter
     settable: bool = True
     page: str = ""  # where the name does not give it
+    other_pages: tuple[str, ...] = ()  # that add to it
     names: tuple[tuple[str, int], ...] = ()  # of its flags
 
     # What Capability holds besides the bits for its timing.
@@ -113,6 +114,11 @@ class Control(Struct, frozen=True, kw_only=True):
     def source(self) -> str:
         page = self.page or self.name.lower().replace("_", "-")
         return f"{STREAM_DOCS}ksproperty-cameracontrol-extended-{page}"
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        start = f"{STREAM_DOCS}ksproperty-cameracontrol-extended-"
+        return self.source, *(start + page for page in self.other_pages)
 
     @property
     def size(self) -> int:

@@ -33,10 +33,7 @@ def reference(**keys: Any) -> Simulator:
 
 def run(camera: Adapter, *rules: str, **options: Any) -> DeviceReport:
     with open_run(camera, Options(**{"seed": SEED, **options})) as bench:
-        results = [finding.result for finding in judge(bench, rules)]
-        report = bench.describe()
-    report.results = results
-    return report
+        return judge(bench, rules)
 
 
 def results_of(report: DeviceReport, *outcomes: Outcome) -> list[Result]:

@@ -47,7 +47,7 @@ class CheckLog:
         rule = catalogue()[rule_id]
         self._findings[rule_id].append(
             rule.result(
-                rule.when_broken,
+                rule.when_broken(),
                 _shortened(place.subject),
                 examples=1,
                 expected=_shortened(expected),

@@ -1,0 +1,52 @@
+"""One finding for a fault that several controls share, and the way back to one for each."""
+
+from collections.abc import Collection, Iterable, Iterator
+
+from msgspec.structs import replace
+
+from ksmedia.controls.model import SDK_PREFIX
+from reports.record import FINDINGS, Outcome, Report, Result
+
+SEVERAL = "several controls"
+
+
+def group_findings(report: Report, rules: Collection[str]) -> None:
+    """`rules` are about what drivers do in one place for all controls.
+
+    This comes after waivers and the baseline, which go by single controls and may part a group.
+    """
+    for device in report.devices:
+        groups: dict[object, list[Result]] = {}
+        for position, result in enumerate(device.results):
+            found = result.outcome in (*FINDINGS, Outcome.WAIVED)
+            shared = found and result.rule in rules and result.subject.startswith(SDK_PREFIX)
+            key = (result.rule, result.outcome, result.known, result.waiver) if shared else position
+            groups.setdefault(key, []).append(result)
+        device.results = [_joined(group) for group in groups.values()]
+
+
+def _joined(group: list[Result]) -> Result:
+    lead = min(group, key=lambda result: len(result.calls))
+    if len(group) == 1:
+        return lead
+    places: dict[str, list[str]] = {}
+    for result in sorted(group, key=lambda result: result is not lead):
+        for observed in (result.observed, *result.also_observed):
+            places.setdefault(observed, []).append(result.subject.removeprefix(SDK_PREFIX))
+    first, *others = (f"{observed} ({', '.join(names)})" for observed, names in places.items())
+    return replace(
+        lead,
+        subject=SEVERAL,
+        controls=tuple(result.subject for result in group),
+        examples=sum(result.examples for result in group),
+        observed=first,
+        also_observed=tuple(others),
+    )
+
+
+def ungrouped(results: Iterable[Result]) -> Iterator[Result]:
+    for result in results:
+        if result.subject == SEVERAL:
+            yield from (replace(result, subject=each, controls=()) for each in result.controls)
+        else:
+            yield result
