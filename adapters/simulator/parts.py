@@ -12,6 +12,7 @@ class Override(NamedTuple):
 
     mixin: type
     control: str = ""  # if given, into this control only
+    is_constant: bool = False  # it is part of the driver, and never intermittent
 
     def applies_to(self, part: type, control: str) -> bool:
         in_scope = self.control in ("", control)
@@ -27,7 +28,10 @@ class Parts:
     def choose(self, part: type[T], control: str = "") -> type[T]:
         if (part, control) not in self._classes:
             applying = (each for each in self._overrides if each.applies_to(part, control))
-            mixins = [intermittent(each.mixin, self.chance) for each in applying]
+            mixins = [
+                each.mixin if each.is_constant else intermittent(each.mixin, self.chance)
+                for each in applying
+            ]
             mixed = type(part.__name__, (*mixins, part), {}) if mixins else part
             self._classes[part, control] = mixed
         return cast(type[T], self._classes[part, control])

@@ -67,6 +67,7 @@ class ControlSpec(Table, frozen=True):
     flags: Bits | None = None
     timing: Literal["sync", "async", "cancellable"] | None = None
     pins: tuple[Unsigned, ...] | None = None
+    read_only: bool = False
     payload: Members = field(default_factory=dict)
     items: tuple[Members, ...] | None = None
 
@@ -153,6 +154,7 @@ class CameraSpec(Table, frozen=True):
     name: str = "camera"
     description: str = ""
     real_time: bool = False
+    driver: Literal["conforming", "avscamera"] = "conforming"
     device: Identity = Identity()
     pins: tuple[PinSpec, ...] = ()
     controls: dict[str, ControlSpec] = field(default_factory=dict)

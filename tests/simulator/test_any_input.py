@@ -22,7 +22,7 @@ from strategies.cameras import legal_cameras
 from tests.simulator.rig import CONTROL_SET, GET, SET, Rig
 from tests.simulator.test_controls import ONE_REGION
 
-CONFORMING = ("reference", "webcam", "profiles-v2")
+BUILT_IN = ("reference", "webcam", "profiles-v2", "avscamera")
 EXTREMES = (0, 1, 2, 3, 40, 100, 0x100, 2**16, 2**24, 2**31 - 1, 2**31, 2**32 - 1)
 SEEDED = settings(
     max_examples=30,
@@ -138,8 +138,15 @@ def test_every_defect_survives_any_bytes(one_in: int) -> None:
             send_damaged_requests(rig, len(spec.pins), random)
 
 
+@pytest.mark.parametrize("name", ["avscamera", "avscamera-front"])
+def test_the_sample_survives_any_bytes(name: str) -> None:
+    spec = load_camera(name)
+    for seed in range(20):
+        send_damaged_requests(Rig(spec), len(spec.pins), Random(seed))
+
+
 @SEEDED
-@given(legal_cameras().map(camera_from_table) | st.sampled_from(CONFORMING).map(load_camera))
+@given(legal_cameras().map(camera_from_table) | st.sampled_from(BUILT_IN).map(load_camera))
 def test_no_conforming_range_scales_without_taps(spec: CameraSpec) -> None:
     rig = Rig(spec)
     for caps in (each.caps for pin in range(len(spec.pins)) for each in rig.ranges(pin)):

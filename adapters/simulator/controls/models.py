@@ -94,6 +94,7 @@ def _model(name: str, spec: ControlSpec, habits: Habits, pins: list[PinFactory])
     initial = next((flags for flags in page.initial if not flags & ~offered), page.initial[0])
     if spec.items is not None and name not in _ITEM_TYPES:
         raise InputError(f"{where}.items: this control has no list")
+    settable = shape.settable or (name == "METADATA" and habits.metadata_settable)
     return ControlModel(
         name=name,
         shape=shape,
@@ -103,7 +104,7 @@ def _model(name: str, spec: ControlSpec, habits: Habits, pins: list[PinFactory])
         offered=offered,
         is_async=timing != "sync",
         is_cancellable=timing == "cancellable",
-        settable=shape.settable or (name == "METADATA" and habits.metadata_settable),
+        settable=settable and not spec.read_only,
         flags=initial if spec.flags is None else parse_bits(spec.flags, names, f"{where}.flags"),
         payload=_payload(shape, page, spec, habits, f"{where}.payload"),
         items=tuple(

@@ -45,10 +45,10 @@ class ViewControl(Control):
 class Zoom(Ranged, ViewControl):
     def reset(self) -> None:
         super().reset()
-        self._left_from = self._arrives_at = 0
+        self.left_from = self._arrives_at = 0
 
     def store(self, setting: Setting) -> None:
-        self._left_from = self.current_ratio()
+        self.left_from = self.current_ratio()
         lag = ticks(self.habits.zoom_lag_ms) if setting.flags == _SMOOTH else 0
         self._arrives_at = self.clock.now + lag
         super().store(setting)
@@ -57,7 +57,7 @@ class Zoom(Ranged, ViewControl):
         target, time_left = self.payload.VideoProc, self._arrives_at - self.clock.now
         if time_left <= 0:
             return target
-        behind = (self._left_from - target) * time_left // ticks(self.habits.zoom_lag_ms)
+        behind = (self.left_from - target) * time_left // ticks(self.habits.zoom_lag_ms)
         return on_grid(self.payload, target + behind).VideoProc
 
     def reported_payload(self, buffer: bytes) -> VideoProcSetting:

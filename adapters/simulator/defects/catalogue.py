@@ -6,6 +6,7 @@ from typing import Literal, TypeVar
 
 from msgspec import Struct
 
+from adapters.simulator.avscamera import OVERRIDES as AVSCAMERA
 from adapters.simulator.controls.base import Answer, Control, Setting
 from adapters.simulator.defects.edits import with_control, without_controls
 from adapters.simulator.formats import Range
@@ -151,5 +152,6 @@ def planted(spec: CameraSpec) -> tuple[CameraSpec, Parts]:
     for defect in defects:
         if defect.transform:
             spec = defect.transform(spec)
+    own = AVSCAMERA if spec.driver == "avscamera" else ()
     mixins = tuple(defect.override for defect in defects if defect.override)
-    return spec, Parts(mixins, Chance(spec.one_in, spec.seed))
+    return spec, Parts(mixins + own, Chance(spec.one_in, spec.seed))
