@@ -128,6 +128,7 @@ class Range(msgspec.Struct, frozen=True):
     temporal_compression: bool = False
     attributes: tuple[Attribute, ...] = ()
     description_flags: int = 0
+    allocation_flags: int = 0
 
     @classmethod
     def unpack(cls, data: bytes) -> "Range":
@@ -147,6 +148,7 @@ class Range(msgspec.Struct, frozen=True):
             self.fixed_size,
             self.temporal_compression,
             self.description_flags,
+            self.allocation_flags,
             ConfigCaps=self.caps,
         )
         return start.pack() + info.pack()

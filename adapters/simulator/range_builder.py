@@ -69,7 +69,16 @@ def build_range(spec: RangeSpec, where: str) -> Range | bytes:
         ),
     )
     fixed_size = _given(spec.fixed_size, default.is_uncompressed)
-    built = Range(head, caps, default, fixed_size, spec.temporal_compression, attributes)
+    built = Range(
+        head,
+        caps,
+        default,
+        fixed_size,
+        spec.temporal_compression,
+        attributes,
+        spec.description_flags,
+        spec.allocation_flags,
+    )
     flags = spec.flags | (KSDATARANGE_ATTRIBUTES if attributes else 0)
     flags |= KSDATARANGE_REQUIRED_ATTRIBUTES if spec.required_attributes else 0
     return built.replace(head=head.replace(FormatSize=len(built.pack()), Flags=flags))

@@ -42,6 +42,8 @@ class RangeSpec(Table, frozen=True):
     flags: Unsigned = 0
     fixed_size: bool | None = None
     temporal_compression: bool = False
+    description_flags: Unsigned = field(default=0, name="StreamDescriptionFlags")
+    allocation_flags: Unsigned = field(default=0, name="MemoryAllocationFlags")
     attributes: tuple[str, ...] = ()
     required_attributes: tuple[str, ...] = ()
     caps: Members = field(default_factory=dict)

@@ -6,7 +6,8 @@ import pytest
 from adapters.simulator import DEFECTS, Simulator, built_in_cameras, load_camera
 from adapters.simulator.habits import Habits
 from ksmedia.errors import InputError
-from ksmedia.streaming.video import Size
+from ksmedia.streaming.ks import MultipleItem, PinProperty
+from ksmedia.streaming.video import Size, VideoRangeStart
 from tests.simulator.rig import Rig
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "simulator.md").read_text(encoding="utf-8")
@@ -29,6 +30,13 @@ def test_pins_replace_the_pins_and_drop_the_profiles(tmp_path: Path, base: str) 
     assert sources.interface and not sources.interface.key.subkeys and not sources.published
     assert [value.name for value in sources.interface.key.values] == ["FriendlyName"]
     assert rig.sim.describe().name == "mine"
+
+
+def test_a_range_may_set_its_unused_flags(tmp_path: Path) -> None:
+    keys = "StreamDescriptionFlags = 2\nMemoryAllocationFlags = 3"
+    listing = Rig(load_camera(written(tmp_path, RANGE + keys))).ask_pin(0, PinProperty.DATARANGES)
+    start = VideoRangeStart.unpack(listing.data, MultipleItem.sizeof())
+    assert (start.StreamDescriptionFlags, start.MemoryAllocationFlags) == (2, 3)
 
 
 def test_files_extend_their_neighbours_and_take_defects(tmp_path: Path) -> None:
