@@ -42,6 +42,8 @@ class RangeSpec(Table, frozen=True):
     flags: Unsigned = 0
     fixed_size: bool | None = None
     temporal_compression: bool = False
+    description_flags: Unsigned = field(default=0, name="StreamDescriptionFlags")
+    allocation_flags: Unsigned = field(default=0, name="MemoryAllocationFlags")
     attributes: tuple[str, ...] = ()
     required_attributes: tuple[str, ...] = ()
     caps: Members = field(default_factory=dict)
@@ -67,6 +69,7 @@ class ControlSpec(Table, frozen=True):
     flags: Bits | None = None
     timing: Literal["sync", "async", "cancellable"] | None = None
     pins: tuple[Unsigned, ...] | None = None
+    read_only: bool = False
     payload: Members = field(default_factory=dict)
     items: tuple[Members, ...] | None = None
 
@@ -153,6 +156,7 @@ class CameraSpec(Table, frozen=True):
     name: str = "camera"
     description: str = ""
     real_time: bool = False
+    driver: Literal["conforming", "avscamera"] = "conforming"
     device: Identity = Identity()
     pins: tuple[PinSpec, ...] = ()
     controls: dict[str, ControlSpec] = field(default_factory=dict)
