@@ -26,7 +26,8 @@ from adapters.ioctl.windows_registry import text_in
 T = TypeVar("T")
 
 _HEADER_SIZE = ks.StreamHeader.sizeof()
-_READ_SIZE = _HEADER_SIZE + ks.FrameInfo.sizeof()
+_LONGEST_EXTENSION = 2**20  # the size comes from the driver, and may be nonsense
+_OPTIONSF_FRAMEINFO = 0x4000
 _NOT_READY_TRIES = 5
 _GRACE_SECONDS = 2  # for a request that has timed out to be cancelled
 _HUNG = Reply(Status.NEVER_COMPLETED)
@@ -118,20 +119,22 @@ class IoctlAdapter:
         target = self._objects.get(event)
         return isinstance(target, _Event) and overlapped.wait(target.handle, timeout)
 
-    def queue_read(self, pin: int, frame_size: int) -> Opened:
+    def queue_read(self, pin: int, frame_size: int, header_size: int = 0) -> Opened:
+        """`header_size` is what follows KSSTREAM_HEADER, which is at least KS_FRAME_INFO."""
         target = self._objects.get(pin)
         if not isinstance(target, _File):
             return Opened(Status.INVALID_HANDLE)
+        if header_size > _LONGEST_EXTENSION:
+            return Opened(Status.INVALID_PARAMETER)
         frame = win32.VirtualAlloc(
             None, frame_size, win32.MEM_COMMIT_AND_RESERVE, win32.PAGE_READWRITE
         )
         if not frame:
             return Opened(Status.NO_SYSTEM_RESOURCES)
-        header = ks.StreamHeader(Size=_READ_SIZE, FrameExtent=frame_size, Data=frame)
-        output = buffer_of(header.pack() + ks.FrameInfo(ks.FrameInfo.sizeof()).pack())
-        read = _Read(Request(), frame)
+        header = _read_header(frame, frame_size, header_size)
+        output, read = buffer_of(header), _Read(Request(), frame)
         start = partial(
-            read.request.start, target.handle, ks.IOCTL_KS_READ_STREAM, None, 0, output, _READ_SIZE
+            read.request.start, target.handle, ks.IOCTL_KS_READ_STREAM, None, 0, output, len(header)
         )
         status = self._guarded(start, int(Status.NEVER_COMPLETED))
         if status:
@@ -234,6 +237,18 @@ class IoctlAdapter:
         is_over = target.request.cancel(self._timeout)
         _release(target)
         return 0 if is_over else Status.NEVER_COMPLETED
+
+
+def _read_header(frame: int, frame_size: int, header_size: int) -> bytes:
+    extension = ks.FrameInfo(ks.FrameInfo.sizeof()).pack().ljust(header_size, b"\0")
+    # Never METADATA: a driver that sees it writes to a buffer, and none is attached.
+    header = ks.StreamHeader(
+        Size=_HEADER_SIZE + len(extension),
+        FrameExtent=frame_size,
+        Data=frame,
+        OptionsFlags=_OPTIONSF_FRAMEINFO,
+    )
+    return header.pack() + extension
 
 
 def _release(read: _Read) -> None:

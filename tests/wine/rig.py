@@ -2,6 +2,7 @@
 
 import contextlib
 import fcntl
+import json
 import os
 import shutil
 import subprocess
@@ -17,6 +18,7 @@ __all__ = ["DEVICE_PATH", "MissingToolError", "Rig", "RigError", "windows_path"]
 
 _INTERFACE_NAME = "ROOT#CAMERA#0000#{e5323777-f976-4f5b-9b55-b94699c46e44}"
 DEVICE_PATH = rf"\\?\{_INTERFACE_NAME}"
+_SCRIPTS = Path(__file__).with_name("scripts")
 _UNKNOWN_BEHAVIOUR_EXIT_CODE = 2
 _LOAD_TIMEOUT_S = 20
 
@@ -92,6 +94,10 @@ class Rig:
         return self._prefix.run(
             *self._python_command(args), timeout=timeout, cwd=cwd, env=self._python_variables(env)
         )
+
+    def script(self, name: str, *args: str, **options: Any) -> Any:
+        """Run a program from `scripts/`, and return the JSON that it printed."""
+        return json.loads(output_of(self.python(_SCRIPTS / f"{name}.py", *args, **options)))
 
     def popen(
         self, *args: str | Path, env: Mapping[str, str] | None = None, **options: Any

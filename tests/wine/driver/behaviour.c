@@ -21,6 +21,7 @@ static const char *const names[] = {
     [REMOVED] = "removed",
     [NO_COPYPAYLOAD] = "no-copypayload",
     [NEEDS_COPYPAYLOAD] = "needs-copypayload",
+    [LONG_HEADERS] = "long-headers",
 };
 
 BOOLEAN behaviour_select(const char *name, ULONG length)

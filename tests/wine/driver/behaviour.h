@@ -22,6 +22,7 @@ typedef enum {
     REMOVED,
     NO_COPYPAYLOAD,
     NEEDS_COPYPAYLOAD,
+    LONG_HEADERS,
 } Behaviour;
 
 extern Behaviour behaviour;

@@ -138,6 +138,7 @@ BOOLEAN photo_size_exists(SIZE size);
 BOOLEAN photo_size_allows_sequence(SIZE size);
 
 /* stream.c */
+extern const PropertySet stream_interface_set;
 Handler stream_read, stream_reset;
 void stream_flush(Pin *pin, NTSTATUS status);
 LONGLONG stream_service(Pin *pin, LONGLONG now);

@@ -44,6 +44,7 @@ static inline BOOLEAN same_guid(GUID left, GUID right)
 
 #define KSPROPERTY_TYPE_COPYPAYLOAD 0x80000000u
 #define KSSTREAM_HEADER_OPTIONSF_METADATA 0x1000u
+#define KSSTREAM_HEADER_OPTIONSF_FRAMEINFO 0x4000u
 
 #define KS_VideoControlFlag_IndependentImagePin 0x40
 #define KS_VideoControlFlag_StartPhotoSequenceCapture 0x100

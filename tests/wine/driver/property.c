@@ -3,7 +3,7 @@
 
 static const PropertySet *const filter_sets[] = {&pin_factory_set, &video_control_set,
                                                  &extended_control_set, NULL};
-static const PropertySet *const pin_sets[] = {&connection_set, NULL};
+static const PropertySet *const pin_sets[] = {&connection_set, &stream_interface_set, NULL};
 
 static NTSTATUS check_output_size(Request *request, ULONG size)
 {

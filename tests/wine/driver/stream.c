@@ -2,7 +2,25 @@
 #include "camera.h"
 
 #define PAINTED_BYTES 64
+#define PRIVATE_BYTES 64
+#define LONG_EXTENSION (sizeof(KS_FRAME_INFO) + PRIVATE_BYTES)
 #define CLIENT_PROCESS(irp) ((irp)->Tail.Overlay.DriverContext[0])
+
+static NTSTATUS get_header_size(Request *request)
+{
+    ULONG size = LONG_EXTENSION;
+
+    if (behaviour != LONG_HEADERS)
+        return STATUS_NOT_FOUND;
+    return property_reply(request, &size, sizeof size);
+}
+
+static const Property properties[] = {
+    {KSPROPERTY_STREAMINTERFACE_HEADERSIZE, sizeof(KSPROPERTY), 0, get_header_size, NULL},
+};
+
+const PropertySet stream_interface_set = {GUID_OF(KSPROPSETID_StreamInterface), properties,
+                                          ARRAYSIZE(properties)};
 
 NTSTATUS stream_read(Request *request)
 {
@@ -12,6 +30,10 @@ NTSTATUS stream_read(Request *request)
     if (request->output_size < sizeof *header + sizeof(KS_FRAME_INFO) ||
         header->Size != request->output_size)
         return STATUS_INVALID_BUFFER_SIZE;
+    if (behaviour == LONG_HEADERS && header->Size != sizeof *header + LONG_EXTENSION)
+        return STATUS_INVALID_BUFFER_SIZE;
+    if (behaviour == LONG_HEADERS && !(header->OptionsFlags & KSSTREAM_HEADER_OPTIONSF_FRAMEINFO))
+        return STATUS_INVALID_PARAMETER;
     if (!header->Data || header->OptionsFlags & KSSTREAM_HEADER_OPTIONSF_METADATA)
         return STATUS_INVALID_PARAMETER;
     if (header->FrameExtent < pin->format.header.SampleSize)
@@ -70,6 +92,8 @@ static void deliver_frame(Pin *pin, LONGLONG time, LONGLONG duration)
         .PictureNumber = pin->picture_number,
         .DropCount = pin->drop_count,
     };
+    if (behaviour == LONG_HEADERS)
+        memset((KS_FRAME_INFO *)(header + 1) + 1, 0xa5, PRIVATE_BYTES);
     memset(pixels, 0x80 | (BYTE)pin->picture_number, sizeof pixels);
     client_write(CLIENT_PROCESS(irp), header->Data, pixels, sizeof pixels);
     complete_read(irp, STATUS_SUCCESS, pin->format.header.SampleSize);
