@@ -23,6 +23,10 @@ def build_ksuser(target: Path) -> None:
     _compile(target, [SHIM_SOURCES / "ksuser.c", DRIVER_SOURCES / "rig_ioctl.h"], ["-shared"])
 
 
+def build_cfgmgr32(target: Path) -> None:
+    _compile(target, [SHIM_SOURCES / "cfgmgr32.c"], ["-shared", "-lole32"])
+
+
 def build_behaviour_loader(target: Path) -> None:
     _compile(target, [SHIM_SOURCES / "load_behaviour.c", DRIVER_SOURCES / "rig_ioctl.h"], [])
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import shlex
 import signal
 import subprocess
 from collections.abc import Mapping
@@ -85,6 +86,14 @@ class Prefix:
                 kill_process_group(process)
         return subprocess.CompletedProcess(process.args, process.returncode, stdout, stderr)
 
+    def shell_command(self, *command: str, env: Mapping[str, str]) -> str:
+        """What `popen` starts, as a line for a shell."""
+        dropped = [
+            f"--unset={name}" for name in os.environ if name.startswith(_HOST_ONLY_VARIABLES)
+        ]
+        added = [f"{name}={value}" for name, value in (self._own_variables() | dict(env)).items()]
+        return shlex.join(["env", *dropped, *added, "wine", *command])
+
     def deny_access(self, device_name: str, denied: bool) -> None:
         """Make opening a device fail with ERROR_ACCESS_DENIED.
 
@@ -114,10 +123,15 @@ class Prefix:
             for name, value in os.environ.items()
             if not name.startswith(_HOST_ONLY_VARIABLES)
         }
-        return inherited | {
+        return inherited | self._own_variables()
+
+    def _own_variables(self) -> dict[str, str]:
+        return {
             "WINEPREFIX": str(self.root),
             "WINEDEBUG": "-all",
-            # No Mono, Gecko, desktop menu entries or crash dialog; our ksuser.dll over Wine's.
-            "WINEDLLOVERRIDES": "mscoree,mshtml,winemenubuilder.exe,winedbg.exe=;ksuser=n",
+            # No Mono, Gecko, desktop menu entries or crash dialog; our DLLs over Wine's.
+            "WINEDLLOVERRIDES": (
+                "mscoree,mshtml,winemenubuilder.exe,winedbg.exe=;ksuser=n;cfgmgr32=n,b"
+            ),
             "LC_ALL": "C.UTF-8",
         }

@@ -6,19 +6,20 @@ import json
 import os
 import shutil
 import subprocess
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from . import binaries, windows_python
+from .listed_devices import ListedDevice, additions, removals
 from .prefix import Prefix, kill_process_group, windows_path
 from .tools import MissingToolError, RigError, output_of, refresh, require_tools
 
-__all__ = ["DEVICE_PATH", "MissingToolError", "Rig", "RigError", "windows_path"]
+__all__ = ["DEVICE_PATH", "SCRIPTS", "MissingToolError", "Rig", "RigError", "windows_path"]
 
 _INTERFACE_NAME = "ROOT#CAMERA#0000#{e5323777-f976-4f5b-9b55-b94699c46e44}"
 DEVICE_PATH = rf"\\?\{_INTERFACE_NAME}"
-_SCRIPTS = Path(__file__).with_name("scripts")
+SCRIPTS = Path(__file__).with_name("scripts")
 _UNKNOWN_BEHAVIOUR_EXIT_CODE = 2
 _LOAD_TIMEOUT_S = 20
 
@@ -42,6 +43,7 @@ class Rig:
         self._prefix = Prefix(self.cache / "prefix")
         self._behaviour_loader = self.cache / "load_behaviour.exe"
         self._user_base = self.cache / "packages"
+        self._removals = self.cache / "removals.reg"
         self._cleanup = contextlib.ExitStack()
 
     def __enter__(self) -> "Rig":
@@ -54,6 +56,7 @@ class Rig:
             self._python = self._find_python()
             self._prepare_prefix()
             self.load()
+            self._remove_listed_devices()  # A killed run leaves those too.
             self._cleanup = cleanup.pop_all()
         return self
 
@@ -80,6 +83,18 @@ class Rig:
             self._send_behaviour(behaviour)
         self._prefix.deny_access(_INTERFACE_NAME, behaviour == "denied")
 
+    @contextlib.contextmanager
+    def listing(self, *devices: ListedDevice) -> Iterator[None]:
+        """Have enumeration find these beside the camera. They cannot be opened."""
+        added = self.cache / "additions.reg"
+        added.write_text(additions(devices), encoding="utf-16")
+        self._removals.write_text(removals(devices), encoding="utf-16")
+        try:
+            self._import(added)
+            yield
+        finally:
+            self._remove_listed_devices()
+
     def python(
         self,
         *args: str | Path,
@@ -97,7 +112,7 @@ class Rig:
 
     def script(self, name: str, *args: str, **options: Any) -> Any:
         """Run a program from `scripts/`, and return the JSON that it printed."""
-        return json.loads(output_of(self.python(_SCRIPTS / f"{name}.py", *args, **options)))
+        return json.loads(output_of(self.python(SCRIPTS / f"{name}.py", *args, **options)))
 
     def popen(
         self, *args: str | Path, env: Mapping[str, str] | None = None, **options: Any
@@ -108,6 +123,18 @@ class Rig:
         )
         self._cleanup.callback(kill_process_group, process)
         return process
+
+    def python_shell_command(self) -> str:
+        """For a shell script that starts the Windows Python."""
+        return self._prefix.shell_command(*self._python_command(()), env=self._python_variables({}))
+
+    def _remove_listed_devices(self) -> None:
+        if self._removals.exists():
+            self._import(self._removals)
+            self._removals.unlink()
+
+    def _import(self, registry_file: Path) -> None:
+        output_of(self._prefix.run("reg", "import", windows_path(registry_file)))
 
     def _python_command(self, args: tuple[str | Path, ...]) -> list[str]:
         return [
@@ -136,12 +163,13 @@ class Rig:
         def create() -> None:
             shutil.rmtree(self._prefix.root, ignore_errors=True)
             self._prefix.start()
-            output_of(self._prefix.run("reg", "import", windows_path(registry)))
+            self._import(registry)
             self._prefix.stop()
 
         refresh(self._prefix.root / "rig.stamp", [registry, self._prefix.wine_version()], create)
         binaries.build_driver(self._prefix.system32 / "drivers" / "ksconform.sys")
         binaries.build_ksuser(self._prefix.system32 / "ksuser.dll")
+        binaries.build_cfgmgr32(self._prefix.system32 / "cfgmgr32.dll")
         binaries.build_behaviour_loader(self._behaviour_loader)
 
     def _send_behaviour(self, behaviour: str | None) -> None:
