@@ -9,6 +9,7 @@ from functools import partial
 from itertools import count
 from typing import TypeVar
 
+from adapters.ioctl.waits import WaitLimit
 from adapters.ioctl.watchdog import Watchdog
 from adapters.ioctl.winrt_profiles import listed_profiles
 from adapters.seam import DeviceInfo, Opened, Reply
@@ -60,8 +61,9 @@ class IoctlAdapter:
     ) -> None:
         self._camera = camera
         self._others = others
-        self._timeout = timeout
-        self._seconds = timeout / ks.SECOND + _GRACE_SECONDS
+        self._request_seconds = timeout / ks.SECOND
+        self._guard_seconds = self._request_seconds + _GRACE_SECONDS
+        self._limit = WaitLimit(_GRACE_SECONDS)
         self._watchdog = Watchdog()
         self._request = Request()
         self._objects: dict[int, _File | _Event | _Read] = {}
@@ -117,7 +119,9 @@ class IoctlAdapter:
 
     def wait_event(self, event: int, timeout: int) -> bool:
         target = self._objects.get(event)
-        return isinstance(target, _Event) and overlapped.wait(target.handle, timeout)
+        return isinstance(target, _Event) and self._limit.apply(
+            partial(overlapped.wait, target.handle), timeout / ks.SECOND, False
+        )
 
     def queue_read(self, pin: int, frame_size: int, header_size: int = 0) -> Opened:
         """`header_size` is what follows KSSTREAM_HEADER, which is at least KS_FRAME_INFO."""
@@ -136,7 +140,11 @@ class IoctlAdapter:
         start = partial(
             read.request.start, target.handle, ks.IOCTL_KS_READ_STREAM, None, 0, output, len(header)
         )
-        status = self._guarded(start, int(Status.NEVER_COMPLETED))
+        try:
+            status = self._guarded(start, int(Status.NEVER_COMPLETED))
+        except KeyboardInterrupt:
+            overlapped.keep_for_ever(read)  # it may yet reach the driver
+            raise
         if status:
             _release(read)
             return Opened(status)
@@ -146,7 +154,7 @@ class IoctlAdapter:
         target = self._objects.get(read)
         if not isinstance(target, _Read):
             return Reply(Status.INVALID_HANDLE)
-        reply = target.request.wait(timeout)
+        reply = self._limit.apply(target.request.wait, timeout / ks.SECOND, None)
         if reply is None:
             return None
         del self._objects[read]
@@ -176,7 +184,7 @@ class IoctlAdapter:
         return Status.NOT_SUPPORTED
 
     def shutdown(self) -> None:
-        self._timeout, self._seconds = ks.SECOND, _GRACE_SECONDS
+        self._request_seconds, self._guard_seconds = 1, _GRACE_SECONDS
         for handle in sorted(self._objects, reverse=True):
             if self.close(handle) == Status.NEVER_COMPLETED:
                 break
@@ -186,7 +194,8 @@ class IoctlAdapter:
         self._watchdog.stop()
 
     def _guarded(self, job: Callable[[], T], otherwise: T) -> T:
-        return self._watchdog.run(job, self._seconds, otherwise)
+        run = partial(self._watchdog.run, job, otherwise=otherwise)
+        return self._limit.apply(run, self._guard_seconds, otherwise)
 
     def _keep(self, made: _File | _Event | _Read) -> Opened:
         number = next(self._numbers)
@@ -224,17 +233,22 @@ class IoctlAdapter:
 
         def exchange() -> Reply:
             sent.start(target.handle, code, request, length, output, room)
-            reply = sent.wait(self._timeout)
+            reply = sent.wait(self._request_seconds)
             if reply is None:
                 sent.cancel()
             return reply or _HUNG
 
-        return self._watchdog.run(exchange, self._seconds, _HUNG)
+        try:
+            return self._guarded(exchange, _HUNG)
+        except KeyboardInterrupt:
+            overlapped.keep_for_ever(sent)  # the thread that was given up still uses it
+            self._request = Request()
+            raise
 
     def _end(self, target: _File | _Read) -> int:
         if isinstance(target, _File):
             return 0 if win32.CloseHandle(target.handle) else ctypes.get_last_error()
-        is_over = target.request.cancel(self._timeout)
+        is_over = target.request.cancel(self._request_seconds)
         _release(target)
         return 0 if is_over else Status.NEVER_COMPLETED
 

@@ -1,11 +1,12 @@
 """One overlapped request at a time, with the memory that the driver may still write to."""
 
 import ctypes
+import math
 import sys
 
+from adapters.ioctl.waits import slices
 from adapters.seam import Reply
 from ksmedia.status import Status
-from ksmedia.streaming.ks import MILLISECOND
 
 assert sys.platform == "win32"
 
@@ -15,15 +16,19 @@ Buffer = ctypes.Array[ctypes.c_char]
 
 # A driver that writes a little past the end then spoils its reply, and not our heap.
 _SLACK = 256
-_CANCEL_MS = 1000
+_CANCEL_SECONDS = 1
 
 
 def buffer_of(data: bytes) -> Buffer:
     return ctypes.create_string_buffer(data, len(data) + _SLACK)
 
 
-def wait(event: int, timeout: int) -> bool:
-    return bool(win32.WaitForSingleObject(event, -(-timeout // MILLISECOND)) == win32.WAIT_OBJECT_0)
+def wait(event: int, seconds: float) -> bool:
+    for part in slices(seconds):
+        outcome: int = win32.WaitForSingleObject(event, math.ceil(part * 1000))
+        if outcome != Status.WAIT_TIMEOUT:
+            return outcome == win32.WAIT_OBJECT_0
+    return False
 
 
 def keep_for_ever(memory: object) -> None:
@@ -62,9 +67,9 @@ class Request:
         self.pending = self._status == win32.ERROR_IO_PENDING
         return 0 if self.pending else self._status
 
-    def wait(self, timeout: int) -> Reply | None:
+    def wait(self, seconds: float) -> Reply | None:
         if self.pending:
-            if not wait(self._event, timeout):
+            if not wait(self._event, seconds):
                 return None
             done = win32.GetOverlappedResult(self._handle, *reversed(self._pointers), False)
             self._status = 0 if done else ctypes.get_last_error()
@@ -78,11 +83,11 @@ class Request:
         """The whole buffer. A read's byte count says nothing about its header."""
         return self._output.raw[: self._room] if self._output else b""
 
-    def cancel(self, timeout: int = _CANCEL_MS * MILLISECOND) -> bool:
+    def cancel(self, seconds: float = _CANCEL_SECONDS) -> bool:
         """Whether the request is over."""
         if self.pending:
             win32.CancelIoEx(self._handle, self._pointers[1])
-            self.wait(timeout)
+            self.wait(seconds)
         return not self.pending
 
     def release(self) -> None:

@@ -6,8 +6,11 @@ overlapped or not, and no Windows call can interrupt it.
 
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
+
+from adapters.ioctl.waits import slices
 
 T = TypeVar("T")
 
@@ -21,7 +24,7 @@ class Watchdog:
     def run(self, job: Callable[[], T], seconds: float, otherwise: T) -> T:
         self._jobs.put(job)
         try:
-            outcome = self._outcomes.get(timeout=seconds)
+            outcome = self._outcome(seconds)
         except Empty:
             self._abandon()
             return otherwise
@@ -35,6 +38,12 @@ class Watchdog:
 
     def stop(self) -> None:
         self._jobs.put(None)
+
+    def _outcome(self, seconds: float) -> Any:
+        for part in slices(seconds):
+            with suppress(Empty):
+                return self._outcomes.get(timeout=part)
+        raise Empty
 
     def _abandon(self) -> None:
         """Its answer may still come, and must not be taken for the next job's."""
