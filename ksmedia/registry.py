@@ -11,6 +11,9 @@ REG_DWORD = 4
 REG_MULTI_SZ = 7
 REG_QWORD = 11
 
+_PLATFORM_DMFT = "Platform DMFT"
+_PLATFORM_DMFT_CLSID = "{3D096DDE-8971-4AD5-98F9-C74F56492630}"
+
 
 class Location(Struct, frozen=True):
     file: str
@@ -50,3 +53,30 @@ class CameraInterface(Struct, frozen=True, omit_defaults=True):
     categories: tuple[UUID, ...]  # empty where the source does not tell
     key: RegistryKey
     origin: Location | None = None
+    studio_effects: bool = False  # an interface property, so only a live camera tells
+
+
+def plug_ins(camera: CameraInterface) -> tuple[str, ...]:
+    """The user-mode plug-ins that may stand between applications and this filter."""
+    key = camera.key
+    # Windows ignores the single CLSID where there is a chain.
+    chain = _texts(key, "CameraDeviceMftClsidChain") or _texts(key, "CameraDeviceMftClsid")
+    names = [
+        _PLATFORM_DMFT if clsid.upper() == _PLATFORM_DMFT_CLSID else f"Device MFT {clsid}"
+        for clsid in chain
+    ]
+    enabled = key.value("EnablePlatformDmft")
+    if enabled and isinstance(enabled.data, int) and enabled.data and _PLATFORM_DMFT not in names:
+        names.insert(0, _PLATFORM_DMFT)
+    names += [f"driver MFT {clsid}" for clsid in _texts(key, "CameraPostProcessingPluginCLSID")]
+    if camera.studio_effects:
+        names.append("Windows Studio Effects")
+    return tuple(names)
+
+
+def _texts(key: RegistryKey, name: str) -> list[str]:
+    value = key.value(name)
+    if value is None or isinstance(value.data, int):
+        return []
+    texts = (value.data,) if isinstance(value.data, str) else value.data
+    return [text.strip() for text in texts if text.strip()]
