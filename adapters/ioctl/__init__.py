@@ -2,24 +2,31 @@
 
 import sys
 
+from adapters.ioctl.software_cameras import SoftwareCamera
 from adapters.seam import Adapter, DeviceInfo
 
 if sys.platform == "win32":
     from adapters.ioctl.adapter import IoctlAdapter
-    from adapters.ioctl.enumeration import present_cameras
+    from adapters.ioctl.enumeration import all_cameras, present_cameras
     from adapters.ioctl.selection import choose
 
     def list_cameras() -> list[DeviceInfo]:
         return [camera.info for camera in present_cameras()]
 
+    def list_software_cameras() -> list[SoftwareCamera]:
+        return all_cameras()[1]
+
     def open_camera(selector: str, timeout: int) -> Adapter:
-        cameras = present_cameras()
-        index = choose([(camera.info, camera.paths) for camera in cameras], selector)
+        cameras, software = all_cameras()
+        index = choose([(camera.info, camera.paths) for camera in cameras], selector, software)
         return IoctlAdapter(cameras[index], cameras[:index] + cameras[index + 1 :], timeout)
 
 else:
 
     def list_cameras() -> list[DeviceInfo]:
+        return []
+
+    def list_software_cameras() -> list[SoftwareCamera]:
         return []
 
     def open_camera(selector: str, timeout: int) -> Adapter:

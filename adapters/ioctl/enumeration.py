@@ -3,13 +3,18 @@
 import ctypes
 import sys
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count
 from typing import NamedTuple
 from uuid import UUID
 
+from msgspec.structs import replace
+
+from adapters.ioctl.hardware import Attachment, physical_ids
+from adapters.ioctl.software_cameras import SoftwareCamera, software_kind
 from adapters.seam import DeviceInfo
 from ksmedia import guids
+from ksmedia.profiles.v2 import SENSOR_GROUP
 from ksmedia.registry import CameraInterface, RegistryKey
 
 assert sys.platform == "win32"
@@ -19,15 +24,17 @@ import winreg
 from adapters.ioctl import win32, windows_registry
 from adapters.ioctl.windows_registry import text_in
 
+_KSCATEGORY_SENSOR_GROUP = UUID("669C7214-0A88-4311-A7F3-4E79820E33BD")
 # In order of preference: profiles live on the first.
 _CATEGORIES = (
     guids.KSCATEGORY_VIDEO_CAMERA,
     guids.KSCATEGORY_SENSOR_CAMERA,
     guids.KSCATEGORY_VIDEO,
     guids.KSCATEGORY_CAPTURE,
+    _KSCATEGORY_SENSOR_GROUP,
 )
+_CAMERA = {guids.KSCATEGORY_VIDEO_CAMERA, guids.KSCATEGORY_SENSOR_CAMERA}
 _LEGACY = {guids.KSCATEGORY_VIDEO, guids.KSCATEGORY_CAPTURE}
-_BUILT_IN_CONTAINER = "{00000000-0000-0000-ffff-ffffffffffff}"
 _ROOM = 8192
 
 
@@ -64,30 +71,92 @@ class _Interface(NamedTuple):
     def string(self, item: int) -> str:
         return next(iter(self.strings(item)), "")
 
+    def parent(self) -> str:
+        text, kind = ctypes.create_unicode_buffer(_ROOM), ctypes.byref(win32.DWORD())
+        device, key = ctypes.byref(self.device), win32.DEVPKEY_Device_Parent
+        win32.GetDeviceProperty(self.devices, device, key, kind, text, _ROOM, None, 0)
+        return text.value
+
+
+@dataclass
+class _Registered:
+    """One filter or software camera, in all its categories."""
+
+    info: DeviceInfo
+    reference: str
+    key: RegistryKey
+    attachment: Attachment
+    has_driver: bool
+    paths: dict[UUID, str] = field(default_factory=dict)
+
+    def has(self, flag: bytes) -> bool:
+        return any(_is_set(path, flag) for path in self.paths.values())
+
+    def kind(self) -> str:
+        return software_kind(
+            self.info.instance_id,
+            self.key,
+            has_driver=self.has_driver,
+            is_virtual=self.has(win32.DEVPKEY_DeviceInterface_IsVirtualCamera),
+            is_group=_KSCATEGORY_SENSOR_GROUP in self.paths,
+        )
+
+    def as_camera(self, physical_id: str) -> PresentCamera:
+        effects = self.has(win32.DEVPKEY_DeviceInterface_IsWindowsCameraEffectAvailable)
+        interface = CameraInterface(
+            self.info.name, self.reference, tuple(self.paths), self.key, studio_effects=effects
+        )
+        info = replace(self.info, physical_id=physical_id)
+        return PresentCamera(info, interface, tuple(self.paths.values()))
+
 
 def present_cameras() -> list[PresentCamera]:
-    """One for each filter, in an order that does not depend on when it was plugged in."""
-    found: dict[tuple[str, str], tuple[DeviceInfo, str, RegistryKey, dict[UUID, str]]] = {}
+    return all_cameras()[0]
+
+
+def all_cameras() -> tuple[list[PresentCamera], list[SoftwareCamera]]:
+    """The kernel filters and the rest, in an order that does not depend on when each came."""
+    filters, software = [], []
+    for each in _registered():
+        if kind := each.kind():
+            software.append(SoftwareCamera(each.info, tuple(each.paths.values()), kind))
+        elif each.paths.keys() & _CAMERA or each.paths.keys() >= _LEGACY:
+            filters.append(each)
+    ids = physical_ids([each.attachment for each in filters])
+    return list(map(_Registered.as_camera, filters, ids)), software
+
+
+def _registered() -> list[_Registered]:
+    found: dict[tuple[str, str], _Registered] = {}
     for category in _CATEGORIES:
         for each in _interfaces(category):
             identity = each.instance_id().casefold(), each.reference.casefold()
             if identity not in found and category != guids.KSCATEGORY_CAPTURE:
-                handle = win32.OpenDeviceInterfaceRegKey(
-                    each.devices, ctypes.byref(each.data), 0, winreg.KEY_READ
-                )
-                key = windows_registry.read_and_close(handle) or RegistryKey()
-                found[identity] = _describe(each, key), each.reference, key, {}
+                found[identity] = _read(each)
             if identity in found:
-                found[identity][3][category] = each.path
-    return [
-        PresentCamera(
-            info, CameraInterface(info.name, reference, tuple(paths), key), tuple(paths.values())
-        )
-        for _, (info, reference, key, paths) in sorted(found.items())
-        # A software camera registers in the same category, over a stub driver.
-        if (paths.keys() - _LEGACY or paths.keys() == _LEGACY)
-        and not key.value("CustomCaptureSourceClsid")
-    ]
+                found[identity].paths[category] = each.path
+    return [found[identity] for identity in sorted(found)]
+
+
+def _read(each: _Interface) -> _Registered:
+    handle = win32.OpenDeviceInterfaceRegKey(
+        each.devices, ctypes.byref(each.data), 0, winreg.KEY_READ
+    )
+    key = windows_registry.read_and_close(handle) or RegistryKey()
+    container = each.string(win32.SPDRP_BASE_CONTAINERID)
+    attachment = Attachment(
+        each.instance_id(), each.parent(), container, text_in(key, SENSOR_GROUP)
+    )
+    has_driver = bool(each.string(win32.SPDRP_SERVICE))
+    return _Registered(_describe(each, key), each.reference, key, attachment, has_driver)
+
+
+def _is_set(path: str, flag: bytes) -> bool:
+    kind, value, size = win32.DWORD(), ctypes.c_ubyte(), win32.DWORD(1)
+    failure = win32.GetDeviceInterfaceProperty(
+        path, flag, ctypes.byref(kind), ctypes.byref(value), ctypes.byref(size), 0
+    )
+    return not failure and kind.value == win32.DEVPROP_TYPE_BOOLEAN and value.value != 0
 
 
 def is_present(camera: PresentCamera) -> bool:
@@ -130,7 +199,6 @@ def _describe(each: _Interface, key: RegistryKey) -> DeviceInfo:
         winreg.KEY_READ,
     )
     driver = windows_registry.read_and_close(handle, depth=0)
-    container = each.string(win32.SPDRP_BASE_CONTAINERID).casefold()
     names = (
         text_in(key, "FriendlyName"),
         each.string(win32.SPDRP_FRIENDLYNAME),
@@ -140,7 +208,6 @@ def _describe(each: _Interface, key: RegistryKey) -> DeviceInfo:
         name=next(filter(None, names), each.instance_id()),
         adapter="ioctl",
         instance_id=each.instance_id(),
-        physical_id=each.instance_id() if container in ("", _BUILT_IN_CONTAINER) else container,
         hardware_ids=each.strings(win32.SPDRP_HARDWAREID),
         driver_version=text_in(driver, "DriverVersion"),
         driver_provider=text_in(driver, "ProviderName"),

@@ -5,6 +5,7 @@ import sys
 from ctypes import POINTER, c_int, c_size_t, c_uint32, c_void_p, c_wchar_p
 from functools import cache
 from typing import Any
+from uuid import UUID
 
 assert sys.platform == "win32"
 
@@ -23,8 +24,19 @@ DICS_FLAG_GLOBAL, DIREG_DRV = 1, 2
 SPDRP_DEVICEDESC, SPDRP_HARDWAREID, SPDRP_SERVICE = 0x0, 0x1, 0x4
 SPDRP_FRIENDLYNAME, SPDRP_BASE_CONTAINERID = 0xC, 0x24
 INTERFACE_DETAIL_SIZE = 8  # cbSize of SP_DEVICE_INTERFACE_DETAIL_DATA_W; the path starts at 4
+DEVPROP_TYPE_BOOLEAN = 0x11
 
 _SEARCH_SYSTEM32 = 0x800
+
+
+def _property_key(fmtid: str, pid: int) -> bytes:
+    return UUID(fmtid).bytes_le + pid.to_bytes(4, "little")
+
+
+DEVPKEY_Device_Parent = _property_key("4340A6C5-93FA-4706-972C-7B648008A5A7", 8)
+_CAMERA_KEYS = "6EDC630D-C2E3-43B7-B2D1-20525A1AF120"  # in mfvirtualcamera.h
+DEVPKEY_DeviceInterface_IsVirtualCamera = _property_key(_CAMERA_KEYS, 3)
+DEVPKEY_DeviceInterface_IsWindowsCameraEffectAvailable = _property_key(_CAMERA_KEYS, 4)
 
 
 class Overlapped(ctypes.Structure):
@@ -85,11 +97,17 @@ GetDeviceInstanceId = _bind(
 GetDeviceRegistryProperty = _bind(
     "setupapi", "SetupDiGetDeviceRegistryPropertyW", BOOL, HANDLE, _P, DWORD, _P, _P, DWORD, _P
 )
+GetDeviceProperty = _bind(
+    "setupapi", "SetupDiGetDevicePropertyW", BOOL, HANDLE, _P, _P, _P, _P, DWORD, _P, DWORD
+)
 OpenDevRegKey = _bind(
     "setupapi", "SetupDiOpenDevRegKey", HANDLE, HANDLE, _P, DWORD, DWORD, DWORD, DWORD
 )
 OpenDeviceInterfaceRegKey = _bind(
     "setupapi", "SetupDiOpenDeviceInterfaceRegKey", HANDLE, HANDLE, _P, DWORD, DWORD
+)
+GetDeviceInterfaceProperty = _bind(
+    "cfgmgr32", "CM_Get_Device_Interface_PropertyW", DWORD, c_wchar_p, _P, _P, _P, _P, DWORD
 )
 
 KsCreatePin = _bind("ksuser", "KsCreatePin", DWORD, HANDLE, _P, DWORD, POINTER(HANDLE))
