@@ -2,11 +2,14 @@
 
 import hashlib
 import os
+import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from threading import Event
+from time import sleep
+from typing import Protocol
 
 from filelock import FileLock, Timeout
 
@@ -16,14 +19,44 @@ _POLL_SECONDS = 0.2
 _POLLS_FOR_A_STRANGER = 10
 
 
-def _folder() -> Path:
-    """One for the whole machine: Windows gives each user a temporary folder of their own."""
-    shared = os.environ.get("PROGRAMDATA") or tempfile.gettempdir()
-    folder = Path(os.environ.get("KSCONFORM_LOCK_DIR") or Path(shared) / "ksconform-locks")
-    with suppress(FileExistsError):
-        folder.mkdir(parents=True)
-        folder.chmod(0o1777)
-    return folder
+class _Lock(Protocol):
+    def take(self, held: ExitStack) -> bool:
+        """Without waiting. Closing `held` gives it back."""
+
+    def is_with_this_run(self) -> bool: ...
+
+
+class _LockFile:
+    def __init__(self, folder: Path, name: str, run: str) -> None:
+        with suppress(FileExistsError):
+            folder.mkdir(parents=True)
+            folder.chmod(0o1777)
+        self._lock = FileLock(folder / f"{name}.lock", mode=0o666)
+        self._mark = folder / f"{name}.{run}"
+
+    def take(self, held: ExitStack) -> bool:
+        try:
+            self._lock.acquire(timeout=0)
+        except Timeout:
+            return False
+        held.callback(self._lock.release)
+        self._mark.touch()
+        held.callback(self._mark.unlink, missing_ok=True)
+        return True
+
+    def is_with_this_run(self) -> bool:
+        return self._mark.exists()
+
+
+def _lock_of(info: DeviceInfo, run: str) -> _Lock:
+    identity = (info.physical_id or info.instance_id or info.name).casefold()
+    name = hashlib.sha256(identity.encode()).hexdigest()[:32]
+    folder = os.environ.get("KSCONFORM_LOCK_DIR")
+    if sys.platform == "win32" and not folder:
+        from conformance.running.named_mutex import NamedMutex
+
+        return NamedMutex(name, run)
+    return _LockFile(Path(folder or Path(tempfile.gettempdir(), "ksconform-locks")), name, run)
 
 
 @contextmanager
@@ -35,25 +68,15 @@ def owning(info: DeviceInfo, run: str, interrupted: Event) -> Iterator[None]:
     if info.simulated:
         yield
         return
-    identity = (info.physical_id or info.instance_id or info.name).casefold()
-    path = _folder() / hashlib.sha256(identity.encode()).hexdigest()[:32]
-    lock, mark = FileLock(path.with_suffix(".lock"), mode=0o666), path.with_suffix(f".{run}")
-    strangers = 0
-    while True:
-        try:
-            lock.acquire(timeout=_POLL_SECONDS)
-            break
-        except Timeout:
-            strangers = 0 if mark.exists() else strangers + 1
-        if interrupted.is_set():
-            raise KeyboardInterrupt
-        if strangers >= _POLLS_FOR_A_STRANGER:
-            raise DeviceUnavailableError(
-                f"another ksconform run is using {info.name}. Wait for it to end"
-            )
-    try:
-        mark.touch()
+    lock, strangers = _lock_of(info, run), 0
+    with ExitStack() as held:
+        while not lock.take(held):
+            strangers = 0 if lock.is_with_this_run() else strangers + 1
+            if interrupted.is_set():
+                raise KeyboardInterrupt
+            if strangers >= _POLLS_FOR_A_STRANGER:
+                raise DeviceUnavailableError(
+                    f"another ksconform run is using {info.name}. Wait for it to end"
+                )
+            sleep(_POLL_SECONDS)
         yield
-    finally:
-        mark.unlink(missing_ok=True)
-        lock.release()
