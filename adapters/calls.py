@@ -1,12 +1,12 @@
 """The seam's calls as plain data, so that they can be traced, stored and matched."""
 
-from ksmedia.streaming import ks
 from typing import NamedTuple, Protocol
 
 from msgspec import Struct
 
 from ksmedia.layout import Hex
 from ksmedia.profiles.structures import Profile, ProfileSources
+from ksmedia.streaming import ks
 
 
 class Entry(Struct, frozen=True, omit_defaults=True, tag_field="type", gc=False):

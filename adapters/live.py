@@ -1,8 +1,7 @@
 """The channel to a live adapter."""
 
+from collections.abc import Callable, Sequence
 from inspect import signature
-from collections.abc import Callable
-from collections.abc import Sequence
 
 import msgspec
 
@@ -65,7 +64,9 @@ class LiveChannel:
                 if "header_size" not in signature(adapter.queue_read).parameters:
                     return Status.NOT_IN_ADAPTER
                 queue_read: Callable[..., Opened] = adapter.queue_read
-                return queue_read(handles[call.handle], call.frame_size, header_size=call.header_size)
+                return queue_read(
+                    handles[call.handle], call.frame_size, header_size=call.header_size
+                )
             case calls.QueueRead():
                 return adapter.queue_read(handles[call.handle], call.frame_size)
             case calls.WaitRead():

@@ -13,14 +13,18 @@ from adapters.seam import Adapter
 from ksmedia.errors import InputError
 
 # A file's path may hold the colon of a drive, and the text anything.
-_FORM = re.compile(r"(?P<module>(?:[A-Za-z]:[\\/])?[^:]+):(?P<function>\w+)(?::(?P<text>.*))?", re.S)
+_FORM = re.compile(
+    r"(?P<module>(?:[A-Za-z]:[\\/])?[^:]+):(?P<function>\w+)(?::(?P<text>.*))?", re.S
+)
 
 
 def named_adapter(rest: str) -> tuple[Callable[[str, int], Adapter], str]:
     """The function, and the text to call it with."""
     parts = _FORM.fullmatch(rest)
     if not parts:
-        raise InputError(f"'py:{rest}' is not of the form py:MODULE:FUNCTION or py:FILE.py:FUNCTION")
+        raise InputError(
+            f"'py:{rest}' is not of the form py:MODULE:FUNCTION or py:FILE.py:FUNCTION"
+        )
     function = getattr(_load(parts["module"]), parts["function"], None)
     if not callable(function):
         raise InputError(f"{parts['module']} has no function named {parts['function']}")

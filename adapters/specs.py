@@ -1,10 +1,10 @@
 """From a device spec, as typed after --device, to an adapter."""
 
-from adapters.python_spec import named_adapter
 import sys
 from importlib.metadata import entry_points
 from pathlib import Path
 
+from adapters.python_spec import named_adapter
 from adapters.seam import Adapter
 from ksmedia.errors import InputError
 

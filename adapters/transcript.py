@@ -1,22 +1,18 @@
 """Calls and their answers as lines that a driver developer can read, with SDK names."""
 
-from collections.abc import Collection
-from collections.abc import Sequence
-from adapters.calls import Exchange
-from ksmedia.status import REMOVED
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 
 from adapters import calls
-from adapters.calls import Answer, Call
+from adapters.calls import Answer, Call, Exchange
 from ksmedia import guids
 from ksmedia.controls.extended import FILTERSCOPE, HEADER_SIZE, Header
 from ksmedia.controls.model import Control
 from ksmedia.controls.settings import spell_setting
 from ksmedia.controls.table import BY_ID
 from ksmedia.errors import MalformedError
-from ksmedia.status import NEEDS_ROOM, UNSUPPORTED, Status, status_name
+from ksmedia.status import NEEDS_ROOM, REMOVED, UNSUPPORTED, Status, status_name
 from ksmedia.streaming import ks
 from ksmedia.streaming.ranges import Format, walk_ranges
 
@@ -45,6 +41,12 @@ class Line:
 
     def __str__(self) -> str:
         return f"{self.asked} > {self.answered}"
+
+    @property
+    def is_survey_question(self) -> bool:
+        """One that only learns what pins there are."""
+        about_pins = self.asked.startswith(("GET PIN_", "GET VIDEOCONTROL_CAPS"))
+        return about_pins and "DATAINTERSECTION" not in self.asked
 
     def is_get_of_other_than(self, subjects: Collection[str]) -> bool:
         other = self.control is not None and self.control.sdk_name not in subjects
@@ -121,6 +123,8 @@ class _Writer:
                 self._events[answer.handle] = control_of(call)
             case calls.QueueRead() if ok:
                 self._reads[answer.handle] = call.handle
+            case calls.QueueRead() if answer.status == Status.NOT_IN_ADAPTER:
+                pass
             case calls.IsPresent() if ok:
                 pass
             case calls.Close() if ok and call.handle not in self._names:
@@ -134,6 +138,8 @@ class _Writer:
                 took = milliseconds(answer.at - last.at)
                 last.answered += f", completed in {took}" if ok else f", no event within {took}"
                 last.is_set = False
+            case calls.WaitRead() if not call.timeout and answer.status == Status.WAIT_TIMEOUT:
+                pass
             case calls.WaitRead() if ok:
                 self._add_frame(self._reads.get(call.handle, 0), answer)
             case _:
@@ -147,9 +153,12 @@ class _Writer:
     def _folds_pin_call(self, call: calls.Ioctl, answer: Answer) -> bool:
         """A pin's steps from state to state make one line, and asking for its framing none."""
         target = ks.Identifier.unpack(call.request)
-        if target.Set != guids.KSPROPSETID_Connection:
+        is_connection = target.Set == guids.KSPROPSETID_Connection
+        if not is_connection and target.Set != guids.KSPROPSETID_StreamInterface:
             return False
-        if target.Id != ks.ConnectionProperty.STATE:
+        if is_connection and target.Id == ks.ConnectionProperty.DATAFORMAT:
+            return False
+        if not is_connection or target.Id != ks.ConnectionProperty.STATE:
             return answer.status in (Status.SUCCESS, *NEEDS_ROOM, *UNSUPPORTED)
         start = f"SET {self._name(call.handle)} to "
         last = self.lines[-1] if self.lines else Line("", "")
@@ -233,6 +242,10 @@ class _Writer:
         if name == "PIN_DATAINTERSECTION":
             asked += f", {next(walk_ranges(call.request[ks.PinRequest.sizeof() :]), '')}"
             answered = _format_text(reply) if reply else answered
+        elif name == "CONNECTION_DATAFORMAT" and reply:
+            answered = _format_text(reply)
+        elif name == "VIDEOCONTROL_CAPS":
+            asked += f" pin {ks.VideoControlMode.unpack(call.request).StreamIndex}"
         elif name == "CONNECTION_STATE" and is_set:
             state = ks.State(int.from_bytes(call.output, "little"))
             asked = f"SET {self._name(call.handle)} to {state.name}"

@@ -1,6 +1,5 @@
 """What `import ksconform` offers. These names keep working from release to release."""
 
-from ksmedia.registry import CameraInterface, RegistryKey, RegistryValue
 from adapters.contract import check_adapter
 from adapters.seam import Adapter, DeviceInfo, DeviceUnavailableError, Opened, Reply
 from adapters.simulator import Simulator, load_camera
@@ -13,6 +12,7 @@ from ksmedia.controls.settings import Setting
 from ksmedia.controls.table import BY_NAME
 from ksmedia.errors import InputError
 from ksmedia.profiles.structures import Profile, ProfileSources
+from ksmedia.registry import CameraInterface, RegistryKey, RegistryValue
 from ksmedia.status import Status
 from ksmedia.streaming.grid import crop_grid, output_grid
 from ksmedia.streaming.ks import Identifier, Role, State

@@ -103,7 +103,13 @@ def run(config: Path | None, resume: Path | None, **flags: Any) -> None:
 @_waivers
 @_baseline
 @_strict
-def lint(files: list[Path], out: Path | None, waivers: str | None, baseline: str | None, strict: bool | None) -> None:
+def lint(
+    files: list[Path],
+    out: Path | None,
+    waivers: str | None,
+    baseline: str | None,
+    strict: bool | None,
+) -> None:
     """Judge the profiles in a package's INF, INX and .reg files."""
     from ksconform.commands.lint import lint_files
 
@@ -147,7 +153,12 @@ def doctor(device: str | None, request_timeout: float | None) -> None:
 @_unsafe
 @_fresh
 @_strict
-@option("--tries", metavar="N", type=click.IntRange(min=1), help="Of each failure on a live device. Default: as its rate calls for.")
+@option(
+    "--tries",
+    metavar="N",
+    type=click.IntRange(min=1),
+    help="Of each failure on a live device. Default: as its rate calls for.",
+)
 def replay(
     files: list[Path],
     device: str | None,

@@ -1,16 +1,15 @@
 """What `run`, `lint` and `replay` do with a report: waive, compare, write and show."""
 
-from reports.grouping import group_findings
-from conformance.engine.catalogue import one_cause_rules
 from collections.abc import Mapping
 from datetime import UTC, date, datetime
 from pathlib import Path
 
 from rich.console import Console
 
-from conformance.engine.catalogue import catalogue
+from conformance.engine.catalogue import catalogue, one_cause_rules
 from conformance.engine.options import suite_version
 from reports.compare import apply_baseline
+from reports.grouping import group_findings
 from reports.host import host_facts
 from reports.output import claim_folder, write_outputs
 from reports.record import DeviceReport, Report, Verdict, read_report, verdict_of

@@ -1,9 +1,7 @@
 """The certificate of a build, and the manifest that ties it to its evidence."""
 
-from collections.abc import Iterable, Iterator
-from reports.record import Coverage, DeviceReport, Level, Result
 import hashlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 import msgspec
@@ -11,7 +9,7 @@ from msgspec import Struct
 
 from ksmedia.errors import InputError
 from reports.output import is_evidence
-from reports.record import Outcome, Report, Verdict, tally
+from reports.record import Coverage, DeviceReport, Level, Outcome, Report, Result, Verdict, tally
 
 FORMAT = 1
 MANIFEST, CERTIFICATE = "manifest.json", "certificate.json"
@@ -66,7 +64,9 @@ class Certificate(Struct):
 def refusals(report: Report, rules: Collection[str]) -> list[str]:
     """Empty only for a whole run on live hardware in which enough was seen and no must failed."""
     reasons = [
-        f"{device.title}: {ground}" for device in report.devices for ground in _grounds(device, rules)
+        f"{device.title}: {ground}"
+        for device in report.devices
+        for ground in _grounds(device, rules)
     ]
     return reasons or ["the run did not pass"] * (report.verdict is not Verdict.PASS)
 

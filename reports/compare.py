@@ -1,12 +1,12 @@
 """Two reports side by side: for `diff`, and for a baseline."""
 
-from reports.grouping import ungrouped
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import msgspec
 
 from ksmedia.controls.model import SDK_PREFIX
+from reports.grouping import ungrouped
 from reports.record import FINDINGS, UNCHECKED, DeviceReport, Outcome, Report, Result, verdict_of
 
 _BROKEN = (*FINDINGS, Outcome.WAIVED)

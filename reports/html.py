@@ -1,7 +1,5 @@
 """The report as one self-contained page: what the templates are given, and how they are filled."""
 
-from reports.grouping import ungrouped
-from reports.text import coverage_text
 import base64
 import hashlib
 import re
@@ -13,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from ksmedia.controls.model import SDK_PREFIX
 from reports import plots
+from reports.grouping import ungrouped
 from reports.record import (
     FINDINGS,
     UNCHECKED,
@@ -24,7 +23,7 @@ from reports.record import (
     by_rule,
     verdict_of,
 )
-from reports.text import details, outcome_word, printable
+from reports.text import coverage_text, details, outcome_word, printable
 
 if TYPE_CHECKING:
     from jinja2 import Environment

@@ -1,7 +1,5 @@
 """A report on a terminal or in a CI log. Outside text reaches it only through `printable`."""
 
-from reports.text import counted, coverage_text
-from reports.record import Coverage
 import errno
 import os
 import sys
@@ -16,8 +14,18 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from reports.record import FINDINGS, DeviceReport, Outcome, Report, Result, Verdict, by_rule, worst
-from reports.text import details, headline, outcome_word, printable
+from reports.record import (
+    FINDINGS,
+    Coverage,
+    DeviceReport,
+    Outcome,
+    Report,
+    Result,
+    Verdict,
+    by_rule,
+    worst,
+)
+from reports.text import counted, coverage_text, details, headline, outcome_word, printable
 
 _STYLES = {
     "failed": "bold red",

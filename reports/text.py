@@ -1,14 +1,13 @@
 """Plain text for a result, shared by every rendering."""
 
-from ksmedia.controls.model import SDK_PREFIX
-from reports.record import Coverage
 import os
 import re
 import shlex
 import unicodedata
 from pathlib import Path
 
-from reports.record import Level, Outcome, Result
+from ksmedia.controls.model import SDK_PREFIX
+from reports.record import Coverage, Level, Outcome, Result
 
 # Control characters, text direction overrides, surrogates and the line and paragraph separators.
 _HIDDEN = frozenset({"Cc", "Cf", "Cs", "Cn", "Zl", "Zp"})

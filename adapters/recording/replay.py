@@ -1,10 +1,9 @@
 """The channel that answers from a recording."""
 
-from adapters.calls import NotRecordedError
 from collections.abc import Sequence
 
 from adapters import calls
-from adapters.calls import Answer, Call, Exchange, UnansweredError
+from adapters.calls import Answer, Call, Exchange, NotRecordedError
 from adapters.transcript import transcript
 from ksmedia import guids
 from ksmedia.controls.extended import Header

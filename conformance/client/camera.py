@@ -1,9 +1,9 @@
 """The camera as a rule sees it, for the length of one case."""
 
-from adapters.transcript import transcript
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
+from adapters.transcript import transcript
 from conformance.client.controls import Controls
 from conformance.client.errors import (
     CallFailed,
@@ -29,7 +29,7 @@ class Camera:
     def __init__(self, link: Link, facts: Survey, reference: str = "") -> None:
         self.link = link
         self.facts = facts
-        self.filter = Filter(link, reference)
+        self.filter = Filter(link, reference, self._start_video_for)
         self.controls = Controls(facts, self.filter, self.pin, self.stream)
         self.cited: list[str] = []  # calls of the survey on which this case rests
         self.notes: list[str] = []  # what an informative rule saw
@@ -65,6 +65,10 @@ class Camera:
         self.filter.close()
         self._start = len(self.link.trace)
 
+    def shown_by_calls_before(self, end: int, found: Violation) -> Violation:
+        self._spans[found] = self._start, end
+        return found
+
     def set_aside(self, found: Violation) -> None:
         """Report a fault, and go on with the case."""
         self.other_faults.append((found, self.calls_showing(found)))
@@ -73,6 +77,7 @@ class Camera:
         """Without those of a simpler try that found nothing, or GETs of unconcerned controls."""
         lines = transcript(self.link.trace[slice(*self._spans.get(found, (self._start, None)))])
         concerned = {found.subject, *found.controls}
+        lines = [each for each in lines[:-1] if not each.is_survey_question] + lines[-1:]
         if found.controls:
             lines = [each for each in lines if not each.is_get_of_other_than(concerned)]
         return (*self.cited, *map(str, lines))
@@ -82,14 +87,35 @@ class Camera:
         if pin in self.filter.pins:
             return self.filter.pins[pin]
         tried = self.facts.cheap_ranges(pin)[:_FORMATS_TRIED]
+        undisturbed = not self.filter.pins and not self.controls.touched
         for found in tried:
             if not self.filter.try_create(pin, found.as_format()):
                 return self.filter.pins[pin]
-        undisturbed = not self.filter.pins and not self.controls.touched
         if undisturbed and any(map(self.facts.is_sound, tried)):
-            observed = self.link.lines()[-1]
+            observed = next(line for line in reversed(self.link.lines()) if "create" in line)
             raise CallFailed(Symptom.PIN_REFUSED, "the default format creates a pin", observed)
         raise CannotLook(f"pin {pin} could not be created")
+
+    def _start_video_for(self, pin: int) -> None:
+        """Some still pins connect, or run, only beside a running capture pin."""
+        if any(factory.id == pin and factory.dependent for factory in self.facts.pins):
+            self.try_to_stream(Role.CAPTURE, Role.PREVIEW)
+
+    def try_to_stream(self, *roles: Role) -> Pin | None:
+        """Run a pin for the sake of something else. Why it does not is another rule's matter."""
+        for factory in self.facts.pins_of(*roles)[:1]:
+            try:
+                return self.run(self.pin(factory.id))
+            except Hang:
+                raise
+            except (CannotLook, Violation):
+                self.filter.close_pin(factory.id)
+        return None
+
+    @property
+    def running_video(self) -> list[Pin]:
+        video = {factory.id for factory in self.facts.pins_of(Role.PREVIEW, Role.CAPTURE)}
+        return [p for p in self.filter.pins.values() if p.id in video and p.state is State.RUN]
 
     def pin_of(self, *roles: Role) -> Pin:
         factories = self.facts.pins_of(*roles)
@@ -106,8 +132,5 @@ class Camera:
 
     def stream(self) -> Pin:
         """A running video pin."""
-        video = {factory.id for factory in self.facts.pins_of(Role.PREVIEW, Role.CAPTURE)}
-        for pin in self.filter.pins.values():
-            if pin.id in video and pin.state is State.RUN:
-                return pin
-        return self.run(self.pin_of(Role.PREVIEW, Role.CAPTURE))
+        running = self.running_video
+        return running[0] if running else self.run(self.pin_of(Role.PREVIEW, Role.CAPTURE))

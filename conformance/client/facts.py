@@ -6,14 +6,15 @@ from functools import cached_property
 
 from adapters.calls import Answer
 from adapters.seam import DeviceInfo
-from conformance.client.errors import EndOfCase, Unsupported, Violation
-from conformance.client.filters import PinFactory
+from conformance.client.errors import CannotLook, EndOfCase, Unsupported, Violation
+from conformance.client.factories import PinFactory
 from ksmedia.controls.extended import HEADER_SIZE, Header
 from ksmedia.controls.model import Control
 from ksmedia.controls.settings import RawSet, Reading, Setting
 from ksmedia.layout import Hex
 from ksmedia.profiles.structures import ProfileSources
-from ksmedia.streaming.ks import Role
+from ksmedia.registry import plug_ins
+from ksmedia.streaming.ks import ROLES, Role
 from ksmedia.streaming.ranges import DataRange, RangeRef
 
 
@@ -49,6 +50,19 @@ class Survey(ABC):
     pins: tuple[PinFactory, ...] = ()
     offers: dict[str, Offer] = field(default_factory=dict)
     unreadable: dict[str, tuple[EndOfCase, tuple[str, ...]]] = field(default_factory=dict)
+    not_implemented: list[str] = field(default_factory=list)  # controls that are absent by error 1
+    route_problem: str = ""  # why this adapter's GETs do not get through
+
+    @cached_property
+    def plug_ins(self) -> tuple[str, ...]:
+        """What stands between applications and this filter."""
+        return plug_ins(self.sources.interface) if self.sources.interface else ()
+
+    def absence(self, what: str) -> EndOfCase:
+        """What the filter lacks, the camera may still have."""
+        if self.plug_ins:
+            return CannotLook(f"{what}, but {self.plug_ins[0]} may supply it")
+        return Unsupported(what)
 
     # The client judges nothing, so it asks the rules what is fit to work with.
     @abstractmethod
@@ -66,7 +80,7 @@ class Survey(ABC):
             return self.offers[name]
         if name in self.unreadable:
             raise self.unreadable[name][0].with_traceback(None)
-        raise Unsupported(f"the driver does not offer {name}")
+        raise self.absence(f"the driver does not offer {name}")
 
     def has(self, name: str) -> bool:
         """Whether the driver claims the control, even if it cannot be read."""
@@ -87,7 +101,8 @@ class Survey(ABC):
         return RawSet(setting.control, header, Hex(payload))
 
     def pins_of(self, *roles: Role) -> list[PinFactory]:
-        return [pin for role in roles for pin in self.pins if pin.role is role]
+        named_first = sorted(self.pins, key=lambda pin: pin.category not in ROLES)
+        return [pin for role in roles for pin in named_first if pin.role is role]
 
     def range(self, ref: RangeRef) -> DataRange:
         if ref.pin >= len(self.pins) or ref.index >= len(self.pins[ref.pin].ranges):
@@ -104,7 +119,7 @@ class Survey(ABC):
 
     def cheap_ranges(self, pin: int) -> list[DataRange]:
         """The pin's ranges that make formats, from the best one for a quick stream."""
-        usable = [(ref, r) for ref, r in self.ranges.items() if ref.pin == pin and r.makes_formats]
+        usable = [(ref, r) for ref, r in self.ranges.items() if ref.pin == pin and r.is_for_anyone]
 
         def cost(entry: tuple[RangeRef, DataRange]) -> tuple[bool, int, int]:
             ref, found = entry

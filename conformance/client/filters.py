@@ -1,43 +1,34 @@
-"""An open filter and its pin factories."""
+"""An open filter, with its pins and events."""
 
-from dataclasses import dataclass
-from uuid import UUID
+from collections.abc import Callable
 
 from adapters import calls
 from adapters.calls import Answer
-from conformance.client.errors import CallFailed, CannotLook, Symptom
+from conformance.client.errors import CannotLook
+from conformance.client.factories import (
+    PinFactory,
+    instances,
+    pin_request,
+    read_factories,
+    read_ranges,
+)
 from conformance.client.link import Link, identifier
 from conformance.client.pins import Pin
 from ksmedia import guids
-from ksmedia.errors import MalformedError
 from ksmedia.layout import Hex
-from ksmedia.status import IN_USE, status_name
+from ksmedia.status import IN_USE, Status
 from ksmedia.streaming import ks
-from ksmedia.streaming.ks import PinProperty, Role
-from ksmedia.streaming.ranges import DataRange, Format, walk_ranges
+from ksmedia.streaming.ks import PinProperty
+from ksmedia.streaming.ranges import DataRange, Format
 
-_MAX_PINS = 256
 _FORMAT_ROOM = 512
-
-
-@dataclass(frozen=True)
-class PinFactory:
-    id: int
-    category: UUID | None
-    streams: bool  # a client can create it and read from it
-    ranges: tuple[DataRange, ...]
-    damage: str  # what is wrong with the range list after `ranges`
-    evidence: tuple[str, ...]
-
-    @property
-    def role(self) -> Role | None:
-        return ks.ROLES.get(self.category) if self.category and self.streams else None
 
 
 class Filter:
     """Opens on first use, so that a case which needs no call makes none."""
 
-    def __init__(self, link: Link, reference: str = "") -> None:
+    def __init__(self, link: Link, reference: str, before_creating: Callable[[int], None]) -> None:
+        self._before_creating = before_creating
         self.link = link
         self.pins: dict[int, Pin] = {}
         self._reference = reference
@@ -51,59 +42,38 @@ class Filter:
         return self._handle
 
     def factories(self) -> tuple[PinFactory, ...]:
-        request = identifier(guids.KSPROPSETID_Pin, PinProperty.CTYPES, ks.KSPROPERTY_TYPE_GET)
-        answer = self.link.request(self.handle, request, room=4)
-        count = _number(answer)
-        if count is None or count > _MAX_PINS:
-            self.link.rule_out_bench(answer.status)
-            raise CallFailed(
-                Symptom.MALFORMED_REPLY, "the number of pin factories", self.link.lines()[-1]
-            )
-        return tuple(self.factory(pin) for pin in range(count))
-
-    def factory(self, pin: int) -> PinFactory:
-        def ask(item: PinProperty, room: int) -> Answer:
-            return self.link.request(self.handle, _pin_request(item, pin), room=room)
-
-        flow = _number(ask(PinProperty.DATAFLOW, 4))
-        kind = _number(ask(PinProperty.COMMUNICATION, 4))
-        named = ask(PinProperty.CATEGORY, 16)
-        category = UUID(bytes_le=bytes(named.data)) if len(named.data) == 16 else None
-        sinks = (ks.KSPIN_COMMUNICATION_SINK, ks.KSPIN_COMMUNICATION_BOTH)
-        streams = flow == ks.KSPIN_DATAFLOW_OUT and kind in sinks
-        ranges, damage = self.ranges(pin) if streams else ((), "")
-        if flow is None or kind is None:
-            damage = "DATAFLOW or COMMUNICATION gave no value"
-        evidence = self.link.lines(len(self.link.trace) - 1)
-        return PinFactory(pin, category, streams, ranges, damage, evidence)
+        return read_factories(self.link, self.handle)
 
     def ranges(
         self, pin: int, item: PinProperty = PinProperty.DATARANGES
     ) -> tuple[tuple[DataRange, ...], str]:
-        """The ranges that can be read, and what is wrong with the rest."""
-        _, answer = self.link.sized_request(self.handle, _pin_request(item, pin))
-        if answer.status:
-            self.link.rule_out_bench(answer.status)
-            return (), f"the request for its ranges gave {status_name(answer.status)}"
-        ranges = []
-        try:
-            for found in walk_ranges(answer.data):
-                ranges.append(found)
-        except MalformedError as error:
-            return tuple(ranges), str(error)
-        return tuple(ranges), ""
+        return read_ranges(self.link, self.handle, pin, item)
 
     def intersect(self, pin: int, wanted: DataRange) -> tuple[Answer, Answer]:
         """The answers to the size probe and to the request itself."""
-        request = _pin_request(PinProperty.DATAINTERSECTION, pin) + wanted.as_list()
+        request = pin_request(PinProperty.DATAINTERSECTION, pin) + wanted.as_list()
         return self.link.sized_request(self.handle, request, least=_FORMAT_ROOM)
 
     def try_create(self, pin: int, wanted: Format) -> int:
         """Create the pin, in place of any earlier instance. Gives the status."""
         self.close_pin(pin)
+        before = set(self.pins)
+        self._before_creating(pin)
+        status = self._create(pin, wanted)
+        if status and self.pins.keys() - before:  # the pin that was to help may be in the way
+            for helper in self.pins.keys() - before:
+                self.close_pin(helper)
+            status = self._create(pin, wanted)
+        if status == Status.INVALID_DEVICE_STATE:
+            count = instances(self.link, self.handle, pin, PinProperty.GLOBALCINSTANCES)
+            if count and 0 < count.PossibleCount <= count.CurrentCount:
+                self.rule_out_contention(Status.BUSY, pin)
+        self.rule_out_contention(status, pin)
+        return status
+
+    def _create(self, pin: int, wanted: Format) -> int:
         connect = ks.PinConnect(PinId=pin).pack() + wanted.raw
         answer = self.link.send(calls.CreatePin(self.handle, Hex(connect)))
-        self.rule_out_contention(answer.status, pin)
         if not answer.status:
             self.pins[pin] = Pin(self.link, pin, answer.handle, wanted, self.rule_out_contention)
         return answer.status
@@ -145,14 +115,3 @@ class Filter:
     def _disable_events(self, handle: int) -> None:
         for key in [key for key in self._events if key[0] == handle]:
             self.link.close(self._events.pop(key))
-
-
-def _pin_request(item: PinProperty, pin: int) -> bytes:
-    target = ks.Identifier(guids.KSPROPSETID_Pin, item, ks.KSPROPERTY_TYPE_GET)
-    return ks.PinRequest(target, pin).pack()
-
-
-def _number(answer: Answer) -> int | None:
-    if answer.status or len(answer.data) != 4:
-        return None
-    return int.from_bytes(answer.data, "little")

@@ -1,17 +1,15 @@
 """The calls of one case: traced, and screened for hangs and bench trouble."""
 
-from adapters.calls import NotRecordedError
-from conformance.client.errors import NotRecorded
 from dataclasses import dataclass, field
 from functools import cache
 from threading import Event
 from uuid import UUID
 
 from adapters import calls
-from adapters.calls import Answer, Call, Channel, Exchange, UnansweredError
+from adapters.calls import Answer, Call, Channel, Exchange, NotRecordedError, UnansweredError
 from adapters.seam import DeviceInfo
 from adapters.transcript import control_of, transcript
-from conformance.client.errors import BenchFault, Hang, NotRun, Symptom
+from conformance.client.errors import BenchFault, Hang, NotRecorded, NotRun, Symptom
 from ksmedia.layout import Hex
 from ksmedia.status import IN_USE, NEEDS_ROOM, REMOVED, Status, status_name
 from ksmedia.streaming import ks

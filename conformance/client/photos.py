@@ -7,7 +7,7 @@ from fractions import Fraction
 from msgspec import Struct
 
 from conformance.client.camera import Camera
-from conformance.client.errors import CannotLook, Hang, Violation
+from conformance.client.errors import CannotLook, NotRecorded
 from conformance.client.link import identifier
 from conformance.client.pins import Burst, Pin
 from ksmedia import guids
@@ -25,6 +25,7 @@ from ksmedia.streaming.video import Size
 FRAMES = 7
 _VARIABLE_FRAMES = 2
 _RANGES_TRIED = 4
+_PREVIEW_WAIT = ks.SECOND // 2
 
 
 class Refused(CannotLook):
@@ -56,7 +57,7 @@ def ranges_with(camera: Camera, role: Role, size: Size) -> list[tuple[int, DataR
         if damage:
             raise CannotLook(f"the ranges of pin {factory.id} cannot be read")
         for index, each in enumerate(ranges):
-            if each.makes_formats and (each.size == size or output_grid(each.caps).holds(size)):
+            if each.is_for_anyone and (each.size == size or output_grid(each.caps).holds(size)):
                 sized = each.changed(Proposal(RangeRef(factory.id, index), size))
                 found.append((each.size != size, factory.id, sized))
     return [(pin, sized) for _, pin, sized in sorted(found, key=lambda entry: entry[0])]
@@ -103,7 +104,7 @@ class Photos:
         """Take up to `count` frames, call `meanwhile` while they still come, then stop the pin."""
         camera, pin = self._camera, self._pin
         assert pin
-        self._start_preview()
+        camera.try_to_stream(Role.PREVIEW)  # applications do, and some drivers may count on it
         try:
             self._accepted("starting the photo pin", pin.try_move(State.PAUSE))
         except Refused:
@@ -114,6 +115,7 @@ class Photos:
             self._accepted("starting the photo pin", pin.try_move(State.PAUSE))
         pin.queue_reads()
         self._accepted("running the photo pin", pin.try_move(State.RUN))
+        self._set_trigger_time()
         started = camera.link.now
         self._accepted(
             "the trigger", self._trigger(ks.KS_VideoControlFlag_StartPhotoSequenceCapture)
@@ -123,6 +125,11 @@ class Photos:
         self._trigger(ks.KS_VideoControlFlag_StopPhotoSequenceCapture)
         pin.move(State.STOP)
         return Burst(started, frames)
+
+    def starts(self) -> bool:
+        """Whether the pin reaches RUN at all."""
+        assert self._pin
+        return not self._pin.try_move(State.RUN)
 
     def shoot_variable(self) -> Burst:
         return self.shoot(_VARIABLE_FRAMES)
@@ -142,15 +149,14 @@ class Photos:
             self._camera.link.rule_out_bench(status)
             raise Refused(f"{what} gave {status_name(status)}")
 
-    def _start_preview(self) -> None:
-        """Applications always preview during a sequence, and some drivers may count on it."""
-        for factory in self._camera.facts.pins_of(Role.PREVIEW)[:1]:
-            try:
-                self._camera.run(self._camera.pin(factory.id))
-            except Hang:
-                raise
-            except (CannotLook, Violation):
-                self._camera.filter.close_pin(factory.id)
+    def _set_trigger_time(self) -> None:
+        """Only the driver's own timestamps are sure to be on the driver's clock."""
+        camera = self._camera
+        if "PHOTOTRIGGERTIME" in camera.facts.offers:
+            with suppress(NotRecorded):
+                times = (pin.next_time(_PREVIEW_WAIT) for pin in camera.running_video[:1])
+                time = max(next(times, None) or 1, 1)
+                camera.controls.set(Setting.of("PHOTOTRIGGERTIME", 1, extended.Value(time)))
 
     def _trigger(self, mode: int) -> int:
         assert self._pin

@@ -2,29 +2,31 @@
 
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
-from functools import partial
 from typing import NamedTuple
 
 from adapters import calls
 from adapters.transcript import frame_time
-from conformance.client.errors import CallFailed, CannotLook, Symptom
+from conformance.client.errors import CallFailed, CannotLook, EndOfCase, NotRecorded, Symptom
+from conformance.client.framing import Framing, read_framing
 from conformance.client.link import Link, identifier
 from ksmedia import guids
-from ksmedia.status import status_name
+from ksmedia.status import Status, status_name
 from ksmedia.streaming import ks
 from ksmedia.streaming.ks import ConnectionProperty, State
 from ksmedia.streaming.ranges import Format, frame_room
 
-_MOST_READS = 8
+_MOST_READS = 64
+_EMPTY_READS = 8
 _LARGEST_FRAME = 512 * 2**20
-_stalled = partial(CallFailed, Symptom.PIN_DOES_NOT_STREAM)
 
 
 class Frame(NamedTuple):
     time: int | None  # the driver's timestamp
     arrived: int
     ends_sequence: bool
+    number: int = 0  # FrameCompletionNumber
 
 
 class Burst(NamedTuple):
@@ -43,7 +45,7 @@ class Burst(NamedTuple):
         first, last = self.frames[0], self.frames[-1]
         if first.time is not None and last.time is not None and last.time > first.time:
             return last.time - first.time
-        return max(1, last.arrived - self.started)
+        return max(1, max(frame.arrived for frame in self.frames) - self.started)
 
     @property
     def times(self) -> tuple[int, ...]:
@@ -77,6 +79,8 @@ class Pin:
         self._link = link
         self._rule_out_contention = rule_out_contention
         self._reads: deque[int] = deque()
+        self._framing = Framing()
+        self._header_too_short = False
 
     def try_move(self, goal: State) -> int:
         """Step to a state. Gives the status of the step that was refused, else 0."""
@@ -89,7 +93,7 @@ class Pin:
 
     def move(self, goal: State) -> None:
         if self.try_move(goal):
-            raise _stalled(f"the pin reaches {goal.name}", self._link.lines()[-1])
+            raise self._stalled(f"the pin reaches {goal.name}", self._link.lines()[-1])
 
     def _step(self, state: State) -> int:
         request = self._property(ConnectionProperty.STATE, ks.KSPROPERTY_TYPE_SET)
@@ -102,27 +106,56 @@ class Pin:
 
     def queue_reads(self) -> None:
         """As many as the pin's framing asks for. More can crash a driver."""
-        for _ in range(self._framing() - len(self._reads)):
-            self._queue_read()
+        self._framing = read_framing(self._link, self.handle)
+        for _ in range(min(self._framing.reads, _MOST_READS) - len(self._reads)):
+            try:
+                self._queue_read()
+            except NotRecorded:
+                if not self._reads:
+                    raise
+                return
 
     def collect(self, count: int, patience: int = 0) -> list[Frame]:
-        """Up to `count` frames: fewer if one does not come or a sequence ends."""
+        """Up to `count` frames, in the driver's order: fewer if one does not come or a sequence ends."""
         frames: list[Frame] = []
-        for _ in range(count + _MOST_READS):  # some reads come back empty
-            wait = calls.WaitRead(self._reads[0], self._link.device.timeout + patience)
-            answer = self._link.send(wait)
-            if answer.status or len(answer.data) < ks.StreamHeader.sizeof():
-                self._link.rule_out_bench(answer.status)
-                break
-            self._reads.popleft()
-            header = ks.StreamHeader.unpack(answer.data)
-            ends = bool(header.OptionsFlags & ks.KSSTREAM_HEADER_OPTIONSF_ENDOFPHOTOSEQUENCE)
-            if header.DataUsed:
-                frames.append(Frame(frame_time(answer.data), answer.at, ends))
-            if ends or len(frames) == count:
+        for _ in range(count + _EMPTY_READS):
+            frame, used = self._wait(self._reads[0], self._link.device.timeout + patience)
+            frames += [frame] if frame and used else []
+            if not frame or frame.ends_sequence or len(frames) == count:
                 break
             self._queue_read()
-        return frames
+        with suppress(NotRecorded):  # the missing ones may be in reads that were queued later
+            for read in list(self._reads) if len(frames) < count else ():
+                frame, used = self._wait(read, 0)
+                frames += [frame] if frame and used else []
+        return _in_order(frames)[:count]
+
+    def next_time(self, timeout: int) -> int | None:
+        """The timestamp of the next frame, if one comes soon and has one."""
+        frame, _ = self._wait(self._reads[0], timeout) if self._reads else (None, 0)
+        if frame:
+            self._queue_read()
+        return frame.time if frame else None
+
+    def _wait(self, read: int, timeout: int) -> tuple[Frame | None, int]:
+        """A completed read, and the bytes that it holds."""
+        answer = self._link.send(calls.WaitRead(read, timeout))
+        if answer.status or len(answer.data) < ks.StreamHeader.sizeof():
+            self._link.rule_out_bench(answer.status)
+            return None, 0
+        self._reads.remove(read)
+        header, start = ks.StreamHeader.unpack(answer.data), ks.StreamHeader.sizeof()
+        ends = bool(header.OptionsFlags & ks.KSSTREAM_HEADER_OPTIONSF_ENDOFPHOTOSEQUENCE)
+        info = ks.FrameInfo.unpack(answer.data[start:].ljust(ks.FrameInfo.sizeof(), b"\0"))
+        frame = Frame(frame_time(answer.data), answer.at, ends, info.FrameCompletionNumber)
+        return frame, header.DataUsed
+
+    def _stalled(self, expected: str, observed: str) -> EndOfCase:
+        if self._header_too_short:
+            return CannotLook(
+                f"the adapter cannot send the stream header that pin {self.id} asks for"
+            )
+        return CallFailed(Symptom.PIN_DOES_NOT_STREAM, expected, observed)
 
     def measure(self, count: int) -> Burst:
         """Run a video pin and take `count` frames."""
@@ -133,7 +166,7 @@ class Pin:
         self.move(State.RUN)
         frames = self.collect(count)
         if len(frames) < count:
-            raise _stalled(
+            raise self._stalled(
                 f"pin {self.id} delivers frames in RUN", f"{len(frames)} of {count} came"
             )
         return Burst(started, frames)
@@ -154,30 +187,30 @@ class Pin:
         if self.format.is_uncompressed and bitmap:
             size = max(size, frame_room(bitmap.size, bitmap.biBitCount))
         size = size or frame_room(self.format.size, 32)
-        if size > _LARGEST_FRAME:
-            raise CannotLook(f"{self.format} claims frames of {size} bytes")
-        answer = self._link.send(calls.QueueRead(self.handle, size))
+        roomy = max(size, self._framing.frame_size)
+        if roomy > _LARGEST_FRAME:
+            raise CannotLook(f"{self.format} claims frames of {roomy} bytes")
+        try:
+            answer = self._link.send(calls.QueueRead(self.handle, roomy, self._framing.header_size))
+        except NotRecorded:
+            answer = self._link.send(calls.QueueRead(self.handle, size))
+        if answer.status == Status.NOT_IN_ADAPTER:
+            self._header_too_short = True
+            answer = self._link.send(calls.QueueRead(self.handle, roomy))
         if answer.status:
             self._link.rule_out_bench(answer.status)
-            raise _stalled(f"pin {self.id} takes a read", status_name(answer.status))
+            raise self._stalled(f"pin {self.id} takes a read", status_name(answer.status))
         self._reads.append(answer.handle)
-
-    def _framing(self) -> int:
-        for item, room, offset in (
-            (
-                ConnectionProperty.ALLOCATORFRAMING_EX,
-                ks.FRAMING_EX_SIZE,
-                ks.FRAMING_EX_FRAMES_OFFSET,
-            ),
-            (ConnectionProperty.ALLOCATORFRAMING, ks.AllocatorFraming.sizeof(), 8),
-        ):
-            request = self._property(item, ks.KSPROPERTY_TYPE_GET)
-            _, answer = self._link.sized_request(self.handle, request, least=room)
-            if not answer.status:
-                frames = int.from_bytes(answer.data[offset : offset + 4], "little")
-                return min(max(frames, 1), _MOST_READS)
-        return 1
 
     @staticmethod
     def _property(item: ConnectionProperty, flags: int) -> bytes:
         return identifier(guids.KSPROPSETID_Connection, item, flags)
+
+
+def _in_order(frames: list[Frame]) -> list[Frame]:
+    """Reads need not complete in the order in which they were queued."""
+    if len({frame.number for frame in frames}) == len(frames):
+        return sorted(frames, key=lambda frame: frame.number)
+    if all(frame.time is not None for frame in frames):
+        return sorted(frames, key=lambda frame: frame.time or 0)
+    return frames

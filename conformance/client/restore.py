@@ -7,10 +7,10 @@ from conformance.client.errors import CannotLook, Hang, Unsupported, Violation
 from ksmedia.controls.extended import FLAG_MASK
 from ksmedia.controls.model import Content
 from ksmedia.controls.settings import Reading, Setting
-from ksmedia.controls.state import as_setting, same_state
+from ksmedia.controls.state import as_setting, limits_of, same_state
 from ksmedia.controls.table import BY_ID, BY_NAME
 from ksmedia.errors import MalformedError
-from ksmedia.streaming.ks import SECOND
+from ksmedia.streaming.ks import SECOND, Role
 
 # With one of these stuck, what later rules see would say nothing about the driver's other parts.
 STEERING = frozenset({"PHOTOMODE", "PROFILE"})
@@ -66,8 +66,13 @@ def _put_back(camera: Camera, name: str) -> bool:
                     camera.stream()
             patience = SECOND // 10 if name in camera.controls.silent else None
             sent = camera.controls.send(step)
+            needs_video = sent.status and not BY_NAME[name].barred and not camera.running_video
+            if needs_video and camera.try_to_stream(Role.PREVIEW, Role.CAPTURE):
+                sent = camera.controls.send(step)
             if not sent.status:
                 camera.controls.signalled(sent, patience)
+            if needs_video:
+                camera.filter.close_pins()
         # No page lets a client take a photo size back, and a gliding zoom is on its way.
         return name in ("MAXVIDFPS_PHOTORES", "ZOOM") or _is_back(camera, first, strict=False)
     except Hang:
@@ -83,6 +88,7 @@ def _is_back(camera: Camera, first: Reading, *, strict: bool = True) -> bool:
         or now.header.Capability != first.header.Capability
         or now.header.Flags & FLAG_MASK
         or camera.facts.new_fault(now)
+        or (limits_of(now) != limits_of(first) and not camera.filter.pins)
     )
     if first.control.content is Content.RATE and not first.payload.strip(b"\0"):
         return not strict  # it never reads 0/0 again once the cap has been lifted

@@ -13,6 +13,7 @@ from conformance.client.errors import (
     CannotLook,
     EndOfCase,
     Hang,
+    NotRecorded,
     NotRun,
     Symptom,
     Unsupported,
@@ -46,6 +47,7 @@ def survey(camera: Camera) -> None:
         for control in CONTROLS:
             surveyor.look_for(control)
         surveyor.look_on_pin_handles()
+        surveyor.rule_out_the_route()
     finally:
         link.restoring = True
         with suppress(NotRun):
@@ -75,15 +77,19 @@ class _Surveyor:
         self._camera = camera
         self._facts = camera.facts
         self._forms = [_COPYING_GET, _PLAIN_GET]
+        self._refusing: dict[str, str] = {}  # they know their size, and refuse both forms of GET
 
     def look_for(self, control: Control, on_pin: int | None = None) -> None:
         link = self._camera.link
         start = len(link.trace)
         try:
             offer = self._read(control, on_pin)
-        except EndOfCase as ending:
+        except EndOfCase as raised:
             if link.device.halted:
                 raise
+            ending = raised
+            if isinstance(ending, NotRecorded) and link.trace[start:]:
+                ending = CannotLook(f"not recorded: what follows '{link.lines(start)[0]}'")
             self._facts.unreadable[control.name] = (ending, link.lines(start))
         else:
             if offer:
@@ -109,6 +115,18 @@ class _Surveyor:
                 self.look_for(control, factory.id)
             self._camera.filter.close_pins()
 
+    def rule_out_the_route(self) -> None:
+        """No page promises that a raw GET hands the driver the caller's header."""
+        facts = self._facts
+        if len(self._refusing) > max(len(facts.offers), 1):
+            facts.route_problem = (
+                f"{len(self._refusing)} controls give their size and refuse both forms of GET with "
+                f"{next(iter(self._refusing.values()))}, so this route may not hand them the "
+                "caller's header. Reach the camera through Media Foundation instead"
+            )
+            for name in self._refusing:
+                facts.unreadable[name] = CannotLook(facts.route_problem), ()
+
     def _read(self, control: Control, on_pin: int | None) -> Offer | None:
         camera = self._camera
         handle = camera.filter.handle if on_pin is None else camera.pin(on_pin).handle
@@ -118,9 +136,11 @@ class _Surveyor:
             support = identifier(group, control.id, ks.KSPROPERTY_TYPE_BASICSUPPORT)
             access = camera.link.request(handle, support, room=4)
             verbs = 0 if access.status else int.from_bytes(access.data, "little")
-            if not verbs or (size_query.status in UNSUPPORTED and verbs & _PLAIN_GET):
+            if size_query.status in UNSUPPORTED and (not verbs or verbs & _PLAIN_GET):
+                if size_query.status == Status.INVALID_FUNCTION and on_pin is None:
+                    self._facts.not_implemented.append(control.name)
                 return None
-            if not verbs & _PLAIN_GET:
+            if verbs and not verbs & _PLAIN_GET:
                 raise _get_failed("a control that can be read", "it offers SET alone", control)
         room = min(max(control.size, size_query.returned), MAX_ROOM)
         route = Route(control, FILTERSCOPE, room, 0, on_pin is not None)
@@ -161,6 +181,8 @@ class _Surveyor:
             symptom = Symptom.WRONG_PIN if control.pins else Symptom.WRONG_FILTER_SCOPE
             return CallFailed(symptom, f"PinId is {scope}", observed, control)
         refusals = ", ".join(status_name(status) for status in sorted(statuses))
+        if size_query.status in (Status.SUCCESS, *NEEDS_ROOM):
+            self._refusing[control.name] = refusals
         return _get_failed("GET gives the header", f"GET gave {refusals}", control)
 
     def _pins_for(self, control: Control) -> list[int]:

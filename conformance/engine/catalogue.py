@@ -3,8 +3,6 @@
 Loading it imports neither pytest nor Hypothesis, so `rules` and `lint` start quickly.
 """
 
-from ksmedia.controls.table import BY_SDK_NAME
-from ksmedia.controls.model import SDK_PREFIX
 import hashlib
 import re
 from collections import Counter
@@ -18,6 +16,8 @@ from typing import Annotated, NamedTuple
 import msgspec
 from msgspec import Meta, Struct
 
+from ksmedia.controls.model import SDK_PREFIX
+from ksmedia.controls.table import BY_SDK_NAME
 from ksmedia.errors import InputError
 from ksmedia.toml_files import read_toml
 from reports.record import FINDINGS, Level, Outcome, Result
@@ -40,6 +40,7 @@ class Rule(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     on_control_page: bool = False  # each control's own page states it
     pages: dict[str, str] = {}  # the page that states it for a control, where that is another
     should_for: tuple[str, ...] = ()  # the controls whose pages only recommend it
+    plug_in_excuses: bool = False  # a driver and its Device MFT may have a way of their own
     one_cause: bool = False  # drivers do this in one place, so all controls make one finding
     of_the_driver: bool = True  # False: passing it shows nothing about a driver
 
@@ -55,7 +56,9 @@ class Rule(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     ) -> Result:
         source, own_pages = self.source, tuple[str, ...]()
         if control := BY_SDK_NAME.get(subject):
-            source = self.pages.get(control.name) or (control.source if self.on_control_page else source)
+            source = self.pages.get(control.name) or (
+                control.source if self.on_control_page else source
+            )
             own_pages = tuple(page for page in control.sources if page != source)
         return Result(
             rule=self.id,
@@ -123,7 +126,9 @@ def catalogue() -> dict[str, Rule]:
             text=re.sub(r"\s+", " ", rule.text).strip(),
             source=rule.source or topic.source,
             subject=rule.subject or topic.subject,
-            of_the_driver=topic.of_the_driver and rule.level is not Level.INFO,
+            of_the_driver=topic.of_the_driver
+            and rule.of_the_driver
+            and rule.level is not Level.INFO,
             needs="" if rule.unchecked else rule.needs or topic.needs,
         )
         for topic in sorted(topics, key=lambda topic: topic.order)

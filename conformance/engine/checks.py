@@ -1,6 +1,5 @@
 """How a rule is written: a function of a camera and one case, and a source of cases."""
 
-from conformance.engine.invariants import Invariant
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar, get_type_hints
@@ -12,6 +11,7 @@ from conformance.client.camera import Camera
 from conformance.client.errors import EndOfCase
 from conformance.client.facts import Survey
 from conformance.engine.catalogue import Rule
+from conformance.engine.invariants import Invariant
 from reports.record import DeviceReport, Result
 
 C = TypeVar("C")

@@ -15,7 +15,9 @@ def count_coverage(device: DeviceReport, tallies: Collection[Tally]) -> None:
         return
     results = [result for result in device.results if catalogue()[result.rule].of_the_driver]
     examined = {result.subject for result in results if result.outcome not in UNCHECKED}
-    streams = {(pin, each) for tally in tallies for pin in tally.frames for each in tally.frames[pin]}
+    streams = {
+        (pin, each) for tally in tallies for pin in tally.frames for each in tally.frames[pin]
+    }
     pins = {pin for pin, _ in streams}
     device.coverage = replace(
         device.coverage,

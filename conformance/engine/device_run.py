@@ -1,15 +1,7 @@
 """One device under test: its survey, its cases and its recording."""
 
-from collections.abc import Iterable
-from adapters.transcript import fatal_request
-from conformance.engine.breaches import Breaches
-from conformance.engine.coverage import count_coverage
-from conformance.engine.findings import merged
-from conformance.engine.invariants import Monitor, Tally
-from conformance.engine.options import Depth
-from conformance.engine.trials import calls_up_to_loss, lost_again
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -29,16 +21,21 @@ from adapters.recording.entries import (
     case_from,
 )
 from adapters.recording.recorder import Recorder
-from conformance.client.errors import BenchFault, EndOfCase, NotRun, Unsupported, Violation
+from adapters.transcript import fatal_request
+from conformance.client.errors import BenchFault, EndOfCase, NotRun, Violation
 from conformance.client.facts import Survey
 from conformance.client.link import Device, Link
 from conformance.client.survey import survey
+from conformance.engine.breaches import Breaches
 from conformance.engine.checks import Check, Rulebook, Subject
-from conformance.engine.findings import Finding, reproduction
+from conformance.engine.coverage import count_coverage
+from conformance.engine.findings import Finding, merged, reproduction
+from conformance.engine.invariants import Monitor, Tally
 from conformance.engine.judgement import Judged, Judgement, Trial
+from conformance.engine.options import Depth
 from conformance.engine.plots import Plots
 from conformance.engine.search import Search, derived_seed
-from conformance.engine.trials import ending_for, run_case
+from conformance.engine.trials import calls_up_to_loss, ending_for, lost_again, run_case
 from ksmedia.errors import InputError
 from ksmedia.profiles.structures import ProfileSources
 from ksmedia.status import Status
@@ -102,7 +99,9 @@ class DeviceRun:
         ]
         for judged, unit in self._breaches.take(check.rule.id):
             start = judged.trial.start if judged.trial and judged.trial.case else None
-            finding = self._finding(check, start.subject if start else judged.result.subject, judged)
+            finding = self._finding(
+                check, start.subject if start else judged.result.subject, judged
+            )
             findings.append(msgspec.structs.replace(finding, unit=unit))
         self._troubled |= {check.rule.id} if self._troubles > troubles else set()
         self._note(RuleEnd(check.rule.id, troubled=check.rule.id in self._troubled))
@@ -262,7 +261,7 @@ class DeviceRun:
                 if any(isinstance(ending, Violation) for ending in endings):
                     link.check_presence()
                 missed = [str(ending) for ending in endings if isinstance(ending, NotRun)]
-                self.trouble = self.trouble or next(iter(missed), "")
+                self.trouble = self.trouble or next(iter(missed), self._facts.route_problem)
             except InputError:
                 raise
             except Exception as error:

@@ -3,12 +3,21 @@
 from collections.abc import Collection, Iterable
 from itertools import chain
 
-import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
 from adapters.calls import Entry, Exchange
-from adapters.recording.entries import DECODER, ENCODER, SURVEY, CaseEnd, CaseStart, Focus, RuleEnd, Session, SessionEnd
+from adapters.recording.entries import (
+    DECODER,
+    ENCODER,
+    SURVEY,
+    CaseEnd,
+    CaseStart,
+    Focus,
+    RuleEnd,
+    Session,
+    SessionEnd,
+)
 from conformance.engine.catalogue import catalogue
 from conformance.engine.invariants import Key, Tally
 from conformance.engine.judgement import Judged, blocked, kind_of

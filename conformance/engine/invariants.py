@@ -36,7 +36,8 @@ class Observer(NamedTuple):
 
 class Invariant(NamedTuple):
     observer: Observer
-    check: Callable[[Any, Any], None]  # of the facts and an observation; its Violation names a rule
+    # Of the facts and an observation. Each violation names its rule and subject.
+    breaches: Callable[[Any, Any], Iterable[Violation]]
 
 
 class Breach(NamedTuple):
@@ -57,7 +58,7 @@ class Tally(Struct):
 class Monitor:
     def __init__(self, invariants: Iterable[Invariant], facts: object) -> None:
         self._facts = facts
-        self._checks: dict[Observer, list[Callable[[Any, Any], None]]] = {}
+        self._checks: dict[Observer, list[Callable[[Any, Any], Iterable[Violation]]]] = {}
         for observer, check in invariants:
             self._checks.setdefault(observer, []).append(check)
         self._judged = lru_cache(maxsize=8192)(self._judge)
@@ -85,10 +86,8 @@ class Monitor:
     def _judge(self, observer: Observer, seen: Observation) -> dict[Key, Violation]:
         found: dict[Key, Violation] = {}
         for check in self._checks[observer]:
-            try:
-                check(self._facts, seen)
-            except Violation as violation:
-                found.setdefault(filed_under(violation), violation.with_traceback(None))
+            for violation in check(self._facts, seen):
+                found.setdefault(filed_under(violation), violation)
         return found
 
     def _differing(self, history: Hashable, found: frozenset[Key]) -> frozenset[Key]:

@@ -9,7 +9,14 @@ import msgspec
 
 from adapters.calls import Exchange
 from adapters.recording.entries import CaseStart
-from conformance.client.errors import BenchFault, CannotLook, EndOfCase, NotRun, Unsupported, Violation
+from conformance.client.errors import (
+    BenchFault,
+    CannotLook,
+    EndOfCase,
+    NotRun,
+    Unsupported,
+    Violation,
+)
 from conformance.engine.blame import filed_under
 from conformance.engine.catalogue import Rule, catalogue
 from conformance.engine.checks import Subject
@@ -55,7 +62,7 @@ def finding_of(key: Key, found: Violation, calls: tuple[str, ...], **members: ob
     result = rule.result(
         rule.when_broken(key[1]), key[1], expected=found.expected, observed=found.observed
     )
-    return msgspec.structs.replace(result, calls=calls, controls=found.controls, **members)
+    return msgspec.structs.replace(result, calls=calls, **members)
 
 
 def blocked(rule: Rule, subject: str, blocker: str, examples: int = 0) -> Result:
@@ -69,29 +76,31 @@ class Judgement:
         self._rule = rule
         self._subject = subject
         self._tries: Counter[bytes | None] = Counter()
-        self._passed: set[bytes | None] = set()
+        self._passed: Counter[bytes | None] = Counter()
         self._notes: dict[str, None] = {}
         self._faults: dict[Key, list[tuple[Violation, Trial]]] = {}
         self._blockers: dict[bytes | None, str] = {}
         self._endings: list[EndOfCase] = []
 
-    def fault_of(self, trial: Trial) -> Key | None:
-        """The rule and subject under which the trial's violation belongs."""
-        return self._key(trial.ending) if isinstance(trial.ending, Violation) else None
+    def faults_of(self, trial: Trial) -> list[Key]:
+        """The rule and subject of each violation in the trial."""
+        found = [violation for violation, _ in trial.other_faults] + [trial.ending]
+        return [self._key(each) for each in found if isinstance(each, Violation)]
 
-    def is_own(self, trial: Trial) -> bool:
-        return (self.fault_of(trial) or ("",))[0] == self._rule.id
+    def is_own(self, fault: Key) -> bool:
+        return fault[0] == self._rule.id
 
     def add(self, trial: Trial) -> None:
         self._tries[trial.case] += 1
-        for found, calls in trial.other_faults:
+        first = {self._key(each[0]): each for each in reversed(trial.other_faults)}
+        for found, calls in first.values():
             self._file(found, replace(trial, calls=calls))
         if isinstance(trial.ending, Violation):
             self._blockers[trial.case] = self._file(trial.ending, trial)[0]
         elif trial.ending:
             self._endings.append(trial.ending)
         else:
-            self._passed.add(trial.case)
+            self._passed[trial.case] += 1
             self._notes.update(dict.fromkeys(trial.notes))
 
     def judged(self) -> list[Judged]:
@@ -102,7 +111,8 @@ class Judgement:
 
     def _key(self, found: Violation) -> Key:
         rule, subject = filed_under(found)
-        return (rule, subject) if rule else (self._rule.id, subject or self._subject.name)
+        is_own = rule in ("", self._rule.id)
+        return (self._rule.id, subject or self._subject.name) if is_own else (rule, subject)
 
     def _file(self, found: Violation, trial: Trial) -> Key:
         self._faults.setdefault(key := self._key(found), []).append((found, trial))
@@ -117,7 +127,8 @@ class Judgement:
             else min(faults, key=lambda fault: (len(fault[1].calls), -showed[fault[1].case]))
         )
         tries = self._tries[shown.case]
-        intermittent = showed[shown.case] < tries and shown.case in self._passed
+        set_aside = sum(t.case == shown.case and not t.ending for _, t in faults)
+        intermittent = self._passed[shown.case] > set_aside
         if intermittent and found.underlying:  # what led up to it need not have mattered
             found = found.underlying
             key = self._key(found)
@@ -129,12 +140,14 @@ class Judgement:
             key,
             found,
             shown.calls,
-            examples=len(self._passed | set(showed)),
+            examples=len({*self._passed, *showed}),
             also_observed=tuple(kinds.values())[1:],
             intermittent=intermittent,
             frequency=Frequency(min(showed[shown.case], tries), tries) if shown.exchanges else None,
         )
-        controls = sorted({name for violation, _ in faults for name in violation.controls})
+        controls = sorted(
+            {name for violation, _ in faults for name in violation.controls} - {key[1]}
+        )
         result = msgspec.structs.replace(result, controls=tuple(controls))
         unexplained = any(not violation.explained_by for violation, _ in faults)
         return Judged(result, shown, None if unexplained else found.explained_by)

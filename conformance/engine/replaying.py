@@ -1,25 +1,22 @@
 """Runs whose cases come from a recording."""
 
-from conformance.client.link import CHANGED_PROCEDURE
-import msgspec
-from adapters.recording.entries import ENCODER, CaseStart
-from conformance.client.errors import CannotLook
-from conformance.engine.judgement import Judged
-from conformance.engine.invariants import Key
 from typing import Any
+
+import msgspec
 
 from adapters.blocklist import Blocklist
 from adapters.calls import Answer, Call, Channel
-from adapters.recording.entries import SURVEY, Session
+from adapters.recording.entries import ENCODER, SURVEY, CaseStart, Session
 from adapters.recording.reader import RecordedCase, Recording
 from adapters.recording.recorder import Recorder
 from adapters.recording.replay import ReplayChannel
-from conformance.client.errors import NotRun, Unsupported
-from conformance.client.link import Device
+from conformance.client.errors import CannotLook, NotRun, Unsupported
+from conformance.client.link import CHANGED_PROCEDURE, Device
 from conformance.engine.checks import Check, Rulebook, Subject
 from conformance.engine.device_run import DeviceRun, Round
 from conformance.engine.findings import Finding
-from conformance.engine.judgement import Judgement, Trial
+from conformance.engine.invariants import Key
+from conformance.engine.judgement import Judged, Judgement, Trial
 
 
 class ReplayRun(DeviceRun):
@@ -142,15 +139,15 @@ class RetestRun(DeviceRun):
         )
         for case in [*cases] * (self._tries if stored else 1):
             judgement.add(trial := self.trial(check, subject.name, case))
-            if self.device.halted or self._shows(judgement.fault_of(trial)):
+            if self.device.halted or self._shows(judgement.faults_of(trial)):
                 break
         return None
 
-    def _shows(self, fault: Key | None) -> bool:
+    def _shows(self, faults: list[Key]) -> bool:
         focus = self._failure.session.focus
         assert focus
         breached = (tally.breached.get(focus.rule, {}) for tally in self.tallies.values())
-        return fault == (focus.rule, focus.subject) or any(focus.subject in b for b in breached)
+        return (focus.rule, focus.subject) in faults or any(focus.subject in b for b in breached)
 
 
 class Switch:

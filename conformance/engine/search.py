@@ -1,21 +1,20 @@
 """Choosing the cases of a live run: the fixed ones, then generated ones, then smaller ones."""
 
-from itertools import cycle, islice
-from math import ceil
-from conformance.engine.invariants import Key
-from conformance.client.errors import Violation
 import hashlib
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from itertools import cycle, islice
+from math import ceil
+from typing import Any, NoReturn
 
 import hypothesis
 from hypothesis import HealthCheck, Phase, Verbosity
 from hypothesis.strategies import SearchStrategy
 
 from adapters.recording.entries import ENCODER
-from conformance.client.errors import BenchFault, Hang, NotRun
+from conformance.client.errors import BenchFault, Hang, NotRun, Violation
 from conformance.engine.checks import Subject
+from conformance.engine.invariants import Key
 from conformance.engine.judgement import Judgement, Trial
 from ksmedia.streaming.ks import SECOND
 
@@ -75,7 +74,9 @@ class Search:
         self._judgement = judgement
         self._timeout = timeout
         self._free = free
-        self._fault_of: dict[bytes, Key | None] = {}
+        self._faults_of: dict[bytes, list[Key]] = {}
+        self._failing: set[bytes] = set()
+        self._made_calls = self._given_up = False
         self._known: set[Key] = set()
         self._cheap: list[Any] = []
         self._trials = 0
@@ -96,49 +97,56 @@ class Search:
 
     def repeat(self, subject: Subject[Any], tries: int, *, thorough: bool) -> None:
         """A `thorough` search gives every subject that many trials, as far as they are cheap."""
+        cases = [*islice(cycle(subject.repeated), tries)]
+        if thorough:
+            cases += islice(cycle(self._cheap), max(0, tries - self._trials - len(cases)))
         with suppress(_Enough):
-            cases = [*islice(cycle(subject.repeated), tries)]
-            if thorough:
-                cases += islice(cycle(self._cheap), max(0, tries - self._trials - len(cases)))
-            for case in cases:
-                if self._known or self._fault_time:
-                    return
-                self._try(subject, case, again=True)
+            for case in cases if not self._given_up else ():
+                if ENCODER.encode(case) not in self._failing:
+                    self._try(subject, case, again=True)
 
     def _try(self, subject: Subject[Any], case: Any, *, again: bool = False) -> None:
-        if self._is_new_fault(case, again=again):
-            while subject.smaller and self._may_shrink:
-                case = next(filter(self._still_fails, subject.smaller(case)), None)
-                if case is None:
-                    break
+        for fault in self._new_faults(case, again=again):
+            self._begin_shrinking(case, fault)
+            smallest = case
+            while subject.smaller and self._may_shrink and smallest is not None:
+                smallest = next(filter(self._still_fails, subject.smaller(smallest)), None)
             self._end_shrinking()
 
     def _property(self, case: Any) -> None:
-        if self._still_fails(case) if self._shrinking else self._is_new_fault(case):
+        if self._shrinking:
+            if self._still_fails(case):
+                raise _Fails
+        elif faults := self._new_faults(case):
+            self._begin_shrinking(case, faults[0])
             raise _Fails
 
-    def _is_new_fault(self, case: Any, *, again: bool = False) -> bool:
+    def _new_faults(self, case: Any, *, again: bool = False) -> list[Key]:
         """Hypothesis gets one answer for a case, so it never sees a flaky test."""
-        if ENCODER.encode(case) in self._fault_of and not again:
-            return False
+        key = ENCODER.encode(case)
+        if key in self._faults_of and not again:
+            return []
         trial = self._trial(case)
-        fault = self._fault_of[ENCODER.encode(case)] = self._judgement.fault_of(trial)
-        if not trial.ending and trial.exchanges and trial.duration <= _CHEAP and not again:
+        faults = self._faults_of[key] = self._judgement.faults_of(trial)
+        own = any(map(self._judgement.is_own, faults))
+        if own or trial.ending:
+            self._failing.add(key)
+        elif trial.exchanges and trial.duration <= _CHEAP and not again:
             self._cheap.append(case)
-        if not fault or fault in self._known:
-            return False
+        if faults and not own and trial.duration >= self._timeout and not self._free:
+            self._give_up()  # the rule that owns the fault will spend the time
+        return [fault for fault in dict.fromkeys(faults) if fault not in self._known]
+
+    def _begin_shrinking(self, case: Any, fault: Key) -> None:
         self._known.add(fault)
-        if trial.duration >= self._timeout and not self._free and not self._judgement.is_own(trial):
-            raise _Enough  # the rule that owns the fault will spend the time
         self._shrinking, self._smallest = fault, []
-        self._patience = self._tries_to_show(case) if trial.exchanges else 1
-        return True
+        self._patience = self._tries_to_show(case) if self._made_calls else 1
 
     def _tries_to_show(self, case: Any) -> int:
         """Run a failing case again, and often enough for a rate if it does not always fail."""
         showed = tries = 1
         while tries < (_CONFIRMATIONS + 1 if showed == tries else _TRIES_FOR_A_RATE):
-            showed += self._judgement.fault_of(self._trial(case)) == self._shrinking
+            showed += self._shrinking in self._judgement.faults_of(self._trial(case))
             tries += 1
         return 1 if showed == tries else ceil(3 * tries / showed)
 
@@ -148,14 +156,15 @@ class Search:
 
     def _still_fails(self, case: Any) -> bool:
         key = ENCODER.encode(case)
-        if key not in self._fault_of:
-            self._fault_of[key] = None
+        if key not in self._faults_of:
+            self._faults_of[key] = []
             for _ in range(self._patience):
-                if self._may_shrink and self._fault_of[key] is None:
+                if self._may_shrink and self._shrinking not in self._faults_of[key]:
                     self._shrink_cases += 1
-                    self._fault_of[key] = self._judgement.fault_of(self._trial(case))
-            self._smallest = [case] if self._fault_of[key] == self._shrinking else self._smallest
-        return self._fault_of[key] == self._shrinking
+                    self._faults_of[key] = self._judgement.faults_of(self._trial(case))
+        fails = self._shrinking in self._faults_of[key]
+        self._smallest = [case] if fails else self._smallest
+        return fails
 
     def _end_shrinking(self) -> None:
         for case in self._smallest:
@@ -164,12 +173,17 @@ class Search:
 
     def _trial(self, case: Any) -> Trial:
         if self._fault_time > _FAULT_TIME and not self._free:
-            raise _Enough
+            self._give_up()
         trial = self._run(case)
         self._judgement.add(trial)
         self._trials += 1
+        self._made_calls = bool(trial.exchanges)
         if self._shrinking or isinstance(trial.ending, Violation):
             self._fault_time += trial.duration
         if isinstance(trial.ending, BenchFault | NotRun | Hang):
-            raise _Enough
+            self._give_up()
         return trial
+
+    def _give_up(self) -> NoReturn:
+        self._given_up, self._shrinking = True, None
+        raise _Enough

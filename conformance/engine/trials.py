@@ -1,16 +1,17 @@
 """Running one case from first call to restored camera."""
 
-from adapters.calls import Call
-from adapters.transcript import control_of, transcript
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from adapters.calls import Call
+from adapters.transcript import control_of, transcript
 from conformance.client.camera import Camera
 from conformance.client.errors import (
     BenchFault,
     CallFailed,
+    CannotLook,
     EndOfCase,
     Hang,
     NotRun,
@@ -18,6 +19,8 @@ from conformance.client.errors import (
     Violation,
 )
 from conformance.client.restore import STEERING, restore
+from conformance.engine.blame import filed_under
+from conformance.engine.catalogue import catalogue
 from conformance.engine.judgement import Trial
 from ksmedia.controls.table import BY_SDK_NAME
 from ksmedia.errors import MalformedError
@@ -58,7 +61,7 @@ def run_case(
         try:
             test(camera, case)
         except Exception as error:
-            trial.ending = ending_for(error, subject)
+            trial.ending = _unless_excused(camera, ending_for(error, subject))
         if isinstance(trial.ending, Violation):
             trial.calls = camera.calls_showing(trial.ending)
         if trial.ending and link.trace and not isinstance(trial.ending, Hang | NotRun):
@@ -68,7 +71,9 @@ def run_case(
                 trial.ending = gone
     finally:
         stuck = _clean_up(camera, trial)
-    trial.other_faults = camera.other_faults
+    trial.other_faults = [
+        each for each in camera.other_faults if _unless_excused(camera, each[0]) is each[0]
+    ]
     trial.notes, trial.exchanges, trial.duration = camera.notes, link.trace, link.now
     if STEERING.intersection(stuck):
         link.device.halted = (
@@ -76,6 +81,14 @@ def run_case(
             "later rules would not be fair. Restart the device"
         )
     return stuck
+
+
+def _unless_excused(camera: Camera, ending: EndOfCase) -> EndOfCase:
+    rule = catalogue().get(filed_under(ending)[0]) if isinstance(ending, Violation) else None
+    if isinstance(ending, Violation) and rule and rule.plug_in_excuses and camera.facts.plug_ins:
+        plug_in = camera.facts.plug_ins[0]
+        return CannotLook(f"{ending.observed}, but the pin may be meant for {plug_in} alone")
+    return ending
 
 
 def _clean_up(camera: Camera, trial: Trial) -> list[str]:

@@ -1,19 +1,16 @@
 """Every check, for callers that run rules without pytest."""
 
-from collections.abc import Iterator
-from conformance.engine.invariants import Invariant
-from reports.record import DeviceReport
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib import import_module
 
 from conformance.engine.catalogue import TOPICS, catalogue, rule_packages, select
 from conformance.engine.checks import Check, Rulebook
 from conformance.engine.device_run import DeviceRun
-from conformance.engine.findings import Finding, merged
+from conformance.engine.invariants import Invariant
 from conformance.rules.common.camera import Camera, Facts
 from conformance.rules.common.description import describe
-
+from reports.record import DeviceReport
 
 
 def checks_in(value: object) -> list[Check]:

@@ -1,7 +1,5 @@
 """Gathering the workers' results into one report, whatever became of the workers."""
 
-from conformance.engine.coverage import count_coverage
-from conformance.engine.invariants import Tally
 import time
 from collections.abc import Callable
 from datetime import UTC, datetime
@@ -10,7 +8,9 @@ from pathlib import Path
 import msgspec
 
 from conformance.engine.catalogue import catalogue
+from conformance.engine.coverage import count_coverage
 from conformance.engine.findings import Finding, merged
+from conformance.engine.invariants import Tally
 from conformance.engine.options import suite_version
 from conformance.engine.plots import Plots
 from conformance.running.plan import Job, Share, Target

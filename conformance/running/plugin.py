@@ -1,7 +1,5 @@
 """The pytest plugin that makes the rules tests. Only conftest.py and `ksconform run` load it."""
 
-from reports.grouping import group_findings
-from conformance.engine.catalogue import one_cause_rules
 import secrets
 import tempfile
 from contextlib import ExitStack
@@ -14,6 +12,7 @@ import pytest
 from hypothesis.configuration import set_hypothesis_home_dir
 
 from adapters.recording.entries import case_from
+from conformance.engine.catalogue import one_cause_rules
 from conformance.engine.options import DEFAULT_TIMEOUT, Depth, Options
 from conformance.running.collector import Collector
 from conformance.running.controller import Controller
@@ -24,6 +23,7 @@ from conformance.running.remote import LineEnd
 from conformance.running.worker import Worker
 from ksmedia.errors import InputError
 from reports.allure_results import write_allure_context
+from reports.grouping import group_findings
 from reports.output import claim_folder, write_outputs
 from reports.record import Report
 from reports.text import printable

@@ -1,6 +1,5 @@
 """The recordings in an output folder: joining their parts, and reading what they left off at."""
 
-from adapters.transcript import fatal_request
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 from adapters.calls import Call, Entry
 from adapters.recording.entries import DECODER, ENCODER, SURVEY, CaseEnd, CaseStart, SessionEnd
 from adapters.recording.reader import RecordedCase, Recording
-from adapters.transcript import transcript
+from adapters.transcript import fatal_request, transcript
 from conformance.running.plan import StoredCase
 from ksmedia.errors import InputError
 from ksmedia.status import Status

@@ -1,30 +1,28 @@
 """Judging a recording again, and trying its failures on a live device."""
 
-from itertools import chain
-from math import ceil, log
-from msgspec.structs import replace
-from adapters.recording.entries import ENCODER, CaseEnd, Focus, RuleEnd, SessionEnd
-from adapters.transcript import transcript
-from conformance.client.errors import Violation
-from conformance.client.link import CHANGED_PROCEDURE
-from conformance.engine.judgement import finding_of
-from reports.record import Frequency, Result
 import tempfile
 import uuid
 from contextlib import ExitStack
 from enum import StrEnum
+from itertools import chain
+from math import ceil, log
 from pathlib import Path
 from threading import Event
 
 import msgspec
+from msgspec.structs import replace
 
 from adapters.live import LiveChannel
+from adapters.recording.entries import ENCODER, CaseEnd, Focus, RuleEnd, SessionEnd
 from adapters.recording.reader import Recording
 from adapters.seam import Adapter, DeviceUnavailableError
 from adapters.specs import open_adapter
-from conformance.client.link import Device
+from adapters.transcript import transcript
+from conformance.client.errors import Violation
+from conformance.client.link import CHANGED_PROCEDURE, Device
 from conformance.engine.catalogue import catalogue
-from conformance.engine.findings import Finding, merged
+from conformance.engine.findings import Finding
+from conformance.engine.judgement import finding_of
 from conformance.engine.options import Options
 from conformance.engine.replaying import RetestRun
 from conformance.rules.suite import RULEBOOK, all_checks
@@ -34,7 +32,7 @@ from conformance.running.locks import owning
 from conformance.running.opening import new_session, open_run
 from conformance.running.plan import not_installed
 from ksmedia.packages.package import read_package
-from reports.record import FINDINGS, UNCHECKED, DeviceReport, Outcome
+from reports.record import FINDINGS, UNCHECKED, DeviceReport, Frequency, Outcome, Result
 
 _TRIES_WITHOUT_A_RATE = 10
 _MOST_TRIES = 2000
@@ -129,7 +127,9 @@ class Retester:
             for r in device.results
         ):
             return Fate.STILL_FAILING, device
-        passed = [r for r in device.results if (r.outcome, r.rule) == (Outcome.PASSED, failure.found_by)]
+        passed = [
+            r for r in device.results if (r.outcome, r.rule) == (Outcome.PASSED, failure.found_by)
+        ]
         doubts = [
             result.observed
             for result in device.results

@@ -1,7 +1,5 @@
 """The process that owns devices and judges rules on them."""
 
-from adapters.recording.entries import SURVEY
-from conformance.engine.invariants import Tally
 import subprocess
 import sys
 import time
@@ -13,12 +11,14 @@ from threading import Event
 from msgspec import Struct
 
 from adapters.ioctl import list_cameras
+from adapters.recording.entries import SURVEY
 from adapters.recording.recorder import FileSink, Sink
 from adapters.seam import Adapter, DeviceUnavailableError
 from adapters.specs import open_adapter, recording_of
 from conformance.engine.catalogue import catalogue
 from conformance.engine.device_run import DeviceRun
 from conformance.engine.findings import Finding
+from conformance.engine.invariants import Tally
 from conformance.rules.suite import all_checks
 from conformance.running.locks import owning
 from conformance.running.opening import Wiring, open_run

@@ -9,8 +9,8 @@ import msgspec
 import tomli_w
 
 from conformance.client.errors import EndOfCase
+from conformance.client.factories import PinFactory
 from conformance.client.facts import Offer
-from conformance.client.filters import PinFactory
 from conformance.engine.options import Options
 from conformance.rules.common.camera import Facts
 from conformance.rules.profiles.declared.check_log import values_in_force

@@ -8,7 +8,12 @@ from reports.terminal import new_console, say, show_report
 
 
 def lint_files(
-    files: list[Path], out: Path | None, waivers: str | None, baseline: str | None, *, strict: bool = False
+    files: list[Path],
+    out: Path | None,
+    waivers: str | None,
+    baseline: str | None,
+    *,
+    strict: bool = False,
 ) -> int:
     console, allowances = new_console(), Allowances(waivers, baseline)
     report = report_of("lint", lint(files))

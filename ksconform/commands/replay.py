@@ -1,18 +1,18 @@
 """`ksconform replay`"""
 
-from reports.grouping import group_findings
-from conformance.engine.catalogue import one_cause_rules
 from contextlib import closing
 from pathlib import Path
 
 from rich.console import Console
 
 from adapters.specs import check_spec
+from conformance.engine.catalogue import one_cause_rules
 from conformance.engine.findings import Finding
 from conformance.engine.options import Options
 from conformance.running.retest import Fate, Retester, judge_recording
 from ksconform.finishing import make_room, report_of, store
 from ksmedia.errors import InputError
+from reports.grouping import group_findings
 from reports.record import FINDINGS, DeviceReport, Report
 from reports.terminal import new_console, say, show_finding, show_report
 
@@ -23,7 +23,13 @@ _FATE_STYLES = {
 }
 
 
-def replay_files(paths: list[Path], device: str | None, out: Path | None, options: Options, tries: int | None = None) -> int:
+def replay_files(
+    paths: list[Path],
+    device: str | None,
+    out: Path | None,
+    options: Options,
+    tries: int | None = None,
+) -> int:
     console, files = new_console(), [file for path in paths for file in _recordings_in(path)]
     if device:
         check_spec(device)
@@ -84,9 +90,7 @@ def _show_offline(console: Console, files: list[Path], report: Report) -> None:
         say(console, notice, "yellow")
 
 
-def _retest(
-    console: Console, failures: list[tuple[Path, Finding]], retester: Retester
-) -> Report:
+def _retest(console: Console, failures: list[tuple[Path, Finding]], retester: Retester) -> Report:
     devices: list[DeviceReport] = []
     with closing(retester):
         for file, failure in failures:

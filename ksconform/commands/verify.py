@@ -1,6 +1,5 @@
 """`ksconform verify`"""
 
-from reports.grouping import ungrouped
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -9,6 +8,7 @@ from conformance.engine.options import suite_version
 from conformance.running.retest import judge_recording
 from ksmedia.errors import InputError
 from reports import certificate
+from reports.grouping import ungrouped
 from reports.record import FINDINGS, UNCHECKED, DeviceReport, Outcome, Report, read_report
 from reports.terminal import new_console, say
 

@@ -8,7 +8,7 @@ from msgspec import Struct
 from ksmedia.controls import extended
 from ksmedia.controls.extended import HEADER_SIZE, OWN_BITS, Header, Roi, RoiControl, RoiHeader
 from ksmedia.controls.model import Content, Control
-from ksmedia.controls.table import BY_ID, BY_NAME
+from ksmedia.controls.table import BY_ID, BY_NAME, EV_STEPS_PER_STOP
 from ksmedia.errors import MalformedError
 from ksmedia.layout import I32_MAX, U32_MAX, Hex, Structure
 from ksmedia.profiles.structures import ProfileKey
@@ -76,6 +76,7 @@ class Abilities(Struct, frozen=True):
     photo_sizes: tuple[Size, ...] = ()
     profiles: tuple[ProfileKey, ...] = ()
     video_pins: int = 0
+    streamed: tuple[Size, ...] = ()  # the sizes that run now, where that is known
 
     def region_caps(self) -> list[extended.RoiCaps]:
         reading = self.readings.get("ROI_CONFIGCAPS")
@@ -83,7 +84,8 @@ class Abilities(Struct, frozen=True):
 
     def window_caps(self) -> list[extended.WindowCaps]:
         reading = self.readings.get("DIGITALWINDOW_CONFIGCAPS")
-        return window_caps(reading) if reading else []
+        every = window_caps(reading) if reading else []
+        return [c for c in every if Size(c.ResolutionX, c.ResolutionY) in self.streamed] or every
 
     def view_stops(self) -> tuple[int, ...]:
         reading = self.readings.get("FIELDOFVIEW2_CONFIGCAPS")
@@ -130,11 +132,30 @@ def unpack_regions(payload: bytes) -> list[tuple[int, list[Roi]]]:
 
 def spell_setting(control: Control, flags: int, payload: bytes) -> str:
     try:
+        if control.content is Content.EV_STEPS and flags in EV_STEPS_PER_STOP:
+            return _spell_ev(flags, extended.EvCompensation.unpack(payload))
         value = _spell_payload(control, payload)
     except MalformedError:
         value = f"a malformed payload of {len(payload)} bytes"
     parts = [control.spell(flags)] if control.names or flags else []
     return " ".join([*parts, value]).strip() or "0"
+
+
+def _spell_ev(flags: int, body: extended.EvCompensation) -> str:
+    per_stop = EV_STEPS_PER_STOP[flags]
+    unit = {6: "sixths", 4: "quarters", 3: "thirds", 2: "halves", 1: "whole stops"}[per_stop]
+    value = f"{body.Value / per_stop:.3g} EV (Value {body.Value}, in {unit})"
+    return f"{value} of {body.Min}..{body.Max} EV{_unusual(body, 'Mode', 'Reserved')}"
+
+
+def _unusual(body: Structure, *names: str) -> str:
+    return "".join(f", {name} {getattr(body, name):#x}" for name in names if getattr(body, name))
+
+
+def _spell_region(roi: Roi) -> str:
+    info = roi.ROIInfo
+    rest = _unusual(info, "RegionOfInterestType") + _unusual(roi, "Reserved")
+    return f"{info.Region} Flags {info.Flags:#x} Weight {info.Weight}{rest}"
 
 
 def _spell_payload(control: Control, payload: bytes) -> str:
@@ -146,17 +167,20 @@ def _spell_payload(control: Control, payload: bytes) -> str:
         case Content.RANGED:
             body = extended.VideoProcSetting.unpack(payload)
             mode = f" in Mode {body.Mode}" if body.Mode else ""
-            return f"value {body.VideoProc}{mode} of {body.Min}..{body.Max} step {body.Step}"
+            return (
+                f"value {body.VideoProc}{mode} of {body.Min}..{body.Max} step {body.Step}"
+                + _unusual(body, "Reserved")
+            )
         case Content.EV_STEPS:
             steps = extended.EvCompensation.unpack(payload)
             return f"value {steps.Value} of {steps.Min}..{steps.Max} EV"
         case Content.PROFILE:
             choice = extended.ProfileChoice.unpack(payload)
-            return str(ProfileKey(choice.ProfileId, choice.Index))
+            return str(ProfileKey(choice.ProfileId, choice.Index)) + _unusual(choice, "Reserved")
         case Content.REGIONS:
             return "; ".join(
                 f"{BY_ID[target].name if target in BY_ID else target} "
-                + (" ".join(str(roi.ROIInfo.Region) for roi in rois) or "none")
+                + (" ".join(map(_spell_region, rois)) or "none")
                 for target, rois in unpack_regions(payload)
             ) or "no regions"  # fmt: skip
         case Content.VIEW_CAPS:

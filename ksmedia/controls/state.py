@@ -10,6 +10,11 @@ _USE_HINTS, _TRADE_OFF_HINTS = 0x3, 0x1C
 _SEQUENCE_FLASHES = 0x60
 # Hardware crops on whole pixels, so a rectangle may move by this share of the frame.
 _PIXEL_SHARE = 128
+_LIMITS = {
+    Content.RANGED: ("Min", "Max", "Step"),
+    Content.EV_STEPS: ("Min", "Max"),
+    Content.PHOTO_MODE: ("MaxHistoryFrames",),
+}
 
 
 def kept(setting: Setting, reading: Reading) -> bool:
@@ -38,7 +43,8 @@ def flags_kept(setting: Setting, reading: Reading) -> bool:
     return got == sent
 
 
-def value_kept(setting: Setting, reading: Reading) -> bool:
+def value_kept(setting: Setting, reading: Reading, *, to_a_step: bool = False) -> bool:
+    """With `to_a_step`, a ranged value may be a whole step off."""
     control = reading.control
     if not control.payload or not control.uses_value(setting.flags):
         return True
@@ -49,7 +55,7 @@ def value_kept(setting: Setting, reading: Reading) -> bool:
         case VideoProcSetting(), VideoProcSetting() if control.content is Content.RANGED:
             if control.name == "ZOOM" and setting.flags != control.flag("DIRECT"):
                 return True  # still on its way
-            slack = max(got.Step - 1, 0) if got.Step else (got.Max - got.Min) // 100
+            slack = max(got.Step - (not to_a_step), 0) if got.Step else (got.Max - got.Min) // 100
             exact = sent.Mode == table.WHITEBALANCE_PRESET
             if sent.Mode != got.Mode and control.name == "WHITEBALANCEMODE":
                 return exact  # a preset may read back as its temperature
@@ -125,3 +131,11 @@ def same_state(before: Reading, after: Reading) -> bool:
     if before.control.name == "ZOOM":
         setting = Setting(setting.control, before.control.flag("DIRECT"), setting.payload)
     return value_kept(setting, after)
+
+
+def limits_of(reading: Reading) -> dict[str, int]:
+    """The members of the payload that only the driver sets."""
+    names = _LIMITS.get(reading.control.content, ())
+    if not reading.control.payload or len(reading.data) < reading.control.size:
+        return {}
+    return {name: getattr(reading.body(reading.control.payload), name) for name in names}

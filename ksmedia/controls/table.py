@@ -43,6 +43,7 @@ CONTROLS = (
         id=0, name="PHOTOMODE", payload=payloads.PhotoMode, content=Content.PHOTO_MODE,
         timing=Timing.ASYNC, pins=_PHOTO, names=named(NORMAL=0, SEQUENCE=1),
         lists_settings=False, settings=(0, 1), result_is_read_error=True, affects=(2,),
+        other_pages=("photomode2",),
     ),
     Control(
         id=1, name="PHOTOFRAMERATE", payload=payloads.Ratio, content=Content.RATE, pins=_PHOTO,
@@ -75,7 +76,7 @@ CONTROLS = (
         id=7, name="SCENEMODE", content=Content.IGNORED, timing=Timing.ASYNC,
         names=(*_SCENES, ("MANUAL", MANUAL_BIT_55)), settings=tuple(bit for _, bit in _SCENES),
         unjudged=(MANUAL_BIT_55,), default=(0,), affects=(9, 11, 12, 13, 14, 16, 26),
-        result_is_last_set=True,
+        result_is_last_set=True, other_pages=("scenemode2",),
     ),
     Control(
         id=8, name="TORCHMODE", content=Content.PERCENT,
@@ -93,7 +94,7 @@ CONTROLS = (
         settings=each_with(tuple(f for f in _FLASHES if f & 0x60 != 0x60), (0, 0x80, 0x100)),
         unjudged=each_with((0x10, *(f for f in _FLASHES if f & 0x60 == 0x60)), (0, 0x80, 0x100)),
         doubtful=each_with(_FLASHES, (0x180,)), default=(0, 0x80, 0x100),
-        value_with=2 | 8, value_ignored_otherwise=False,
+        value_with=2 | 8, value_ignored_otherwise=False, other_pages=("flashmode2",),
     ),
     Control(
         id=10, name="OPTIMIZATIONHINT",
@@ -101,6 +102,7 @@ CONTROLS = (
         settings=(0, 1, 1 | 4, 1 | 8, *each_with((2,), mixes(4, 8, 0x10, most=2)), 4, 8, 0x10),
         unjudged=(1 | 0x10, *each_with((0, 1), mixes(4, 8, 0x10, least=2, most=2))),
         default=each_with((1,), mixes(4, 8, 0x10, most=2)), result_is_last_set=True,
+        other_pages=("optimizationhint-",),
     ),
     Control(
         id=11, name="WHITEBALANCEMODE", payload=VideoProcSetting, content=Content.RANGED,
@@ -139,7 +141,7 @@ CONTROLS = (
         id=16, name="EVCOMPENSATION", payload=payloads.EvCompensation, content=Content.EV_STEPS,
         timing=Timing.ASYNC,
         names=named(SIXTHSTEP=1, QUARTERSTEP=2, THIRDSTEP=4, HALFSTEP=8, FULLSTEP=0x10),
-        needs=(0x1F,), exclusive=0x1F, settings=tuple(EV_STEPS_PER_STOP),
+        needs=(0x1F,), settings=tuple(EV_STEPS_PER_STOP),
         advised_timing=CAPS_ASYNCCONTROL,
     ),
     Control(

@@ -7,13 +7,14 @@ rebuilds them from parsed members.
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
+from uuid import UUID
 
 from msgspec import Struct
 
 from ksmedia import guids
 from ksmedia.errors import MalformedError
 from ksmedia.layout import U32_MAX, aligned, patched
-from ksmedia.streaming.ks import SECOND, MultipleItem, Rect
+from ksmedia.streaming.ks import KSDATARANGE_REQUIRED_ATTRIBUTES, SECOND, MultipleItem, Rect
 from ksmedia.streaming.video import (
     COMPRESSED,
     KSDATARANGE_ATTRIBUTES,
@@ -68,6 +69,7 @@ class Proposal(Struct, frozen=True, omit_defaults=True):
     interval: int | None = None
     crop: Rect | None = None
     caps: ConfigCaps | None = None
+    fourcc: str = ""
 
 
 class Format:
@@ -143,6 +145,11 @@ class DataRange(Format):
     def makes_formats(self) -> bool:
         return bool(self._shape and self._shape.whole_format and len(self.raw) >= self._shape.size)
 
+    @property
+    def is_for_anyone(self) -> bool:
+        """Whether it makes formats that need no attribute of a private client."""
+        return self.makes_formats and not self.head.Flags & KSDATARANGE_REQUIRED_ATTRIBUTES
+
     def changed(self, proposal: Proposal) -> "DataRange":
         assert self._shape
         raw, timing, bitmap = self.raw, self.timing, self.bitmap
@@ -164,6 +171,12 @@ class DataRange(Format):
             )
             raw = patched(raw, self._info_at + (self._shape.bitmap_at or 0), bitmap.pack())
             raw = patched(raw, 0, self.head.replace(SampleSize=room).pack())
+        if bitmap and proposal.fourcc:
+            code = int.from_bytes(proposal.fourcc.encode(), "little")
+            bitmap = bitmap.replace(biCompression=code)
+            raw = patched(raw, self._info_at + (self._shape.bitmap_at or 0), bitmap.pack())
+            subtype = UUID(f"{code:08x}-0000-0010-8000-00aa00389b71")
+            raw = patched(raw, 0, DataFormat.unpack(raw).replace(SubFormat=subtype).pack())
         return DataRange(raw)
 
     def as_format(self) -> Format:

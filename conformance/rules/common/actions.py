@@ -4,18 +4,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
-from conformance.client.errors import CannotLook, Violation
-from conformance.engine.blame import blamed_on, fault
+from conformance.client.errors import CannotLook, NotRecorded, Violation
+from conformance.engine.blame import fault
 from conformance.rules.common.camera import Camera, Facts
 from conformance.rules.controls import read_back
 from ksmedia.controls import extended, table
 from ksmedia.controls.extended import FLAG_CANCELOPERATION
 from ksmedia.controls.model import Content
-from ksmedia.controls.settings import RawSet, Reading, Setting
+from ksmedia.controls.settings import Reading, Setting
 from ksmedia.controls.state import kept
 from ksmedia.controls.table import BY_NAME
 from ksmedia.status import status_name
-from ksmedia.streaming.ks import MILLISECOND
+from ksmedia.streaming.ks import MILLISECOND, Role
 from strategies.settings import plain_settings
 
 _SETTLING = 100 * MILLISECOND
@@ -55,9 +55,10 @@ def prepare(camera: Camera, name: str) -> None:
 
 
 def valid_reading(camera: Camera, name: str) -> Reading:
-    """A GET that breaks no must, apart from any that the very first one already broke."""
+    """A GET that says how the control is set, no worse than the very first one did."""
     reading = camera.controls.get(name)
-    if violation := camera.facts.new_fault(reading):
+    windowed = camera.running_video if name == "DIGITALWINDOW" else ()
+    if violation := camera.facts.new_fault(reading, tuple(pin.format.size for pin in windowed)):
         raise violation
     return reading
 
@@ -66,6 +67,9 @@ def accept(camera: Camera, setting: Setting) -> Reading:
     """SET a valid setting, wait for it, and GET."""
     prepare(camera, setting.control)
     status = camera.controls.set(setting)
+    first_try = len(camera.link.trace)
+    if status and not may_be_refused(setting) and _works_only_while_streaming(camera, setting):
+        status = 0
     if not status:
         reading = valid_reading(camera, setting.control)
         if (
@@ -84,7 +88,19 @@ def accept(camera: Camera, setting: Setting) -> Reading:
         some_cap = Setting.of(setting.control, 0, extended.Ratio.of(2, 1))
         with camera.unless_explained_by(lambda: accept(camera, some_cap)):
             raise fault(control, "M-12", expected, refusal)
-    raise fault(control, "C-7", expected, refusal)
+    refused = fault(control, "C-7", expected, refusal)
+    raise camera.shown_by_calls_before(first_try, refused) if status else refused
+
+
+def _works_only_while_streaming(camera: Camera, setting: Setting) -> bool:
+    """WinRT's pages have automatic exposure and continuous focus only while the preview runs."""
+    if camera.running_video or BY_NAME[setting.control].barred or setting.control == "PROFILE":
+        return False
+    with suppress(NotRecorded):
+        # Taken at the second try, it is a refusal that comes and goes.
+        if camera.controls.set(setting) and camera.try_to_stream(Role.PREVIEW, Role.CAPTURE):
+            return not camera.controls.set(setting)
+    return False
 
 
 def apply(camera: Camera, setting: Setting, *, whole: bool = False) -> Reading:
@@ -99,28 +115,9 @@ def apply(camera: Camera, setting: Setting, *, whole: bool = False) -> Reading:
         if may_be_refused(setting):
             raise CannotLook(f"{setting} was not taken, as it need not be") from None
         for known in camera.facts.known_faults[setting.control].values():
-            if known.rule in ("H-13", "H-14", "H-7", "C-5", "M-4", "M-7", "PC-3", "PC-6"):
-                raise known.with_traceback(None) from None
+            raise known.with_traceback(None) from None
         raise
     return reading
-
-
-def warm_up(camera: Camera, name: str) -> Reading:
-    """A valid SET first, so that what any SET does wrong is not put down to an invalid one."""
-    prepare(camera, name)
-    if BY_NAME[name].settable:
-        for setting in some_settings(camera.facts, name, 1):
-            with suppress(CannotLook):
-                return accept(camera, setting)
-    return valid_reading(camera, name)
-
-
-def survive(camera: Camera, request: Setting | RawSet, rule: str) -> None:
-    """Refusing, clamping and ignoring all pass. Afterwards the control has to be legal."""
-    warm_up(camera, request.control)
-    with blamed_on(rule, "after an invalid SET", keep=("M-7",)):
-        camera.controls.set(request)
-        valid_reading(camera, request.control)
 
 
 class Cancelled(NamedTuple):
@@ -162,7 +159,7 @@ def only_if_fresh(camera: Camera, rule: str) -> Iterator[None]:
 
 def demand_presence(camera: Camera, present: object, expected: str, observed: str) -> None:
     """Applications talk to the Device MFT first, which may supply what the kernel half lacks."""
-    if not present and camera.facts.declared.has_device_mft:
-        raise CannotLook(f"{observed}, but the camera's Device MFT may make up for it")
+    if not present and camera.facts.plug_ins:
+        raise CannotLook(f"{observed}, but {camera.facts.plug_ins[0]} may make up for it")
     if not present:
         raise Violation(expected, observed)

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import TypeVar
 
+from msgspec.structs import replace
+
 from conformance.client import camera as client
 from conformance.client.errors import Violation
 from conformance.client.facts import Offer, Survey
@@ -14,9 +16,9 @@ from conformance.rules.formats import caps
 from conformance.rules.profiles.declared import Declarations
 from ksmedia.controls.settings import Abilities, Reading
 from ksmedia.controls.table import BY_NAME
-from ksmedia.streaming.ks import Role
+from ksmedia.streaming.ks import KSDATARANGE_REQUIRED_ATTRIBUTES, Role
 from ksmedia.streaming.ranges import DataRange, RangeRef
-from reports.record import Level
+from ksmedia.streaming.video import Size
 
 C = TypeVar("C")
 
@@ -26,6 +28,11 @@ class Facts(Survey):
     def declared(self) -> Declarations:
         return Declarations(self.sources)
 
+    @cached_property
+    def spoilt_by(self) -> dict[str, dict[bytes, frozenset[str]]]:
+        """A cache for `every_reply`, by control and SET."""
+        return {}
+
     def is_sound(self, found: DataRange) -> bool:
         return found in self.sound_ranges.values()
 
@@ -34,12 +41,13 @@ class Facts(Survey):
 
     @cached_property
     def sound_ranges(self) -> dict[RangeRef, DataRange]:
-        """Those that break no must, so that a refusal of them is a fault of its own."""
+        """Those that make sense, so that a refusal of them is a fault of its own."""
         return {
             ref: found
             for ref, found in self.ranges.items()
             if found.needed_size
-            and all(catalogue()[rule].level is not Level.MUST for rule in self.broken_by(ref))
+            and not found.head.Flags & KSDATARANGE_REQUIRED_ATTRIBUTES
+            and caps.is_usable(self.broken_by(ref))
         }
 
     @cached_property
@@ -50,12 +58,13 @@ class Facts(Survey):
             for name, offer in self.offers.items()
         }
 
-    def new_fault(self, reading: Reading) -> Violation | None:
+    def new_fault(self, reading: Reading, streamed: tuple[Size, ...] = ()) -> Violation | None:
         offer = self.offers[reading.control.name]
-        if reading.data == offer.first.data:
+        if reading.data == offer.first.data and not streamed:
             return None
         known = self.known_faults[reading.control.name]
-        found = replies.faults(reading, offer.route.pin, self.abilities)
+        abilities = replace(self.abilities, streamed=streamed) if streamed else self.abilities
+        found = replies.faults(reading, offer.route.pin, abilities)
         return next((violation for rule, violation in found.items() if rule not in known), None)
 
     @cached_property

@@ -47,6 +47,11 @@ def _subject(facts: Facts, control: Control, build: Build[C]) -> Subject[C]:
     return replace(subject, name=control.sdk_name)
 
 
+def again_and_again(build: Callable[[Facts, Offer], Sequence[C]]) -> Build[C]:
+    """For cheap cases that few other rules repeat by the way."""
+    return lambda facts, offer: Subject(fixed=(cases := build(facts, offer)), repeated=cases)
+
+
 def its_name(_: Facts, offer: Offer) -> list[str]:
     return [offer.route.control.name]
 

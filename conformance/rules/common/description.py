@@ -11,7 +11,8 @@ from ksmedia.controls.model import Content
 from ksmedia.controls.settings import Reading
 from ksmedia.profiles.structures import ProfileSources
 from ksmedia.streaming.grid import output_grid
-from reports.record import DeviceReport
+from ksmedia.streaming.ks import Role
+from reports.record import Coverage, DeviceReport
 
 
 def describe(info: DeviceInfo, facts: Facts | None) -> DeviceReport:
@@ -29,9 +30,17 @@ def describe(info: DeviceInfo, facts: Facts | None) -> DeviceReport:
     report = DeviceReport(
         name=info.name, simulated=info.simulated, hardware_ids=list(info.hardware_ids)
     )
+    video = facts.pins_of(Role.CAPTURE, Role.PREVIEW) if facts else ()
+    report.coverage = Coverage(
+        layer="the kernel filter",
+        plug_ins=facts.plug_ins if facts else (),
+        silent_pins=tuple(sorted(pin.id for pin in video)),
+    )
     if facts:
         details["GET form"] = get_form(facts)
-        details["Device MFT"] = "present" if facts.declared.has_device_mft else "none"
+        details["Device MFT"] = ", ".join(facts.plug_ins) or "none"
+        private = (f"pin {pin.id}, since {pin.private}" for pin in facts.pins if pin.private)
+        details["passed over"] = "; ".join(private)
         details["profiles from"] = _profile_routes(facts)
         report.profiles = facts.declared.summaries
         report.profile_lines = profile_lines(facts.declared)

@@ -1,9 +1,10 @@
 """What the payload of a GET reply must hold (C-5), and what it should (C-6)."""
 
 from collections.abc import Callable, Iterator
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
+from conformance.client.errors import Violation
 from conformance.engine.blame import fault
 from conformance.rules.header import members
 from ksmedia.controls import extended, table
@@ -18,6 +19,7 @@ from ksmedia.controls.settings import (
     unpack_regions,
     window_caps,
 )
+from ksmedia.streaming.video import Size
 
 _STEERED = (11, 12, 13)  # white balance, exposure and focus
 _ALIGNMENTS = range(4, 14)
@@ -39,11 +41,15 @@ def required(reading: Reading, abilities: Abilities) -> None:
 
 
 def advised(reading: Reading, abilities: Abilities) -> None:
-    required(reading, abilities)
     control = reading.control
     if reading.flags in control.doubtful:
         raise fault(control, "C-6", "flags that do not contradict each other", str(reading))
-    _judge(reading, abilities, "C-6", advised=True)
+    try:
+        _judge(reading, abilities, "C-6", advised=True)
+    except Violation as found:
+        if found.rule == "C-6" and not control.uses_value(reading.flags):
+            found.explained_by = "C-10", control.sdk_name  # it may be the caller's value
+        raise
 
 
 def _judge(reading: Reading, abilities: Abilities, rule: str, *, advised: bool) -> None:
@@ -118,6 +124,7 @@ def _ranged(reading: Reading, _: Abilities) -> Claims:
         yield Claim(body.Min <= value <= body.Max, f"a value in {limits}", value, only_advised)
         # No page says whether steps count from Min or from 0.
         on_step = body.Step <= 0 or not (value - body.Min) % body.Step or not value % body.Step
+        on_step |= not body.Min <= value <= body.Max  # that is one fault already
         yield Claim(on_step, f"a value on a step of {limits}", value, advised=True)
 
 
@@ -125,7 +132,7 @@ def _ev_steps(reading: Reading, _: Abilities) -> Claims:
     body = reading.body(extended.EvCompensation)
     per_stop = table.EV_STEPS_PER_STOP[reading.flags]
     low, high = body.Min * per_stop, body.Max * per_stop
-    yield from _zero(body, "Mode")
+    yield Claim(not body.Mode, "Mode=0, for it is not used", f"Mode={body.Mode}", advised=True)
     yield Claim(low <= body.Value <= high, f"a Value of {low}..{high} steps", body.Value)
 
 
@@ -145,6 +152,11 @@ def _photo_size(reading: Reading, abilities: Abilities) -> Claims:
     rates = ((body.PreviewFPSNum, body.PreviewFPSDenom), (body.CaptureFPSNum, body.CaptureFPSDenom))
     defined = all(denominator or not numerator for numerator, denominator in rates)
     yield Claim(defined, "a denominator for each rate", reading, advised=True)
+    if (
+        Size(body.PhotoResWidth, body.PhotoResHeight) in abilities.photo_sizes
+        and abilities.video_pins
+    ):
+        yield Claim(any(chain(*rates)), "a video rate for this photo size", reading, advised=True)
 
 
 def _panel(reading: Reading, _: Abilities) -> Claims:
@@ -203,7 +215,10 @@ def _regions(reading: Reading, abilities: Abilities) -> Claims:
 
 def _window_caps(reading: Reading, _: Abilities) -> Claims:
     yield _inner_size(reading, reading.body(extended.WindowCapsHeader).Size)
+    yield Claim(bool(window_caps(reading)), "the limits for each resolution", "Count=0")
     for caps in window_caps(reading):
+        resolution = caps.ResolutionX, caps.ResolutionY
+        yield Claim(min(resolution) > 0, "a resolution in each entry", resolution)
         near, far = (caps.PorchTop, caps.PorchLeft), (caps.PorchBottom, caps.PorchRight)
         low, high = caps.MinWindowSize, caps.MaxWindowSize
         yield Claim(max(near) <= 0, "PorchTop and PorchLeft at most 0", near)
@@ -261,3 +276,5 @@ _CLAIMS: dict[Content, Callable[[Reading, Abilities], Claims]] = {
     Content.VIEW_CAPS: _view_caps,
     Content.VIEW_STOP: _view_stop,
 }
+
+INVARIANTS = (("C-5", required), ("C-6", advised))

@@ -20,7 +20,7 @@ def check_flags(setting: Setting, reading: Reading) -> None:
 def check(setting: Setting, reading: Reading) -> None:
     control = reading.control
     check_flags(setting, reading)
-    if not value_kept(setting, reading):
+    if not value_kept(setting, reading, to_a_step=True):
         rule = "C-8" if control.content in _PROMISED else "C-9"
         raise fault(control, rule, f"the setting, {setting}", str(reading))
 

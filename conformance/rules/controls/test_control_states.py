@@ -1,10 +1,11 @@
 """Controls and running pins: when a SET is barred, when it must work, and what it does."""
 
+from contextlib import suppress
 from fractions import Fraction
 
 from msgspec import Struct
 
-from conformance.client.errors import CannotLook, Unsupported, Violation
+from conformance.client.errors import CannotLook, NotRecorded, Unsupported, Violation
 from conformance.client.facts import Offer
 from conformance.client.pins import Burst, Pin
 from conformance.engine.blame import expect
@@ -16,7 +17,7 @@ from conformance.rules.header.routing import works_while_streaming
 from ksmedia.controls import table
 from ksmedia.controls.extended import VideoProcSetting
 from ksmedia.controls.model import Control
-from ksmedia.controls.settings import Setting, ranged_value
+from ksmedia.controls.settings import Reading, Setting, ranged_value
 from ksmedia.controls.state import same_state
 from ksmedia.status import Status, status_name
 from ksmedia.streaming import ks
@@ -123,6 +124,36 @@ def test_lock_holds(camera: Camera, name: str) -> None:
     after = valid_reading(camera, name)
     holds = after.flags & table.LOCK and ranged_value(after.body(VideoProcSetting)) == locked
     expect(holds, f"LOCK on a locked control leaves it locked at {locked}", str(after))
+    with suppress(NotRecorded):
+        _lock_takes_no_value(camera, pin, after)
+        _lock_holds_from_auto(camera, pin, first)
+
+
+def _value(reading: Reading) -> int:
+    return ranged_value(reading.body(VideoProcSetting))
+
+
+def _lock_takes_no_value(camera: Camera, pin: Pin, locked: Reading) -> None:
+    steps = steps_of(locked.body(VideoProcSetting))
+    for other in [value for value in (*steps[-1:], *steps[:1]) if value != _value(locked)][:1]:
+        accept(camera, Setting.of(locked.control.name, table.LOCK, with_value(locked, other)))
+        pin.measure(2)
+        after = valid_reading(camera, locked.control.name)
+        expected = (
+            f"LOCK on a locked control leaves it at {_value(locked)}, whatever value it holds"
+        )
+        expect(_value(after) == _value(locked), expected, str(after))
+
+
+def _lock_holds_from_auto(camera: Camera, pin: Pin, first: Reading) -> None:
+    """Flags need not show the lock, as long as the value stays."""
+    name, payload = first.control.name, with_value(first, first.body(VideoProcSetting).Min)
+    accept(camera, Setting.of(name, table.AUTO, payload))
+    locked = accept(camera, Setting.of(name, table.LOCK, payload))
+    pin.measure(_FRAMES)
+    after = valid_reading(camera, name)
+    expected = f"LOCK holds the automatic value, {_value(locked)}"
+    expect(_value(after) == _value(locked), expected, str(after))
 
 
 @rule("C-22", needing("FOCUSMODE"))

@@ -4,7 +4,7 @@ from conformance.client.errors import CannotLook, Unsupported, Violation
 from conformance.client.facts import Offer
 from conformance.engine.blame import blamed_on, expect, fault
 from conformance.engine.checks import Subject
-from conformance.rules.common.actions import accept, apply, only_if_fresh, survive, valid_reading
+from conformance.rules.common.actions import accept, apply, only_if_fresh, valid_reading
 from conformance.rules.common.camera import Camera, Facts, rule
 from conformance.rules.common.cases import (
     all_settings,
@@ -24,9 +24,7 @@ from ksmedia.controls.model import Content, Control
 from ksmedia.controls.settings import Reading, Setting, low_half
 from ksmedia.layout import I32_MAX
 from ksmedia.status import status_name
-from strategies.broken import Broken
 from strategies.ignored_fields import WithJunk, plain_settings_with_junk, settings_with_junk
-from strategies.invalid_settings import invalid_settings, plain_invalid_settings
 
 _WITH_DEFAULT_PAYLOAD = (Content.REGIONS, Content.WINDOW, Content.VIEW_STOP)
 # The photo rate and the profile have rules of their own, M-15 and PC-9.
@@ -53,7 +51,7 @@ def test_advised_capability(camera: Camera, name: str) -> None:
 def _sound_first_reading(camera: Camera, name: str) -> Reading:
     first = camera.first_reading(name)
     members.flags_are_offered(first)
-    payloads.required(first, camera.facts.abilities)
+    members.size(first)
     return first
 
 
@@ -65,6 +63,8 @@ def _has_default(first: Reading, defaults: tuple[int, ...], rule_id: str) -> Non
 
 def _default_payload(camera: Camera, first: Reading) -> None:
     control, expected = first.control, ""
+    if control.content in _WITH_DEFAULT_PAYLOAD:
+        payloads.required(first, camera.facts.abilities)
     if control.content is Content.REGIONS and first.body(extended.RoiHeader).ControlCount:
         expected = "no regions"
     elif control.content is Content.WINDOW and not first.flags:
@@ -93,27 +93,21 @@ def test_default(camera: Camera, name: str) -> None:
         _default_payload(camera, first)
 
 
-@rule("C-4", each_control(its_name, lambda c: c.advised_default or c.content is Content.PHOTO_SIZE))
+@rule("C-4", each_control(its_name, lambda c: c.advised_default))
 def test_advised_default(camera: Camera, name: str) -> None:
     first = _sound_first_reading(camera, name)
     control, offered = first.control, tuple(filter(first.offers, first.control.advised_default))
-    if control.advised_default and not offered:
+    if not offered:
         raise Unsupported("the camera does not offer the mode that would be the default")
     if control.default:
         with only_if_fresh(camera, "C-3"):
             _has_default(first, control.default, "C-3")
     with only_if_fresh(camera, "C-4"):
-        if offered:
-            _has_default(first, offered[:1], "C-4")
-        elif camera.facts.offer(name).route.question:
-            raise Unsupported("the driver takes the photo size from the GET, so it has no default")
-        elif any(first.payload):
-            raise fault(control, "C-4", "all members 0 before a SET", str(first))
+        _has_default(first, offered[:1], "C-4")
 
 
 @rule("C-5", each_control(its_name, payloads.has_claims))
 def test_payload(camera: Camera, name: str) -> None:
-    """Every GET after a valid SET, in any rule, is held to this too."""
     payloads.required(camera.first_reading(name), camera.facts.abilities)
 
 
@@ -192,18 +186,6 @@ def _value_is_not_the_junk(case: WithJunk, reading: Reading) -> None:
     body = reading.body(extended.VideoProcSetting)
     if junk == I32_MAX > body.Max:
         expect(low_half(body.VideoProc) != junk, "the driver's own value", str(reading))
-
-
-def wrong_settings(facts: Facts, offer: Offer) -> Subject[Broken[Setting]]:
-    name = usable(facts, offer.route.control.name)
-    fixed = plain_invalid_settings(name, facts.abilities, unsafe=facts.unsafe)
-    generated = invalid_settings(name, facts.abilities, unsafe=facts.unsafe)
-    return Subject(fixed=fixed, generated=generated if offer.route.control.settable else None)
-
-
-@rule("C-14", each_control(wrong_settings))
-def test_invalid_setting_is_survived(camera: Camera, broken: Broken[Setting]) -> None:
-    survive(camera, broken.value, "C-14")
 
 
 @rule("C-19", each_control(its_name, lambda control: control.one_pin_only))

@@ -16,6 +16,7 @@ from strategies.settings import plain_settings, steps_of, window_limits, with_va
 
 VIEW, VIEW_CAPS = "FIELDOFVIEW2", "FIELDOFVIEW2_CONFIGCAPS"
 WINDOW, WINDOW_CAPS = "DIGITALWINDOW", "DIGITALWINDOW_CONFIGCAPS"
+_ITEM_HEADER = 8  # KSCAMERA_METADATA_ITEMHEADER, with no room for the histogram after it
 _FOR_SEQUENCES = ("PHOTOFRAMERATE", "PHOTOTRIGGERTIME", "MAXVIDFPS_PHOTORES")
 
 
@@ -79,7 +80,7 @@ def _metadata_sizes(camera: Camera) -> tuple[int, int]:
             valid_reading(camera, "METADATA").body(extended.MetadataInfo).MaxMetadataBufferSize
         )
     off, on = sizes
-    if not on or on < off:
+    if on <= _ITEM_HEADER or on < off:
         observed = f"{on} bytes with it and {off} without"
         raise Violation(
             "a metadata buffer that covers the histogram",
@@ -156,9 +157,10 @@ def _resets_zoom(camera: Camera) -> None:
         found.append(ranged_value(valid_reading(camera, "ZOOM").body(VideoProcSetting)))
     if not found:
         raise CannotLook("the zoom has too few steps to show a reset")
-    expect(
-        found[0] == found[1], "the zoom back at its default", f"zoom {found[0]}, then {found[1]}"
-    )
+    # No page gives the default, so any of these may be it.
+    defaults = (ranged_value(first.body(VideoProcSetting)), extended.Q16, ratios[0])
+    is_reset = found[0] == found[1] and (found[0] in defaults or not camera.facts.fresh)
+    expect(is_reset, "the zoom back at its default", f"zoom {found[0]}, then {found[1]}")
 
 
 def _keeps_window_caps(camera: Camera) -> None:

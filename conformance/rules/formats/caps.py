@@ -8,16 +8,25 @@ from functools import lru_cache
 
 from conformance.client.errors import CannotLook, EndOfCase, Unsupported, Violation
 from conformance.engine.blame import expect
+from conformance.engine.catalogue import catalogue
 from ksmedia import guids
 from ksmedia.layout import I32_MAX
 from ksmedia.streaming.grid import Grid, crop_grid, crops, output_grid, size_of
 from ksmedia.streaming.ks import SECOND, Rect, Role
 from ksmedia.streaming.ranges import DataRange, spell_interval
-from ksmedia.streaming.video import BitmapInfo, Size, VideoRangeStart, VideoTiming
+from ksmedia.streaming.video import (
+    UNCOMPRESSED_BITS,
+    BitmapInfo,
+    Size,
+    VideoRangeStart,
+    VideoTiming,
+)
+from reports.record import Level
 
 SUBJECT = "data ranges"
 
 _ANALOG_STANDARDS = 0x001FFFF7
+_RGB_COMPRESSIONS = (0, 3)  # BI_RGB and BI_BITFIELDS
 _NEVER_NEGATIVE = (
     "InputSize", "MinCroppingSize", "MaxCroppingSize", "CropGranularityX", "CropGranularityY",
     "CropAlignX", "CropAlignY", "MinOutputSize", "MaxOutputSize", "OutputGranularityX",
@@ -50,6 +59,14 @@ def verdicts(raw: bytes, role: Role | None) -> dict[str, EndOfCase | None]:
 
 def broken(subject: DataRange, role: Role | None) -> set[str]:
     return {v.rule for v in verdicts(subject.raw, role).values() if isinstance(v, Violation)}
+
+
+def is_usable(broken_rules: set[str]) -> bool:
+    """Whether a range that breaks these still says what formats it stands for."""
+    return not any(
+        rule in ("CC-4", "CC-20", "CC-29") or catalogue()[rule].level is Level.MUST
+        for rule in broken_rules
+    )
 
 
 def _check(rule: str, *builds_on: str) -> Callable[[Check], Check]:
@@ -207,6 +224,19 @@ def _largest_output(subject: DataRange, _: Role | None) -> None:
     _ends_on_grid(output_grid(subject.caps), "MaxOutputSize")
 
 
+@_check("CC-19", "CC-5", "CC-6", "CC-7", "CC-13", "CC-12")
+def _scaling_has_taps(subject: DataRange, _: Role | None) -> None:
+    caps = subject.caps
+    least = caps.MinCroppingSize if crops(caps) else caps.InputSize
+    for axis, side in (("X", "cx"), ("Y", "cy")):
+        if getattr(caps.MaxOutputSize, side) > getattr(caps.InputSize, side):
+            observed = f"0, for {caps.MaxOutputSize} out of {caps.InputSize}"
+            expect(getattr(caps, f"StretchTaps{axis}"), f"StretchTaps{axis} above 0", observed)
+        if getattr(caps.MinOutputSize, side) < getattr(least, side):
+            observed = f"0, for {caps.MinOutputSize} out of at least {least}"
+            expect(getattr(caps, f"ShrinkTaps{axis}"), f"ShrinkTaps{axis} above 0", observed)
+
+
 @_check("CC-20")
 def _shortest_interval(subject: DataRange, role: Role | None) -> None:
     _video_pin(role)
@@ -244,9 +274,22 @@ def _default_interval(subject: DataRange, role: Role | None) -> None:
     expect(low - 1 <= interval <= high + 1, expected, spell_interval(interval))
 
 
+@_check("CC-53")
+def _bitmap_fits_subtype(subject: DataRange, _: Role | None) -> None:
+    bitmap, name = _bitmap(subject), subject.subtype
+    is_fourcc = subject.head.SubFormat.bytes_le[:4] == name.encode()
+    if not subject.is_uncompressed and name != "MJPG":
+        raise Unsupported("no range has a subtype whose bitmap header is known")
+    if is_fourcc or name.startswith("RGB"):
+        allowed = (int.from_bytes(name.encode(), "little"),) if is_fourcc else _RGB_COMPRESSIONS
+        observed = f"biCompression={bitmap.biCompression:#x}"
+        expect(bitmap.biCompression in allowed, f"the biCompression of {name}", observed)
+    if bits := UNCOMPRESSED_BITS.get(name):
+        expect(bitmap.biBitCount == bits, f"biBitCount={bits}", f"biBitCount={bitmap.biBitCount}")
+
+
 @_check("CC-24", "CC-21")
 def _bit_rate_sign(subject: DataRange, _: Role | None) -> None:
-    _rates_fit(subject)
     rates = subject.caps.MinBitsPerSecond, subject.caps.MaxBitsPerSecond
     expect(min(rates) >= 0, "bit rates that are not negative", f"{rates[0]}..{rates[1]}")
 
@@ -258,7 +301,7 @@ def _bit_rate_limits(subject: DataRange, _: Role | None) -> None:
     expect(low <= high, "MinBitsPerSecond at most MaxBitsPerSecond", f"{low} and {high}")
 
 
-@_check("CC-26", "CC-25", "CC-29", "CC-31")
+@_check("CC-26", "CC-25", "CC-53", "CC-29", "CC-31")
 def _bit_rate_covers_default(subject: DataRange, _: Role | None) -> None:
     _rates_fit(subject)
     needed = _bit_rate(subject, subject.size, _timing(subject).AvgTimePerFrame)

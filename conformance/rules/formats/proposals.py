@@ -1,6 +1,7 @@
 """The formats to propose to a device: its own ranges, and changes on and off their grids."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 from hypothesis import strategies as st
 
@@ -9,6 +10,7 @@ from conformance.engine.checks import Subject
 from conformance.rules.common.camera import Cases, Facts
 from conformance.rules.common.cases import listed
 from conformance.rules.formats.caps import SUBJECT
+from ksmedia.layout import GUID_NULL
 from ksmedia.streaming.grid import output_grid
 from ksmedia.streaming.ks import Role
 from ksmedia.streaming.ranges import DataRange, Proposal, RangeRef
@@ -19,6 +21,7 @@ from strategies import config_caps, formats
 _GRID_RULES = {"CC-12", "CC-14", "CC-15", "CC-30"}
 _CROP_RULES = {"CC-5", "CC-6", "CC-7", "CC-8", "CC-9", "CC-10"}
 _MOST_FIXED = 48
+_FOURCCS = ("UYVY", "YVYU", "AYUV")
 
 
 Plain = Callable[[Facts, RangeRef], Iterable[Proposal]]
@@ -167,3 +170,26 @@ off_the_grid = proposals(_off_grid, _drawn_off_grid, _GRID_RULES)
 off_the_interval_limits = proposals(_off_limits)
 valid_crops = proposals(_crops, _drawn_crops, _CROP_RULES)
 foreign_caps = proposals(_doubled_caps, _drawn_caps, _GRID_RULES)
+
+
+def not_offered(facts: Facts) -> list[Subject[Proposal]]:
+    """Sizes off the grid, and for each pin a subtype and intervals that no range has."""
+    (subject,) = off_the_grid(facts)
+    firsts = {ref.pin: ref for ref, r in reversed(facts.sound_ranges.items()) if r.makes_formats}
+    others = []
+    for pin, ref in sorted(firsts.items()):
+        listed_subtypes = {found.subtype for found in facts.pins[pin].ranges}
+        if not any(found.head.SubFormat == GUID_NULL for found in facts.pins[pin].ranges):
+            foreign = next((code for code in _FOURCCS if code not in listed_subtypes), "")
+            others += [Proposal(ref, fourcc=foreign)] * bool(foreign and facts.range(ref).timing)
+        others += _off_limits(facts, ref)
+    fixed = [*subject.fixed, *others]
+    return [replace(subject, fixed=fixed, obstacle=None if fixed else subject.obstacle)]
+
+
+def ends_of_each_subtype(facts: Facts) -> list[Subject[RangeRef]]:
+    """The first range of each pin and subtype, and the last."""
+    usable = [(ref, r) for ref, r in facts.sound_ranges.items() if r.makes_formats]
+    ends = [{(ref.pin, r.subtype): ref for ref, r in each} for each in (usable[::-1], usable)]
+    refs = [ref for by_subtype in ends for ref in by_subtype.values()]
+    return listed(refs, SUBJECT, "the camera has no sound range")

@@ -1,11 +1,14 @@
 """Data intersection and pin creation, on and off a device's own grid."""
 
 from conformance.client.errors import CannotLook, Violation
+from conformance.client.link import identifier
 from conformance.engine.blame import expect
 from conformance.rules.common.camera import Camera, rule
 from conformance.rules.formats.caps import SUBJECT
 from conformance.rules.formats.proposals import (
+    ends_of_each_subtype,
     foreign_caps,
+    not_offered,
     off_the_grid,
     off_the_interval_limits,
     offers_size,
@@ -15,12 +18,15 @@ from conformance.rules.formats.proposals import (
     valid_crops,
     wrong_crops,
 )
+from ksmedia import guids
 from ksmedia.guids import guid_name
 from ksmedia.status import NEEDS_ROOM, status_name
 from ksmedia.streaming.grid import output_grid
-from ksmedia.streaming.ks import PinProperty
+from ksmedia.streaming.ks import KSPROPERTY_TYPE_GET, ConnectionProperty, PinProperty, Rect
 from ksmedia.streaming.ranges import DataRange, Format, Proposal, RangeRef, spell_interval
 from reports.record import SizeGrid, TriedSize
+
+_FORMAT_ROOM = 1024
 
 
 def _wanted(camera: Camera, proposal: Proposal) -> DataRange:
@@ -53,8 +59,8 @@ def _plot(camera: Camera, proposal: Proposal, *, accepted: bool) -> None:
 
 
 def _refused(camera: Camera, ref: RangeRef, rule_id: str, expected: str) -> Violation:
-    observed, status = camera.link.lines()[-1], camera.link.trace[-1].answer.status
-    camera.link.rule_out_bench(status)
+    observed = next(line for line in reversed(camera.link.lines()) if not line.endswith("> ok"))
+    camera.link.rule_out_bench(camera.link.trace[-1].answer.status)
     possible_now, damage = camera.filter.ranges(ref.pin, PinProperty.CONSTRAINEDDATARANGES)
     if not damage and all(found.raw != camera.facts.range(ref).raw for found in possible_now):
         raise CannotLook("the driver's constrained ranges rule the range out for now")
@@ -160,8 +166,8 @@ def test_interval_off_the_limits_does_not_intersect(camera: Camera, proposal: Pr
     if not result or not result.timing:
         _intersect(camera, proposal.range)
         return
-    interval, limits = result.timing.AvgTimePerFrame, paced_like(camera.facts, proposal.range)
-    within = any(c.MinFrameInterval - 1 <= interval <= c.MaxFrameInterval + 1 for c in limits)
+    interval = result.timing.AvgTimePerFrame
+    within = _is_paced(camera, proposal.range, interval)
     expect(
         within,
         f"a refusal, or an interval within the limits of {proposal.range}",
@@ -177,7 +183,11 @@ def test_valid_crop_is_accepted(camera: Camera, proposal: Proposal) -> None:
 
     expected = f"rcSource {proposal.crop} is accepted, for it is on the crop grid"
     with camera.unless_explained_by(uncropped):
-        expect(_try_intersect(camera, proposal), expected, camera.link.lines()[-1])
+        result = _try_intersect(camera, proposal)
+        whole = camera.facts.range(proposal.range).caps.InputSize
+        crop = result.timing.rcSource if result and result.timing else None
+        is_whole = crop == Rect() and proposal.crop == Rect(0, 0, whole.cx, whole.cy)
+        expect(crop == proposal.crop or is_whole, expected, camera.link.lines()[-1])
         _create(camera, proposal, "CC-47", expected)
 
 
@@ -198,14 +208,45 @@ def test_size_on_the_grid_creates_a_pin(camera: Camera, proposal: Proposal) -> N
         _create(camera, proposal, "CC-50", f"{proposal.size} creates a pin, for it is on the grid")
 
 
-@rule("CC-51", off_the_grid)
-def test_size_off_the_grid_creates_no_pin(camera: Camera, proposal: Proposal) -> None:
-    expect(
-        not _try_create(camera, proposal),
-        f"no pin of {proposal.size}, which no range offers",
-        "the pin was created",
-    )
+@rule("CC-51", not_offered)
+def test_format_that_no_range_offers_creates_no_pin(camera: Camera, proposal: Proposal) -> None:
+    if _try_create(camera, proposal) and not _was_corrected(camera, proposal):
+        wanted = _wanted(camera, proposal).as_format()
+        what = "subtype" if proposal.fourcc else "size" if proposal.size else "frame interval"
+        raise Violation(
+            f"no pin for a {what} that no range offers", f"a pin with that {what}: {wanted}"
+        )
     _create_default(camera, proposal.range)  # a driver that refuses everything has shown nothing
+
+
+def _agreed(camera: Camera, pin: int) -> Format | None:
+    """What a pin that exists says that its format is."""
+    item = ConnectionProperty.DATAFORMAT
+    request = identifier(guids.KSPROPSETID_Connection, item, KSPROPERTY_TYPE_GET)
+    data = camera.link.value(camera.filter.pins[pin].handle, request, _FORMAT_ROOM)
+    return Format(data) if data else None
+
+
+def _was_corrected(camera: Camera, proposal: Proposal) -> bool:
+    """A driver may use the nearest interval that it has."""
+    agreed = _agreed(camera, proposal.range.pin) if proposal.interval is not None else None
+    timing = agreed.timing if agreed else None
+    return bool(timing and _is_paced(camera, proposal.range, timing.AvgTimePerFrame))
+
+
+def _is_paced(camera: Camera, ref: RangeRef, interval: int) -> bool:
+    limits = paced_like(camera.facts, ref)
+    return any(c.MinFrameInterval - 1 <= interval <= c.MaxFrameInterval + 1 for c in limits)
+
+
+@rule("CC-54", ends_of_each_subtype)
+def test_pin_has_the_agreed_format(camera: Camera, ref: RangeRef) -> None:
+    _create_default(camera, ref)
+    wanted, agreed = camera.facts.range(ref), _agreed(camera, ref.pin)
+    if not agreed:
+        raise CannotLook("the pin does not tell its format")
+    same = (agreed.subtype, agreed.size) == (wanted.subtype, wanted.size)
+    expect(same, "the format that the pin was created with", f"{agreed}, for {ref} ({wanted})")
 
 
 @rule("CC-52", foreign_caps)

@@ -1,12 +1,16 @@
 """What the header of any GET reply must hold."""
 
+from collections.abc import Callable
+
 from conformance.engine.blame import fault
 from ksmedia.controls import extended
 from ksmedia.controls.extended import CAPS_ASYNCCONTROL, CAPS_CANCELLABLE, FILTERSCOPE, FLAG_MASK
 from ksmedia.controls.model import Content, Timing
 from ksmedia.controls.settings import Reading, pack_regions, unpack_regions
+from ksmedia.controls.table import CONTINUOUS
 from ksmedia.errors import MalformedError
 
+_MOST_LISTED = 12
 _TIMING_BITS = CAPS_ASYNCCONTROL | CAPS_CANCELLABLE
 _EXPECTED_TIMING = {
     Timing.SYNC: 0,
@@ -67,11 +71,13 @@ def result(reading: Reading) -> None:
 def flags(reading: Reading) -> None:
     control = reading.control
     known = (*control.settings, *control.unjudged, *control.doubtful)
-    has_loose_mode = reading.flags & control.loose_bits
-    if reading.flags not in known and not has_loose_mode:
-        legal = ", ".join(control.spell(value) for value in control.settings[:8])
-        more = ", ..." if len(control.settings) > 8 else ""
-        expected = f"Flags one of {legal}{more}" if control.names else "Flags=0"
+    # A bit that only ksmedia.h has may be a mode of its own, or stand beside one.
+    rest = reading.flags & ~control.loose_bits
+    if rest not in known and (rest == reading.flags or rest | CONTINUOUS not in known):
+        expected = f"Flags one of {', '.join(map(control.spell, control.settings))}"
+        if len(control.settings) > _MOST_LISTED:
+            expected = f"Flags a mix of {', '.join(dict(control.names))} that the page allows"
+        expected = expected if control.names else "Flags=0"
         raise fault(control, "H-13", expected, f"Flags={control.spell(reading.flags)}")
 
 
@@ -154,3 +160,19 @@ def advised_capability(reading: Reading) -> None:
 
 def _capability(reading: Reading) -> str:
     return f"Capability={reading.header.Capability:#x}"
+
+
+# What holds of every GET's header: the rule, the member that it is about, and the check.
+INVARIANTS: tuple[tuple[str, str, Callable[[Reading], None]], ...] = (
+    ("H-2", "Version", version),
+    ("H-7", "Size", size),
+    ("H-13", "Flags", flags),
+    ("H-14", "Flags", flags_are_offered),
+    ("H-15", "Flags", reserved_flags),
+    ("H-18", "Capability", async_bit),
+    ("H-19", "Capability", cancellable_needs_async),
+    ("H-20", "Capability", reserved_capability),
+    ("H-21", "Capability", cancellable_bit),
+    ("C-1", "Capability", needed_capability),
+    ("C-2", "Capability", advised_capability),
+)

@@ -2,14 +2,14 @@
 
 from msgspec import Struct
 
-from conformance.client.errors import CannotLook
+from conformance.client.errors import CannotLook, Violation
 from conformance.client.facts import Offer
 from conformance.engine.blame import owner
 from conformance.rules.common.actions import accept, apply, only_if_fresh, prepare
 from conformance.rules.common.camera import Camera, Facts
 from conformance.rules.common.cases import a_setting, usable_name
 from conformance.rules.header import members
-from ksmedia.controls.extended import CAPS_ASYNCCONTROL, FLAG_CANCELOPERATION
+from ksmedia.controls.extended import CAPS_ASYNCCONTROL, FLAG_CANCELOPERATION, FLAG_MASK
 from ksmedia.controls.settings import Setting
 from strategies.invalid_settings import plain_invalid_settings
 from strategies.settings import plain_settings
@@ -93,9 +93,19 @@ def reserved_flags_are_clear(camera: Camera, history: SetHistory) -> None:
     prepare(camera, history.control)
     camera.controls.signalled_if_accepted(camera.controls.send(history.invalid))
     reading = camera.controls.get(history.control)
-    members.reserved_flags(reading)
-    if reading.control.name == "PHOTOMAXFRAMERATE":
-        members.flags(reading)
+    stray = history.invalid.flags & ~reading.control.named_bits
+    if reading.header.Flags & stray & ~camera.facts.offer(history.control).first.header.Flags:
+        subject = reading.control.sdk_name
+        observed = f"Flags={reading.header.Flags:#x}, as the SET had them"
+        is_reserved = history.invalid.flags & FLAG_MASK
+        found = Violation(
+            "Flags without the caller's stray bits",
+            observed,
+            "H-15" if is_reserved else "C-14",
+            subject,
+        )
+        found.explained_by = ("C-14", subject) if is_reserved else None
+        camera.set_aside(found)
 
 
 def completes(camera: Camera, setting: Setting) -> None:

@@ -1,11 +1,21 @@
 """KSCAMERA_EXTENDEDPROP_HEADER as a GET gives it, on every control that the device offers."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
+from conformance.client.errors import CannotLook, NotRecorded
 from conformance.engine.blame import expect
 from conformance.engine.checks import Check
+from conformance.engine.invariants import Invariant
 from conformance.rules.common.camera import Camera, once, rule
-from conformance.rules.common.cases import Where, each_control, every_control, its_name
+from conformance.rules.common.cases import (
+    Where,
+    again_and_again,
+    each_control,
+    every_control,
+    its_name,
+)
+from conformance.rules.common.every_reply import REPLIES, breaches_of
 from conformance.rules.header import members
 from conformance.rules.header.first_get import first_get_holds, pin_id_is_right, windows_version
 from ksmedia.controls.extended import HEADER_SIZE, Header
@@ -20,7 +30,10 @@ def _on_first_get(rule_id: str, check: Callable[[Reading], None], where: Where =
     return rule(rule_id, each_control(its_name, where))(first_get_holds(check))
 
 
-@rule("H-1", every_control)
+every_reply = Invariant(REPLIES, breaches_of)
+
+
+@rule("H-1", each_control(again_and_again(its_name)))
 def test_reply_begins_with_the_header(camera: Camera, control: str) -> None:
     camera.controls.get(control)
 
@@ -60,16 +73,26 @@ def test_driver_fills_in_the_header(camera: Camera, control: str) -> None:
     route, clean = camera.facts.offer(control).route, camera.controls.get(control)
     members.size(clean)
     room = max(route.room, clean.header.Size) + _SPARE_ROOM
-    junk = Header(1, route.pin, room, _JUNK, _JUNK, _JUNK)
-    answer = camera.controls.raw_get(route, junk, room)
-    if answer.status:
-        return  # refusing such a request is fine
-    written = Header.unpack(answer.data)
-    for member in ("Result", "Size", "Flags", "Capability"):
-        found = getattr(written, member)
-        ignored = member == "Result" and route.control.result_unspecified
-        kept_junk = found == getattr(junk, member) and not ignored
-        expect(not kept_junk, f"{member} written by the driver", f"the caller's {found:#x}")
+    junk = {"Result": _JUNK, "Size": room, "Flags": _JUNK, "Capability": _JUNK}
+    plain = Header(PinId=route.pin, Size=route.room)
+    written: dict[str, bool] = {}
+
+    def try_with(*members: str) -> None:
+        start = plain.replace(**{member: junk[member] for member in members})
+        answer = camera.controls.raw_get(route, start, room)
+        for member in members if not answer.status else ():
+            written[member] = getattr(Header.unpack(answer.data), member) != junk[member]
+
+    try_with(*junk)
+    with suppress(NotRecorded):
+        for member in list(junk) if not written else ():  # one of them may be all that it refuses
+            try_with(member)
+    if route.control.result_unspecified:
+        written.pop("Result", None)
+    if not written:
+        raise CannotLook("the driver refuses a buffer with junk in its header, as it may")
+    unwritten = [member for member, is_written in written.items() if not is_written]
+    expect(not unwritten, "a header that the driver wrote", f"the caller's {', '.join(unwritten)}")
 
 
 test_windows_version = rule("H-26", once)(windows_version)

@@ -1,29 +1,24 @@
 """What KSCAMERA_EXTENDEDPROP_HEADER promises about a SET: routing, results, events and cancel."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 from adapters.transcript import milliseconds
 from conformance.client.errors import CannotLook
 from conformance.client.facts import Offer
 from conformance.engine.blame import expect, fault
 from conformance.engine.checks import Subject
-from conformance.rules.common.actions import (
-    accept,
-    apply,
-    changes,
-    prepare,
-    signals_when_cancelled,
-    survive,
-    warm_up,
-)
+from conformance.rules.common.actions import accept, apply, changes, prepare, signals_when_cancelled
 from conformance.rules.common.camera import Camera, Facts, rule
 from conformance.rules.common.cases import (
     a_setting,
+    again_and_again,
     each_control,
     settable,
     two_changes,
     two_settings,
 )
+from conformance.rules.common.invalid_requests import survive, warm_up
 from conformance.rules.header import members
 from conformance.rules.header.routing import reaches_existing_pin, reaches_later_pin
 from conformance.rules.header.set_histories import (
@@ -40,6 +35,7 @@ from ksmedia.controls.extended import CAPS_CANCELLABLE, FLAG_CANCELOPERATION, OW
 from ksmedia.controls.model import Control, Timing
 from ksmedia.controls.settings import RawSet, Setting
 from ksmedia.controls.state import flags_kept
+from ksmedia.layout import Hex
 from ksmedia.status import status_name
 from strategies.headers import invalid_headers
 
@@ -121,13 +117,15 @@ def altered_capabilities(facts: Facts, offer: Offer) -> Subject[RawSet]:
 
 @rule("H-17", each_control(altered_capabilities, lambda c: c.settable and c.name != "WARMSTART"))
 def test_capability_is_read_only(camera: Camera, request: RawSet) -> None:
-    before = warm_up(camera, request.control).header.Capability
+    before = warm_up(camera, request.control)[0].header.Capability
     camera.controls.signalled_if_accepted(camera.controls.send(request))
     after = camera.controls.get(request.control).header.Capability
     expect(after == before, f"Capability stays {before:#x}", f"Capability={after:#x}")
 
 
-test_completion_event = rule("H-22", each_control(two_settings, _is_async))(completes)
+test_completion_event = rule("H-22", each_control(again_and_again(two_settings), _is_async))(
+    completes
+)
 
 
 @rule("H-23", each_control(two_settings, lambda control: control.timing is Timing.CANCELLABLE))
@@ -159,7 +157,14 @@ def test_time_to_complete(camera: Camera, setting: Setting) -> None:
 
 def wrong_headers(facts: Facts, offer: Offer) -> Subject[RawSet]:
     rules = ("H-2", "H-3", "H-4", "H-7", "H-9")
-    return _altered(facts, offer, rules, Version=[2], Size=[0], Result=[1])
+    subject = _altered(facts, offer, rules, Version=[2, 0], Size=[0], Result=[1, 5])
+    roomy = [
+        RawSet(
+            raw.control, raw.header.replace(Size=raw.header.Size + 8), Hex(raw.payload + bytes(8))
+        )
+        for raw in map(facts.request_for, a_setting(facts, offer))
+    ]
+    return replace(subject, fixed=[*subject.fixed, *roomy])
 
 
 @rule("H-27", each_control(wrong_headers, settable))

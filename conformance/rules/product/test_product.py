@@ -1,8 +1,8 @@
 """What a team requires of its own product, so that a build cannot drop it silently."""
 
 from conformance.client.errors import Unsupported
-from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
+from conformance.rules.common.actions import demand_presence
 from conformance.rules.common.camera import Camera, Facts, rule
 from ksmedia.controls.table import BY_SDK_NAME
 
@@ -16,12 +16,16 @@ def _required(facts: Facts, *, controls: bool) -> list[Subject[str]]:
 
 @rule("R-1", lambda facts: _required(facts, controls=True))
 def test_required_control_is_offered(camera: Camera, name: str) -> None:
-    expect(camera.facts.has(BY_SDK_NAME[name].name), "the control, as required", "it is absent")
+    offered = camera.facts.has(BY_SDK_NAME[name].name)
+    demand_presence(camera, offered, "the control, as required", "it is absent")
 
 
 @rule("R-2", lambda facts: _required(facts, controls=False))
 def test_required_profile_is_declared(camera: Camera, name: str) -> None:
     declared = [str(key) for key in camera.facts.declared.keys]
-    expect(
-        name in declared, "the profile, as required", "; ".join(declared) or "no profile was found"
+    demand_presence(
+        camera,
+        name in declared,
+        "the profile, as required",
+        "; ".join(declared) or "no profile was found",
     )

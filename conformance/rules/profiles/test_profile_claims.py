@@ -1,12 +1,13 @@
 """Whether a camera does what its profiles say."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from uuid import UUID
 
 from msgspec import Struct
 
-from conformance.client.errors import BenchFault, CannotLook, Unsupported, Violation
+from conformance.client.errors import BenchFault, CannotLook, NotRecorded, Unsupported, Violation
 from conformance.client.photos import Photos, Plan, Refused, ranges_with, select_profile
 from conformance.client.pins import Burst
 from conformance.client.survey import meet_partner
@@ -15,9 +16,11 @@ from conformance.engine.checks import Subject
 from conformance.rules.common.actions import apply, demand_presence
 from conformance.rules.common.camera import Camera, Cases, Facts, rule
 from conformance.rules.common.cases import listed
+from conformance.rules.profiles.declared.concurrency import references_of
 from ksmedia.controls.settings import Setting
+from ksmedia.controls.state import as_setting
 from ksmedia.guids import guid_name
-from ksmedia.layout import I32_MAX
+from ksmedia.layout import GUID_NULL, I32_MAX
 from ksmedia.profiles import structures
 from ksmedia.profiles.structures import MediaInfo, ProfileKey
 from ksmedia.streaming import ks
@@ -144,7 +147,7 @@ def _is_refused(camera: Camera, claim: Claim, kind: str, *, variable: bool) -> N
     def says(each: Claim) -> bool:
         return each.variable if variable else bool(each.fps)
 
-    if camera.facts.declared.has_device_mft:
+    if camera.facts.plug_ins:
         raise CannotLook("the camera's Device MFT may do the refusing")
     if any(
         says(each) for each in _claims(camera.facts) if _photo(each) and each.size == claim.size
@@ -152,11 +155,27 @@ def _is_refused(camera: Camera, claim: Claim, kind: str, *, variable: bool) -> N
         raise CannotLook(f"{claim.size} is listed again, with {kind}")
     try:
         frames = _sequence(camera, claim, variable=variable).frames
-    except Refused:
+    except Refused as refusal:
+        with suppress(NotRecorded):
+            _rule_out_other_causes(camera, claim, refusal, variable=variable)
         return
     if len(frames) < 2:
         raise CannotLook(f"{kind} was neither refused nor delivered for {claim}")
     raise Violation(f"{kind} is refused", f"it ran, for {claim}")
+
+
+def _rule_out_other_causes(camera: Camera, claim: Claim, why: Refused, *, variable: bool) -> None:
+    """Only a refusal of that kind of sequence counts, so the next simpler thing has to work."""
+    photos = Photos(camera)
+    camera.filter.close_pins()
+    camera.controls.set(as_setting(camera.facts.offer("PHOTOMODE").first))
+    if variable and claim.fps:
+        works = bool(_sequence(camera, claim).frames)
+    else:
+        photos.create(Plan(claim.size, claim.profile))
+        works = photos.starts()
+    if not works:
+        raise CannotLook(f"{why}, but {claim.size} does not work without that either")
 
 
 @rule("MI-8", claims(lambda claim: _photo(claim) and not claim.fps))
@@ -208,6 +227,12 @@ class Pairing(Struct, frozen=True):
     partner_profile: ProfileKey
 
 
+def _is_itself(facts: Facts, partner: UUID) -> bool:
+    """That is CO-3's finding, and leaves no other camera to stream with."""
+    interface = facts.sources.interface
+    return partner == GUID_NULL or bool(interface and partner in references_of(interface))
+
+
 def pairings(facts: Facts) -> list[Subject[Pairing]]:
     (declared, *_) = facts.declared.results("CO-4")
     if declared.outcome is Outcome.NOT_OBSERVABLE:
@@ -217,6 +242,7 @@ def pairings(facts: Facts) -> list[Subject[Pairing]]:
         for profile in facts.declared.profiles
         for concurrency in profile.concurrency
         for key in concurrency.profiles
+        if not _is_itself(facts, concurrency.reference)
     )
     return listed(found, "", "no profile is concurrent with another camera")
 

@@ -4,8 +4,10 @@ from uuid import UUID
 
 from msgspec import Struct
 
+from conformance.client.errors import CannotLook
 from conformance.client.facts import Offer
 from conformance.client.photos import select_profile
+from conformance.engine.blame import expect
 from conformance.rules.common.actions import accept, apply
 from conformance.rules.common.camera import Camera, Facts, rule
 from conformance.rules.common.cases import (
@@ -83,10 +85,20 @@ def test_profiles_can_be_selected(camera: Camera, selection: Selection) -> None:
 
 @rule("PC-11", needing(PROFILE))
 def test_media_types_by_profile(camera: Camera, _: None) -> None:
-    for name, guid in (("Legacy", KSCAMERAPROFILE_Legacy), ("GUID_NULL", GUID_NULL)):
-        select_profile(camera, ProfileKey(guid))
-        count = sum(len(camera.filter.ranges(pin.id)[0]) for pin in camera.facts.pins if pin.role)
-        camera.notes.append(f"{count} ranges under {name}")
+    def media_types(profile: UUID) -> set[str]:
+        select_profile(camera, ProfileKey(profile))
+        lists = {pin.id: camera.filter.ranges(pin.id) for pin in camera.facts.pins if pin.role}
+        if any(damage for _, damage in lists.values()):
+            raise CannotLook("not every range can be read")
+        return {
+            f"{r.subtype} {r.size} on pin {pin}"
+            for pin, (ranges, _) in lists.items()
+            for r in ranges
+            if r.makes_formats
+        }
+
+    extra = sorted(media_types(KSCAMERAPROFILE_Legacy) - media_types(GUID_NULL))
+    expect(not extra, "every media type under GUID_NULL", f"only Legacy has {', '.join(extra)}")
 
 
 @rule("PC-12", needing(PROFILE))

@@ -5,7 +5,11 @@ from conformance.client.errors import CannotLook
 from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
 from conformance.rules.common.camera import Camera, Facts, rule
-from ksmedia.guids import PINNAME_VIDEO_CAPTURE, KSCAMERAPROFILE_VideoRecording
+from ksmedia.guids import (
+    PINNAME_VIDEO_CAPTURE,
+    KSCAMERAPROFILE_VideoConferencing,
+    KSCAMERAPROFILE_VideoRecording,
+)
 from ksmedia.profiles.structures import (
     FrameRate,
     FrameSize,
@@ -43,10 +47,9 @@ def _publish(camera: Camera, profiles: ProfileSet) -> tuple[int, ProfileSet | No
 def valid_sets(facts: Facts) -> list[Subject[ProfileSet]]:
     _can_publish(facts)
     pins = (ProfilePin(PINNAME_VIDEO_CAPTURE, (MediaInfo(FrameSize(640, 480), FrameRate(30, 1)),)),)
-    one_id_twice = tuple(
-        Profile(ProfileKey(KSCAMERAPROFILE_VideoRecording, n), pins) for n in (0, 1)
-    )
-    return [Subject(fixed=[one_id_twice], generated=valid_profile_sets(), share=2)]
+    ids = KSCAMERAPROFILE_VideoRecording, KSCAMERAPROFILE_VideoConferencing
+    two = tuple(Profile(ProfileKey(each, index), pins) for index, each in enumerate(ids))
+    return [Subject(fixed=[two], generated=valid_profile_sets(), share=2)]
 
 
 def rejected_sets(facts: Facts) -> list[Subject[Broken[ProfileSet]]]:
@@ -58,7 +61,9 @@ def rejected_sets(facts: Facts) -> list[Subject[Broken[ProfileSet]]]:
 def test_valid_set_is_stored(camera: Camera, profiles: ProfileSet) -> None:
     status, stored = _publish(camera, profiles)
     expect(not status, "the set is accepted", status_name(status))
-    lost = [str(profile.key) for profile in profiles if profile not in (stored or ())]
+    # The page both tells profiles of one id apart by Index, and has the later replace the earlier.
+    last_of_id = {profile.key.id: profile for profile in profiles}.values()
+    lost = [str(profile.key) for profile in last_of_id if profile not in (stored or ())]
     expect(not lost, "every profile reads back as published", f"not so for {'; '.join(lost)}")
 
 

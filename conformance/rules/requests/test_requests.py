@@ -1,13 +1,15 @@
 """What every other rule relies on: requests complete, replies parse, pins stream."""
 
+from conformance.client.errors import Unsupported
 from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
 from conformance.rules.common.actions import some_settings
-from conformance.rules.common.camera import Camera, Facts, rule
+from conformance.rules.common.camera import Camera, Facts, once, rule
 from conformance.rules.common.cases import listed
 from ksmedia.controls.model import Timing
 from ksmedia.controls.settings import Setting
 from ksmedia.controls.table import BY_NAME
+from ksmedia.status import Status, status_name
 from ksmedia.streaming.ks import Role, State
 
 
@@ -52,3 +54,19 @@ def test_pins_stream(camera: Camera, pin: int) -> None:
     else:
         created.measure(2)
     created.move(State.STOP)
+
+
+@rule("KS-4", once)
+def test_device_stays(camera: Camera, _: None) -> None:
+    """A loss in any other rule's case is reported here too, once the same request repeats it."""
+    camera.filter.factories()
+    camera.link.check_presence()
+
+
+@rule("KS-5", once)
+def test_absent_controls_say_so(camera: Camera, _: None) -> None:
+    names = camera.facts.not_implemented
+    if all(map(camera.facts.has, BY_NAME)):
+        raise Unsupported("the driver offers every control")
+    observed = f"{status_name(Status.INVALID_FUNCTION)} for {', '.join(names)}"
+    expect(not names, "a not-found or not-supported error", observed)

@@ -4,9 +4,10 @@ It holds each control's last reading for as long as nothing gives the driver a r
 The step at which a promise breaks decides which rule owns the fault.
 """
 
+from collections.abc import Iterator
 from functools import partial
 
-from conformance.client.errors import CannotLook, Hang, Violation
+from conformance.client.errors import CallFailed, CannotLook, Hang, NotRecorded, Symptom, Violation
 from conformance.engine.blame import blamed_on, fault, filed_under, owner
 from conformance.rules.common.actions import apply, signals_when_cancelled, valid_reading
 from conformance.rules.common.camera import Camera
@@ -38,28 +39,44 @@ class Model:
         self._under_profile = False
 
     def run(self, steps: tuple[Step, ...]) -> None:
-        for done, step in enumerate(steps):
+        """A control or pin that has shown a fault drops out, and the other steps go on."""
+        dropped: dict[object, Violation] = {}
+        taken = 0
+        for step in (each for each in steps if _target(each) not in dropped):
             try:
-                self._take(step)
+                try:
+                    self._take(step)
+                    taken += 1
+                except Hang:
+                    raise
+                except Violation as found:
+                    dropped[_target(step)] = found
+                    self._camera.set_aside(found)
+                    self._held.clear()
+                    self._camera.start_over()
             except (_Dead, CannotLook):
-                if not done:
-                    raise CannotLook(
-                        "the camera could not take the sequence's first step"
-                    ) from None
-                return
+                break
+            except NotRecorded:
+                if not dropped:
+                    raise
+                break
+        if not taken:
+            raise next(iter(dropped.values()), CannotLook("the camera could not take a step"))
 
     def _take(self, step: Step) -> None:
         match step:
             case Set(setting):
                 self._set(setting)
-                self._verify("S-1", f"a SET of {setting.control}", but=setting.control)
+                self._verify_others(
+                    f"a SET of {setting.control}", setting.control, but=setting.control
+                )
             case Get(name):
                 if name not in self._held:
-                    self._hold(self._legal(name))
-                self._verify("S-1", f"a GET of {name}")
+                    self._hold(self._read(name))
+                self._verify_others(f"a GET of {name}", name)
             case Cancel(setting):
                 self._cancel(setting)
-                self._verify("S-1", f"a cancel of {setting.control}")
+                self._verify_others(f"a cancel of {setting.control}", setting.control)
             case MovePin(pin, state):
                 self._move(pin, state)
             case ClosePin(pin):
@@ -74,7 +91,7 @@ class Model:
         self._forget(control, setting)
         if control.wants_stream:
             camera.stream()
-            self._verify("S-2", "starting a stream")
+            self._verify_start("starting a stream")
 
         has_its_pin = camera.facts.offer(control.name).route.pin in camera.filter.pins
         is_live = self._is_live()
@@ -97,13 +114,15 @@ class Model:
                 raise
             except Violation as found:
                 rule = _sequence_rule(control, filed_under(found)[0])
+                if not rule:
+                    raise
                 if rule != "S-5" or promised:
                     with blamed_on(rule, _LATE):
                         raise
 
     def _afresh(self) -> Camera:
         """The camera as the case found it, as far as a new handle can make it so."""
-        self._camera.filter.close()
+        self._camera.start_over()
         return self._camera
 
     def _is_live(self) -> bool:
@@ -137,19 +156,20 @@ class Model:
 
         with camera.unless_explained_by(on_its_own), blamed_on("S-3", _LATE):
             signals_when_cancelled(camera, setting)
-        self._legal(control.name)
+        self._read(control.name)
 
     def _move(self, number: int, state: State) -> None:
         camera = self._camera
+        self._held.pop("PHOTOTRIGGERTIME", None)  # no page says how long it lasts
         if number not in camera.filter.pins:
             camera.pin(number)
-            self._verify("S-2", f"creating pin {number}", created=number)
+            self._verify_start(f"creating pin {number}", created=number)
         pin = camera.filter.pins[number]
         if state < pin.state:
             self._held.clear()  # a torch or a window may well end with its stream
         if pin.try_move(state):
             raise _Dead
-        self._verify("S-2", f"moving pin {number} to {state.name}")
+        self._verify_start(f"moving pin {number} to {state.name}")
 
     def _forget(self, control: Control, setting: Setting) -> None:
         self._held.pop(control.name, None)
@@ -173,21 +193,52 @@ class Model:
         ):
             self._held[control.name] = reading
 
-    def _legal(self, name: str) -> Reading:
-        def on_its_own() -> None:
-            valid_reading(self._afresh(), name)
-
-        with self._camera.unless_explained_by(on_its_own), blamed_on("S-4", _LATE):
+    def _read(self, name: str) -> Reading:
+        """What a reply holds is the invariants' matter. That one comes at all is S-4's."""
+        try:
             return valid_reading(self._camera, name)
+        except CallFailed as failed:
+            if failed.symptom is not Symptom.GET_FAILED:
+                raise
+            with (
+                self._camera.unless_explained_by(lambda: self._afresh().controls.get(name)),
+                blamed_on("S-4", _LATE),
+            ):
+                raise
 
-    def _verify(self, rule: str, step: str, *, but: str = "", created: int | None = None) -> None:
+    def _changes(
+        self, *, but: str = "", created: int | None = None
+    ) -> Iterator[tuple[Reading, Reading]]:
         for name in [name for name in self._held if name != but]:
-            before, now = self._held[name], self._legal(name)
+            before, now = self._held[name], self._read(name)
             if _limits(before) != _limits(now) or (name == "PHOTOMODE" and created is not None):
                 del self._held[name]  # the new format may rule the setting out
             elif not same_state(before, now):
-                with self._camera.unless_explained_by(partial(self._routing, name, created)):
-                    raise fault(now.control, rule, f"{before}, unchanged by {step}", str(now))
+                yield before, now
+
+    def _verify_others(self, step: str, cause: str, *, but: str = "") -> None:
+        """The finding is about the control that was called, whichever others it changes."""
+        changes: list[tuple[Reading, Reading]] = []
+        try:
+            changes += self._changes(but=but)
+        except NotRecorded:
+            if not changes:
+                raise
+        if changes:
+            before, now = changes[0]
+            expected = f"{now.control.name} stays {before}, unchanged by {step}"
+            found = fault(BY_NAME[cause], "S-1", expected, f"{now.control.name} is {now}")
+            found.controls = tuple(now.control.sdk_name for _, now in changes)
+            raise found
+
+    def _verify_start(self, step: str, *, created: int | None = None) -> None:
+        for before, now in self._changes(created=created):
+            with self._camera.unless_explained_by(
+                partial(self._routing, now.control.name, created)
+            ):
+                found = fault(now.control, "S-2", f"{before}, unchanged by {step}", str(now))
+                found.controls = (now.control.sdk_name,)
+                raise found
 
     def _routing(self, name: str, created: int | None) -> None:
         """The header's page makes it a must that a pin's own controls outlast its creation."""
@@ -202,12 +253,19 @@ def _limits(reading: Reading) -> tuple[int, int] | None:
     return body.Min, body.Max
 
 
+def _target(step: Step) -> object:
+    match step:
+        case Set(setting) | Cancel(setting):
+            return setting.control
+        case Get(name):
+            return name
+        case MovePin(pin, _) | ClosePin(pin):
+            return pin
+    return None
+
+
 def _sequence_rule(control: Control, broken: str) -> str:
-    if broken == owner(control.sdk_name, "H-22"):
-        return "S-3"
-    not_taken = ("C-7", "C-8", "H-14")
-    return (
-        "S-5"
-        if broken in ("M-12", *(owner(control.sdk_name, rule) for rule in not_taken))
-        else "S-4"
-    )
+    """None for a rule that holds of any reply, whatever came before."""
+    not_taken = dict.fromkeys(("C-7", "C-8", "H-14", "M-12"), "S-5")
+    general = {"H-22": "S-3", "H-1": "S-4", **not_taken}
+    return {owner(control.sdk_name, rule): own for rule, own in general.items()}.get(broken, "")

@@ -67,7 +67,10 @@ def follows_the_model(camera: Camera, steps: Steps) -> None:
 
 
 def _sequences(
-    rule_id: str, tours: Callable[[Tour], list[Steps]], around: Timing | None = None
+    rule_id: str,
+    tours: Callable[[Tour], list[Steps]],
+    around: Timing | None = None,
+    repeated: Callable[[Tour], list[Steps]] = lambda _: [],
 ) -> Check:
     def cases(facts: Facts) -> list[Subject[Steps]]:
         tour = Tour(facts)
@@ -77,7 +80,12 @@ def _sequences(
         generated = call_sequences(facts.abilities, tour.pins, leads)
         return [
             Subject(
-                "", list(filter(None, tours(tour))), generated, share=2, smaller=shorter_sequences
+                "",
+                list(filter(None, tours(tour))),
+                generated,
+                share=2,
+                smaller=shorter_sequences,
+                repeated=repeated(tour),
             )
         ]
 
@@ -87,6 +95,7 @@ def _sequences(
 test_controls_leave_each_other_alone = _sequences(
     "S-1",
     lambda t: [t.idle + t.live, t.scenic + t.scene, t.idle[::-1] + t.live[::-1], t.live + t.idle],
+    repeated=lambda t: [t.scenic + t.scene] * bool(t.scenic and t.scene),
 )
 test_settings_outlast_a_starting_pin = _sequences("S-2", lambda t: [t.idle + t.run])
 test_events_keep_coming = _sequences(

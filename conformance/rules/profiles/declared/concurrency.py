@@ -22,11 +22,11 @@ _Enabled = dict[ProfileKey, bool]
 
 
 def judge_concurrency(claims: list[Claim], sources: ProfileSources, log: CheckLog) -> None:
-    own = _references(sources.interface) if sources.interface else set()
+    own = references_of(sources.interface) if sources.interface else set()
 
     @cache
     def partners(reference: UUID) -> list[_Enabled]:
-        return [_enabled(other) for other in sources.others if reference in _references(other)]
+        return [_enabled(other) for other in sources.others if reference in references_of(other)]
 
     for claim in claims:
         if claim.route is Route.LISTED or claim.profile.disabled:
@@ -77,7 +77,7 @@ def _judge_partner_profile(
         )
 
 
-def _references(camera: CameraInterface) -> set[UUID]:
+def references_of(camera: CameraInterface) -> set[UUID]:
     spellings = (camera.reference, text_of(camera.key.value("ReferenceGUID")) or "")
     return {guid for text in spellings if (guid := parse_guid(text))}
 

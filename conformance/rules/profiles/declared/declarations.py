@@ -5,7 +5,7 @@ from conformance.rules.profiles.declared.check_log import CheckLog
 from conformance.rules.profiles.declared.claims import Claim, Route, claim_of
 from conformance.rules.profiles.declared.concurrency import judge_concurrency
 from conformance.rules.profiles.declared.media_info import judge_media
-from conformance.rules.profiles.declared.profile_set_v2 import has_device_mft, judge_profile_set
+from conformance.rules.profiles.declared.profile_set_v2 import judge_profile_set
 from conformance.rules.profiles.declared.registry_v1 import declares_v1, judge_v1
 from conformance.rules.profiles.declared.registry_v2 import (
     DeclaredV2,
@@ -18,6 +18,7 @@ from ksmedia.guids import guid_name
 from ksmedia.packages.package import lacks_base
 from ksmedia.profiles.structures import Profile, ProfileKey, ProfileSources
 from ksmedia.profiles.v2 import ProfileV2
+from ksmedia.registry import plug_ins
 from reports.record import Outcome, ProfileSummary, Result
 
 STATIC_RULES: tuple[str, ...] = tuple(
@@ -75,7 +76,7 @@ class Declarations:
 
         enabled_v2 = [profile.key for profile in self.v2 if not profile.disabled]
         self.keys = tuple(dict.fromkeys([p.key for p in self.profiles] + enabled_v2))
-        self.has_device_mft = bool(camera and has_device_mft(camera))
+        self.has_device_mft = bool(camera and plug_ins(camera))
         self.summaries = _summaries(self.profiles, declared)
 
     def results(self, rule_id: str) -> list[Result]:

@@ -12,14 +12,9 @@ from ksmedia.packages.package import CAMERA_CATEGORIES
 from ksmedia.profiles.structures import ProfileKey, ProfileSources
 from ksmedia.profiles.v1 import PROFILE_LIST
 from ksmedia.profiles.v2 import DISABLED, PROFILES_KEY, SENSOR_GROUP, VERSION
-from ksmedia.registry import CameraInterface
+from ksmedia.registry import CameraInterface, plug_ins
 
 _Constraints = dict[ProfileKey, frozenset[str]]
-
-
-def has_device_mft(camera: CameraInterface) -> bool:
-    names = ("CameraDeviceMftClsid", "CameraDeviceMftClsidChain")
-    return any(value.data for name in names if (value := camera.key.value(name)))
 
 
 def judge_profile_set(
@@ -55,7 +50,7 @@ def _judge_presence(
     place = Place(PROFILES_KEY, version.origin if version else camera.origin)
 
     def absent(rule: str, expected: str, observed: str) -> None:
-        if has_device_mft(camera):
+        if plug_ins(camera):
             reason = f"{observed} here, but the Device MFT or an extension INF may supply it"
             log.cannot_see(rule, reason)
         else:

@@ -1,0 +1,82 @@
+"""SETs that are invalid, and ones that callers fill in carelessly."""
+
+from conformance.client.errors import Unsupported, Violation
+from conformance.client.facts import Offer
+from conformance.engine.blame import expect
+from conformance.engine.checks import Subject
+from conformance.rules.common.actions import accept, may_be_refused
+from conformance.rules.common.camera import Camera, Facts, rule
+from conformance.rules.common.cases import each_control, needing, settable, usable
+from conformance.rules.common.invalid_requests import survive
+from ksmedia.controls import extended
+from ksmedia.controls.model import Content
+from ksmedia.controls.settings import Setting
+from ksmedia.status import status_name
+from strategies.broken import Broken
+from strategies.invalid_settings import invalid_settings, plain_invalid_settings
+from strategies.settings import plain_settings
+from strategies.varied_members import Varied, varied_settings
+
+_ALIGNMENTS = range(4, 14)
+
+
+def wrong_settings(facts: Facts, offer: Offer) -> Subject[Broken[Setting]]:
+    name = usable(facts, offer.route.control.name)
+    fixed = plain_invalid_settings(name, facts.abilities, unsafe=facts.unsafe)
+    generated = invalid_settings(name, facts.abilities, unsafe=facts.unsafe)
+    return Subject(fixed=fixed, generated=generated if offer.route.control.settable else None)
+
+
+@rule("C-14", each_control(wrong_settings))
+def test_invalid_setting_is_survived(camera: Camera, broken: Broken[Setting]) -> None:
+    survive(camera, broken.value, "C-14")
+
+
+def varied(facts: Facts, offer: Offer) -> list[Varied]:
+    name = usable(facts, offer.route.control.name)
+    first_wrong = plain_invalid_settings(name, facts.abilities)[0].value
+    return [
+        Varied("an undefined flag", first_wrong),
+        *varied_settings(name, facts.abilities, unsafe=facts.unsafe),
+    ]
+
+
+@rule("C-25", each_control(varied, settable))
+def test_invalid_setting_does_no_lasting_harm(camera: Camera, case: Varied) -> None:
+    survive(camera, case.setting, "C-14", case.change)
+
+
+def without_a_value(facts: Facts, offer: Offer) -> list[Setting]:
+    control = offer.route.control
+    settings = plain_settings(usable(facts, control.name), facts.abilities)
+    return [s for s in settings if not control.uses_value(s.flags) and not may_be_refused(s)][:2]
+
+
+@rule("C-26", each_control(without_a_value, lambda control: control.content is Content.RANGED))
+def test_value_without_effect_may_be_zero(camera: Camera, setting: Setting) -> None:
+    accept(camera, setting)
+    zeros = extended.VideoProcSetting.unpack(setting.payload).replace(VideoProc=0)
+    if status := camera.controls.set(Setting.of(setting.control, setting.flags, zeros)):
+        camera.link.rule_out_bench(status)
+        refused = Violation("SET succeeds, for the value has no effect", status_name(status))
+        refused.explained_by = "C-10", camera.facts.offer(setting.control).route.control.sdk_name
+        raise refused
+
+
+@rule("C-27", needing("METADATA"))
+def test_metadata_takes_every_alignment(camera: Camera, _: None) -> None:
+    first = camera.facts.offer("METADATA").first
+    info = first.body(extended.MetadataInfo)
+    flags = first.flags | first.control.flag("ALIGNMENTREQUIRED")
+    camera.undo.append(lambda: camera.controls.set(Setting.of("METADATA", first.flags, info)))
+    refused = [
+        alignment
+        for alignment in _ALIGNMENTS
+        if camera.controls.set(
+            Setting.of("METADATA", flags, info.replace(BufferAlignment=alignment))
+        )
+    ]
+    if len(refused) == len(_ALIGNMENTS):
+        raise Unsupported("METADATA takes no SET, and need not")
+    observed = ", ".join(f"{alignment} ({2**alignment} bytes)" for alignment in refused)
+    expect(not refused, "every BufferAlignment of 4 to 13, or none", f"it refuses {observed}")
