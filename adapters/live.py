@@ -93,8 +93,8 @@ def with_package(sources: ProfileSources, package: Sequence[CameraInterface]) ->
             + (
                 f"and none has this device's reference string '{reference}'"
                 if reference
-                else "and the adapter does not say which this is: its read_profiles() has to give a "
-                "CameraInterface with one of those reference strings"
+                else "and the adapter does not say which this is: its read_profiles() has to "
+                "give a CameraInterface with one of those reference strings"
             )
         )
     camera = (matches or package)[0]

@@ -37,7 +37,11 @@ def plain_invalid_settings(
     control = reading.control
     payload = _some_payload(reading, abilities)
     stray = _stray_bits(reading)[0]
-    wrong_flags = [("H-13", reading.flags | stray), *_wrong_mixes(reading)[:2]]
+    wrong_flags = [
+        ("H-13", reading.flags | stray),
+        *_wrong_mixes(reading)[:2],
+        *_wrong_pairs(reading),
+    ]
     found = [Broken(rule, Setting.of(name, flags, payload)) for rule, flags in wrong_flags]
     if not control.settable:
         return found[:1]
@@ -88,6 +92,12 @@ def _some_payload(reading: Reading, abilities: Abilities) -> bytes:
 def _stray_bits(reading: Reading) -> list[int]:
     bits = (1 << n for n in range(_HIGHEST_OWN_BIT + 1))
     return [bit for bit in bits if not bit & reading.control.named_bits]
+
+
+def _wrong_pairs(reading: Reading) -> list[tuple[str, int]]:
+    """The simplest ones of two flags that exclude each other."""
+    mixes = _wrong_mixes(reading)[2:]
+    return [(rule, mix) for rule, mix in mixes if rule == "H-13" and mix.bit_count() == 2][:2]
 
 
 def _wrong_mixes(reading: Reading) -> list[tuple[str, int]]:

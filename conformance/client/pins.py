@@ -116,7 +116,7 @@ class Pin:
                 return
 
     def collect(self, count: int, patience: int = 0) -> list[Frame]:
-        """Up to `count` frames, in the driver's order: fewer if one does not come or a sequence ends."""
+        """`count` frames in the driver's order. Fewer if one does not come or a sequence ends."""
         frames: list[Frame] = []
         for _ in range(count + _EMPTY_READS):
             frame, used = self._wait(self._reads[0], self._link.device.timeout + patience)

@@ -62,7 +62,7 @@ class Monitor:
         for observer, check in invariants:
             self._checks.setdefault(observer, []).append(check)
         self._judged = lru_cache(maxsize=8192)(self._judge)
-        self._after_history: dict[int, frozenset[Key]] = {}
+        self._after_history: dict[int, tuple[frozenset[Key], int, bool]] = {}
 
     def inspect(
         self, exchanges: Sequence[Exchange], left_changed: Collection[str], tally: Tally
@@ -91,10 +91,21 @@ class Monitor:
         return found
 
     def _differing(self, history: Hashable, found: frozenset[Key]) -> frozenset[Key]:
-        """A breach comes and goes if the very same calls also went without it."""
+        """A breach comes and goes if the very same calls also go without it.
+
+        One change, after several of a kind, may just be a state that outlasts the handle.
+        """
         if len(self._after_history) > _MOST_HISTORIES:
             self._after_history.clear()
-        return found ^ self._after_history.setdefault(hash(history), found)
+        earlier = self._after_history.get(hash(history))
+        last, times, changed = earlier or (found, 0, False)
+        differs = found ^ last
+        self._after_history[hash(history)] = (
+            found,
+            1 if differs else times + 1,
+            changed or bool(differs),
+        )
+        return differs if changed or times == 1 else frozenset()
 
 
 def _count(counts: dict[Any, dict[str, int]], outer: object, inner: str) -> None:

@@ -53,8 +53,8 @@ class Judged(NamedTuple):
 
 
 def kind_of(observed: str) -> str:
-    """Faults that differ only in their numbers are of one kind."""
-    return _NUMBER.sub("", observed)
+    """Faults are of one kind if they differ only in their numbers, or after a colon."""
+    return _NUMBER.sub("", observed.partition(": ")[0])
 
 
 def finding_of(key: Key, found: Violation, calls: tuple[str, ...], **members: object) -> Result:

@@ -42,7 +42,7 @@ describes(
 )
 describes(
     "iso-advanced-lists-preset",
-    "C-28",
+    "C-1",
     "ISO_ADVANCED offers the preset 100, which its page forbids",
     "ISO_ADVANCED",
     capability=AUTO | ISO_MANUAL | 0x8,

@@ -16,11 +16,12 @@ from conformance.rules.common.camera import Facts
 from ksmedia.controls import extended
 from ksmedia.controls.extended import FLAG_MASK, HEADER_SIZE, Header
 from ksmedia.controls.model import Content
-from ksmedia.controls.settings import Reading, Setting, ranged_value
+from ksmedia.controls.settings import Reading, Setting, pack_regions, ranged_value, unpack_regions
 from ksmedia.controls.state import limits_of
 from ksmedia.controls.table import BY_ID, BY_NAME
 from ksmedia.errors import MalformedError
 
+_FOCUS = BY_NAME["FOCUSMODE"].id
 _CONTENT = frozenset({"Flags", "payload"})
 
 
@@ -64,6 +65,12 @@ def _has_plain_content(facts: Facts, sent: Reading) -> bool:
             is_preset = body.Mode == 2 and control.uses_value(sent.flags)
             in_range = is_preset or body.Min <= ranged_value(body) <= body.Max
             if body.Reserved or body.VideoProc >> 32 or body.Mode > 2 or not in_range:
+                return False
+        case extended.RoiHeader():
+            # Only a focus region may come without a mode.
+            regions = unpack_regions(sent.payload)
+            modes = [roi.ROIInfo.Flags for to, rois in regions if to != _FOCUS for roi in rois]
+            if not all(modes) or sent.payload != pack_regions(regions):
                 return False
         case extended.Ratio():
             return bool(body.HighPart) == bool(body.LowPart)

@@ -66,12 +66,26 @@ def _given_back(
     earlier = {found.rule for _, found in replies.breaches(before, pin, abilities)}
     for member, found in replies.breaches(now, pin, abilities):
         if member in spoilt and found.rule not in earlier and found.rule != "C-6":
-            return found.expected, found.observed
+            return found.expected, f"{_wrong(now, member, found)} comes back: {found.observed}"
     if raw.header.Result and now.header.Result == raw.header.Result != before.header.Result:
-        return "the driver's own Result", f"the caller's, Result={now.header.Result:#x}"
+        return "the driver's own Result", f"the caller's Result comes back: {now.header.Result:#x}"
     if limits_of(now) != limits_of(before):
-        return _spelt(limits_of(before)), _spelt(limits_of(now))
+        return _spelt(limits_of(before)), f"the caller's limits come back: {_spelt(limits_of(now))}"
     return None
+
+
+def _wrong(now: Reading, member: str, found: Violation) -> str:
+    if member == "payload":
+        return f"what is not {found.expected}"
+    if member != "Flags":
+        return f"the caller's {member}"
+    if now.header.Flags & ~now.control.named_bits:
+        return "an undefined flag"
+    return (
+        "a flag that is not offered"
+        if now.flags in now.control.settings
+        else "a wrong mix of flags"
+    )
 
 
 def _spares_others(camera: Camera, name: str, after_it: str) -> None:

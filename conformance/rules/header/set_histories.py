@@ -96,7 +96,7 @@ def reserved_flags_are_clear(camera: Camera, history: SetHistory) -> None:
     stray = history.invalid.flags & ~reading.control.named_bits
     if reading.header.Flags & stray & ~camera.facts.offer(history.control).first.header.Flags:
         subject = reading.control.sdk_name
-        observed = f"Flags={reading.header.Flags:#x}, as the SET had them"
+        observed = f"an undefined flag comes back: Flags={reading.header.Flags:#x}"
         is_reserved = history.invalid.flags & FLAG_MASK
         found = Violation(
             "Flags without the caller's stray bits",
