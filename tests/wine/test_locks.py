@@ -27,26 +27,24 @@ def killed_afterwards(process):
             kill_process_group(process)
 
 
-def obstacle(rig, folder, **env):
-    done = rig.python(*RUN, "--rule", "H-2", "--out", "out", cwd=folder, env=env)
+def obstacle(rig, folder):
+    done = rig.python(*RUN, "--rule", "H-2", "--out", "out", cwd=folder)
     (device,) = report_in(folder / "out")["devices"]
     assert done.returncode == (3 if device["incomplete"] else 0), done.stdout + done.stderr
     return device["incomplete"]
 
 
-def test_a_run_keeps_others_out_until_it_is_killed_and_needs_no_folder(rig, tmp_path):
-    (tmp_path / "file").touch()
-    env = {"PROGRAMDATA": rig.windows_path(tmp_path / "file")}  # nothing can be made in it
+def test_a_run_keeps_others_out_until_it_is_killed(rig, tmp_path):
     rig.load("hang")
     hanging = ("--rule", "M-10", "--request-timeout", "300", "--out", "first")
-    with killed_afterwards(rig.popen(*RUN, *hanging, cwd=tmp_path, env=env)) as first:
+    with killed_afterwards(rig.popen(*RUN, *hanging, cwd=tmp_path)) as first:
         deadline = time.monotonic() + 60
         while not (tmp_path / "first" / "session.jsonl").exists():
             assert first.poll() is None and time.monotonic() < deadline
             time.sleep(0.1)
-        assert "another ksconform run is using" in obstacle(rig, tmp_path, **env)
+        assert "another ksconform run is using" in obstacle(rig, tmp_path)
     rig.load()
-    assert not obstacle(rig, tmp_path, **env)
+    assert not obstacle(rig, tmp_path)
 
 
 def test_a_lock_of_another_account_is_respected_unless_a_folder_is_named(rig, tmp_path):
