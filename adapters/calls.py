@@ -4,6 +4,7 @@ from typing import NamedTuple, Protocol
 
 from msgspec import Struct
 
+from adapters.seam import FrameReport, MetadataBuffer
 from ksmedia.layout import Hex
 from ksmedia.profiles.structures import Profile, ProfileSources
 from ksmedia.streaming import ks
@@ -48,6 +49,7 @@ class QueueRead(Entry, frozen=True, tag="queue_read"):
     handle: int
     frame_size: int
     header_size: int = 0  # after KSSTREAM_HEADER, where KS_FRAME_INFO is too little
+    metadata: MetadataBuffer | None = None
 
 
 class WaitRead(Entry, frozen=True, tag="wait_read"):
@@ -95,6 +97,7 @@ class Answer(Entry, frozen=True, tag="reply"):
     data: Hex = Hex()
     handle: int = 0  # counted from 1 in each case
     sources: ProfileSources | None = None
+    frame: FrameReport | None = None  # its time counts from the start of the case too
 
 
 def only_reads(call: Call) -> bool:

@@ -7,11 +7,11 @@ import msgspec
 
 from adapters import calls
 from adapters.calls import Answer, Call
-from adapters.seam import Adapter, Opened, Reply
+from adapters.seam import Adapter, FrameReport, Opened, Reply
 from ksmedia.errors import InputError
 from ksmedia.layout import Hex
 from ksmedia.profiles.structures import ProfileSources
-from ksmedia.registry import CameraInterface
+from ksmedia.registry import CameraInterface, with_plug_ins_of
 from ksmedia.status import Status
 
 
@@ -36,7 +36,13 @@ class LiveChannel:
         outcome = self._perform(call)
         at = self._adapter.now() - self._started
         if isinstance(outcome, Reply):
-            return Answer(int(outcome.status), at, outcome.returned, Hex(outcome.data))
+            return Answer(
+                int(outcome.status),
+                at,
+                outcome.returned,
+                Hex(outcome.data),
+                frame=self._fit_to_store(outcome.frame),
+            )
         if isinstance(outcome, ProfileSources):
             return Answer(0, at, sources=outcome)
         if not isinstance(outcome, Opened):
@@ -45,6 +51,25 @@ class LiveChannel:
             return Answer(int(outcome.status), at)
         self._handles.append(outcome.handle)
         return Answer(0, at, handle=len(self._handles) - 1)
+
+    def _fit_to_store(self, frame: FrameReport | None) -> FrameReport | None:
+        if not frame:
+            return None
+        return msgspec.structs.replace(
+            frame,
+            completed=None if frame.completed is None else frame.completed - self._started,
+            metadata_info=Hex(frame.metadata_info),
+            metadata=Hex(frame.metadata),
+        )
+
+    def _queue_read(self, call: calls.QueueRead) -> Opened:
+        """An adapter gets only the optional parameters that the call needs."""
+        given = {"header_size": call.header_size, "metadata": call.metadata}
+        needed = {name: value for name, value in given.items() if value}
+        queue_read: Callable[..., Opened] = self._adapter.queue_read
+        if needed and not needed.keys() <= signature(queue_read).parameters.keys():
+            return Opened(Status.NOT_IN_ADAPTER)
+        return queue_read(self._handles[call.handle], call.frame_size, **needed)
 
     def _perform(self, call: Call) -> Reply | Opened | ProfileSources | int:
         adapter, handles = self._adapter, self._handles
@@ -60,15 +85,8 @@ class LiveChannel:
             case calls.WaitEvent():
                 signalled = adapter.wait_event(handles[call.handle], call.timeout)
                 return Status.SUCCESS if signalled else Status.WAIT_TIMEOUT
-            case calls.QueueRead() if call.header_size:
-                if "header_size" not in signature(adapter.queue_read).parameters:
-                    return Status.NOT_IN_ADAPTER
-                queue_read: Callable[..., Opened] = adapter.queue_read
-                return queue_read(
-                    handles[call.handle], call.frame_size, header_size=call.header_size
-                )
             case calls.QueueRead():
-                return adapter.queue_read(handles[call.handle], call.frame_size)
+                return self._queue_read(call)
             case calls.WaitRead():
                 return adapter.wait_read(handles[call.handle], call.timeout) or Status.WAIT_TIMEOUT
             case calls.CreatePin():
@@ -99,4 +117,6 @@ def with_package(sources: ProfileSources, package: Sequence[CameraInterface]) ->
         )
     camera = (matches or package)[0]
     others = tuple(other for other in package if other is not camera)
+    if sources.interface:
+        camera = with_plug_ins_of(sources.interface, camera)
     return msgspec.structs.replace(sources, interface=camera, others=others or sources.others)

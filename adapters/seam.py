@@ -12,6 +12,7 @@ from typing import Protocol
 
 from msgspec import Struct
 
+from ksmedia.layout import Hex
 from ksmedia.profiles.structures import Profile, ProfileSources
 
 
@@ -27,12 +28,35 @@ class DeviceInfo(Struct, frozen=True, omit_defaults=True):
     driver_files: tuple[tuple[str, str], ...] = ()  # name and SHA-256, where readable
     os_version: str = ""  # "10.0.22631"; empty off Windows
     privacy_blocked: bool = False  # camera access is switched off in Windows' settings
+    metadata_is_unsafe: bool = False  # attaching a metadata buffer takes --unsafe
+
+
+class MetadataBuffer(Struct, frozen=True):
+    """One to attach to a read."""
+
+    size: int
+    alignment: int = 16  # in bytes
+
+
+class FrameReport(Struct, frozen=True, omit_defaults=True):
+    """What an adapter saw of a completed read's buffers. None: it did not look. Never pixels."""
+
+    completed: int | None = None  # by `now`; for an adapter that can tell it from the wait's end
+    order: int | None = None  # rises with each read that completes
+    overrun: int | None = None  # how many of the guard bytes behind FrameExtent were changed
+    written: bool | None = None  # whether the pattern in the buffer was changed
+    is_jpeg: bool | None = None  # whether the data starts with the marker of a JPEG
+    jpeg_size: tuple[int, int] | None = None  # by its frame header
+    metadata_info: Hex = Hex()  # KSSTREAM_METADATA_INFO with its pointers zeroed
+    metadata: Hex = Hex()  # as much of the buffer as that says was used
+    metadata_overrun: int | None = None
 
 
 class Reply(Struct, frozen=True, omit_defaults=True):
     status: int
     returned: int = 0  # the byte count that the driver reported, true or not
     data: bytes = b""  # that much of the output buffer
+    frame: FrameReport | None = None  # of a read
 
 
 class Opened(Struct, frozen=True, omit_defaults=True):
@@ -67,14 +91,16 @@ class Adapter(Protocol):
     def queue_read(self, pin: int, frame_size: int) -> Opened:
         """Start IOCTL_KS_READ_STREAM into a new buffer, and do not wait for it.
 
-        An adapter may take a third parameter, `header_size: int = 0`: the bytes that are to follow
-        KSSTREAM_HEADER, for a pin that asks for more than KS_FRAME_INFO.
+        An adapter may take two more parameters. `header_size: int = 0` is the bytes that are to
+        follow KSSTREAM_HEADER, for a pin that asks for more than KS_FRAME_INFO.
+        `metadata: MetadataBuffer | None = None` is to be attached, after the frame info.
         """
 
     def wait_read(self, read: int, timeout: int) -> Reply | None:
         """The completed read, which ends its handle, or None while it is still pending.
 
         The data is KSSTREAM_HEADER and KS_FRAME_INFO with pointers and handles zeroed. No pixels.
+        `frame` may tell more.
         """
 
     def close(self, handle: int) -> int:

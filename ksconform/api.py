@@ -1,7 +1,15 @@
 """What `import ksconform` offers. These names keep working from release to release."""
 
 from adapters.contract import check_adapter
-from adapters.seam import Adapter, DeviceInfo, DeviceUnavailableError, Opened, Reply
+from adapters.seam import (
+    Adapter,
+    DeviceInfo,
+    DeviceUnavailableError,
+    FrameReport,
+    MetadataBuffer,
+    Opened,
+    Reply,
+)
 from adapters.simulator import Simulator, load_camera
 from conformance.client.errors import CannotLook, Unsupported, Violation
 from conformance.engine.blame import expect
@@ -39,9 +47,11 @@ __all__ = [
     "DeviceInfo",
     "DeviceUnavailableError",
     "Facts",
+    "FrameReport",
     "Header",
     "Identifier",
     "InputError",
+    "MetadataBuffer",
     "Opened",
     "Profile",
     "ProfileSources",

@@ -3,6 +3,7 @@
 from uuid import UUID
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 REG_SZ = 1
 REG_EXPAND_SZ = 2
@@ -11,6 +12,10 @@ REG_DWORD = 4
 REG_MULTI_SZ = 7
 REG_QWORD = 11
 
+_PLUG_IN_VALUES = (
+    "CameraDeviceMftClsidChain", "CameraDeviceMftClsid", "EnablePlatformDmft",
+    "CameraPostProcessingPluginCLSID",
+)  # fmt: skip
 _PLATFORM_DMFT = "Platform DMFT"
 _PLATFORM_DMFT_CLSID = "{3D096DDE-8971-4AD5-98F9-C74F56492630}"
 
@@ -72,6 +77,13 @@ def plug_ins(camera: CameraInterface) -> tuple[str, ...]:
     if camera.studio_effects:
         names.append("Windows Studio Effects")
     return tuple(names)
+
+
+def with_plug_ins_of(installed: CameraInterface, declared: CameraInterface) -> CameraInterface:
+    """A plug-in that runs stays in the way, whatever a package says."""
+    values = (installed.key.value(name) for name in _PLUG_IN_VALUES if not declared.key.value(name))
+    key = replace(declared.key, values=(*declared.key.values, *filter(None, values)))
+    return replace(declared, key=key, studio_effects=installed.studio_effects)
 
 
 def _texts(key: RegistryKey, name: str) -> list[str]:

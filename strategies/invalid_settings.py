@@ -185,6 +185,7 @@ def _wrong_regions(abilities: Abilities, excess: int, unsafe: bool) -> list[tupl
         info = region_for(caps, WHOLE_FRAME).ROIInfo
         for wrong in (
             info.replace(Weight=min(100 + excess, I32_MAX)),
+            info.replace(Weight=-excess),
             info.replace(RegionOfInterestType=min(1 + excess, I32_MAX)),
             info.replace(Region=Rect(excess, 0, 0, I32_MAX)),
         ):

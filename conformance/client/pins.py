@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from adapters import calls
+from adapters.seam import FrameReport, MetadataBuffer
 from adapters.transcript import frame_time
 from conformance.client.errors import CallFailed, CannotLook, EndOfCase, NotRecorded, Symptom
 from conformance.client.framing import Framing, read_framing
@@ -26,7 +27,10 @@ class Frame(NamedTuple):
     time: int | None  # the driver's timestamp
     arrived: int
     ends_sequence: bool
-    number: int = 0  # FrameCompletionNumber
+    number: int  # FrameCompletionNumber
+    header: ks.StreamHeader
+    info: ks.FrameInfo
+    report: FrameReport
 
 
 class Burst(NamedTuple):
@@ -76,6 +80,7 @@ class Pin:
         self.handle = handle
         self.format = wanted
         self.state = State.STOP
+        self.metadata: MetadataBuffer | None = None  # attached to the reads that are queued
         self._link = link
         self._rule_out_contention = rule_out_contention
         self._reads: deque[int] = deque()
@@ -147,7 +152,15 @@ class Pin:
         header, start = ks.StreamHeader.unpack(answer.data), ks.StreamHeader.sizeof()
         ends = bool(header.OptionsFlags & ks.KSSTREAM_HEADER_OPTIONSF_ENDOFPHOTOSEQUENCE)
         info = ks.FrameInfo.unpack(answer.data[start:].ljust(ks.FrameInfo.sizeof(), b"\0"))
-        frame = Frame(frame_time(answer.data), answer.at, ends, info.FrameCompletionNumber)
+        frame = Frame(
+            frame_time(answer.data),
+            answer.at,
+            ends,
+            info.FrameCompletionNumber,
+            header,
+            info,
+            answer.frame or FrameReport(),
+        )
         return frame, header.DataUsed
 
     def _stalled(self, expected: str, observed: str) -> EndOfCase:
@@ -191,9 +204,15 @@ class Pin:
         if roomy > _LARGEST_FRAME:
             raise CannotLook(f"{self.format} claims frames of {roomy} bytes")
         try:
-            answer = self._link.send(calls.QueueRead(self.handle, roomy, self._framing.header_size))
+            answer = self._link.send(
+                calls.QueueRead(self.handle, roomy, self._framing.header_size, self.metadata)
+            )
         except NotRecorded:
+            if self.metadata:
+                raise
             answer = self._link.send(calls.QueueRead(self.handle, size))
+        if answer.status == Status.NOT_IN_ADAPTER and self.metadata:
+            raise CannotLook("the adapter cannot attach a metadata buffer")
         if answer.status == Status.NOT_IN_ADAPTER:
             self._header_too_short = True
             answer = self._link.send(calls.QueueRead(self.handle, roomy))

@@ -114,11 +114,9 @@ class Search:
             self._end_shrinking()
 
     def _property(self, case: Any) -> None:
-        if self._shrinking:
-            if self._still_fails(case):
-                raise _Fails
-        elif faults := self._new_faults(case):
+        if not self._shrinking and (faults := self._new_faults(case)):
             self._begin_shrinking(case, faults[0])
+        if self._shrinking and self._still_fails(case):
             raise _Fails
 
     def _new_faults(self, case: Any, *, again: bool = False) -> list[Key]:
@@ -156,14 +154,14 @@ class Search:
 
     def _still_fails(self, case: Any) -> bool:
         key = ENCODER.encode(case)
-        if key not in self._faults_of:
+        if is_new := key not in self._faults_of:
             self._faults_of[key] = []
             for _ in range(self._patience):
                 if self._may_shrink and self._shrinking not in self._faults_of[key]:
                     self._shrink_cases += 1
                     self._faults_of[key] = self._judgement.faults_of(self._trial(case))
         fails = self._shrinking in self._faults_of[key]
-        self._smallest = [case] if fails else self._smallest
+        self._smallest = [case] if fails and is_new else self._smallest
         return fails
 
     def _end_shrinking(self) -> None:

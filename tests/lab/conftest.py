@@ -1,3 +1,4 @@
+import os
 import shutil
 import subprocess
 import time
@@ -20,7 +21,12 @@ class Lab:
             "[ksconform.adapters]\nstand-in = stand_in:open_camera\n"
         )
         shutil.copy(Path(__file__).with_name("stand_in.py"), self.site)
-        self.env = {"PYTHONPATH": str(self.site), "KSCONFORM_LOCK_DIR": str(folder / "locks")}
+        self.env = {
+            "PYTHONPATH": os.pathsep.join(
+                filter(None, [str(self.site), os.environ.get("PYTHONPATH")])
+            ),
+            "KSCONFORM_LOCK_DIR": str(folder / "locks"),
+        }
         self.started = []
 
     def __call__(self, *arguments, status, env=None, **options):

@@ -14,6 +14,7 @@ from strategies.profiles import valid_profile_sets
 from tests.rules.support import SEED, drawn, reference, results_of, run, setting
 
 CAMERAS = setting("CAMERAS", 12)
+BIT_RATES = ("MinBitsPerSecond", "MaxBitsPerSecond")
 PROFILE_SETS = setting("PROFILE_SETS", 4)
 
 
@@ -47,6 +48,7 @@ def unexplained_warnings(report: DeviceReport, camera: dict[str, Any]) -> list[s
         "H-12": "get_echoes_header" in habits,
         "M-14": "light_percent" in habits,
         "X-8": "FLASHMODE" not in camera["controls"],
+        "CC-24": any(min(each.get("caps", {}).get(m, 0) for m in BIT_RATES) < 0 for each in ranges),
         "CC-36": any("bit_rate" in each for each in ranges),
         "CC-45": echoes,
         "CC-46": echoes,

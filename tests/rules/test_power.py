@@ -15,7 +15,8 @@ from tests.rules.support import SEED, results_of, run, setting
 
 SEEDS = tuple(range(SEED, SEED + setting("DEFECT_SEEDS", 1)))
 # What breaks these is a team's own list, and no fault of a driver.
-REQUIRED_BY_A_TEAM = {"R-1", "R-2"}
+# A fatal request takes a recovery or a resume to show.
+TESTED_THROUGH_THE_COMMAND = {"R-1", "R-2", "KS-4"}
 # Faults that many other rules stumble on.
 FAR_REACHING = ["photomode-no-event", "max-rate-read-only", "preview-gives-no-frames"]
 
@@ -33,7 +34,7 @@ def test_its_own_rule_catches_the_defect(rows: dict[str, Row], name: str) -> Non
 def test_every_must_and_should_has_a_defect() -> None:
     planted = {defect.rule for defect in DEFECTS.values()} | {rule for rule, _ in PLANTED.values()}
     demanding = {rule.id for rule in catalogue().values() if rule.level is not Level.INFO}
-    assert planted == demanding - REQUIRED_BY_A_TEAM
+    assert planted == demanding - TESTED_THROUGH_THE_COMMAND
 
 
 def test_every_control_has_a_defect() -> None:

@@ -177,7 +177,7 @@ def _usual_items(
     if name == "DIGITALWINDOW_CONFIGCAPS":
         stops = models.get("FIELDOFVIEW2_CONFIGCAPS")
         limits = window_limits(stops.payload if stops else None)
-        sizes = _top_rates([each for each in factories if each.role])
+        sizes = _top_rates([each for each in factories if each.streams_as])
         return tuple(limits.replace(ResolutionX=size.cx, ResolutionY=size.cy) for size in sizes)
     if not (habits.segmentation_lists_masks and models[name].offered & SEGMENTATION_MASK):
         return ()

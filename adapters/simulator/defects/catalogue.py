@@ -35,6 +35,7 @@ class Defect(Struct, frozen=True):
     needs: Needs = ""  # three or more calls in order, or a value at the end of its range
     transform: Transform | None = None
     override: Override | None = None
+    met_in: str = ""  # for a breach of an invariant: a rule whose cases bring it out
 
 
 DEFECTS: dict[str, Defect] = {}
@@ -56,12 +57,17 @@ def overrides(
     *,
     needs: Needs = "",
     transform: Transform | None = None,
+    met_in: str = "",
 ) -> Callable[[type[T]], type[T]]:
     """Declare a subclass of a part as a defect. One of `Control` applies to the named control."""
 
     def register(mixin: type[T]) -> type[T]:
         override = Override(mixin, control if issubclass(mixin, Control) else "")
-        _register(Defect(name, rule, description, control, "reference", needs, transform, override))
+        _register(
+            Defect(
+                name, rule, description, control, "reference", needs, transform, override, met_in
+            )
+        )
         return mixin
 
     return register

@@ -30,7 +30,13 @@ refuses(
 omits("max-rate-missing", "M-17", f"Photo sequences come without {CAP}", CAP)
 
 
-@overrides("max-rate-keeps-flags", "M-7", f"{CAP} stores whatever Flags it is sent", CAP)
+@overrides("max-rate-has-flags", "M-7", f"{CAP} reports Flags 1", CAP)
+class HasFlags(Control):
+    def reported_flags(self) -> int:
+        return 1
+
+
+@overrides("max-rate-keeps-flags", "C-14", f"{CAP} stores whatever Flags it is sent", CAP)
 class KeepsFlags(Control):
     def accepts_flags(self, flags: int) -> bool:
         return True

@@ -1,5 +1,7 @@
 """Defects of the PROFILE control, of profiles' claims and of the profile store."""
 
+from msgspec.structs import replace
+
 from adapters.simulator.controls.base import Control, Setting
 from adapters.simulator.defects.catalogue import (
     alters_get,
@@ -19,7 +21,7 @@ from adapters.simulator.range_builder import build_range
 from adapters.simulator.spec import RangeSpec
 from adapters.simulator.video_pin import VideoPin
 from ksmedia import guids
-from ksmedia.profiles.structures import Profile, ProfilePin
+from ksmedia.profiles.structures import Profile, ProfileKey, ProfilePin
 from ksmedia.streaming.video import Size
 
 PROFILE = "PROFILE"
@@ -168,11 +170,12 @@ class NeverConcurrent(Driver):
 
 
 @overrides(
-    "store-drops-index", "PS-1", "The store keeps one profile for each id, whatever its index"
+    "store-drops-index", "PS-1", "The store keeps one profile for each id, and forgets its index"
 )
 class OnePerId(ProfileStore):
     def without_repeats(self, profiles: tuple[Profile, ...]) -> tuple[Profile, ...]:
-        return tuple({profile.key.id: profile for profile in profiles}.values())
+        by_id = {each.key.id: replace(each, key=ProfileKey(each.key.id)) for each in profiles}
+        return tuple(by_id.values())
 
 
 @overrides(

@@ -105,24 +105,24 @@ class RefusedCancel(Control):
         return Status.INVALID_PARAMETER
 
 
-@overrides(
-    "cancel-always-invalid",
-    "H-23",
-    "EXPOSUREMODE completes at once, and refuses every cancel as an invalid parameter",
-    "EXPOSUREMODE",
-)
-class CancelUnknown(Control):
-    def completion_delay(self, setting: Setting | None) -> int:
-        return 0
-
-    def cancel(self) -> int:
-        return Status.INVALID_PARAMETER
-
-
 @overrides("control-always-fails", "H-1", "OIS answers every request with a general failure", "OIS")
 class AlwaysFails(Filter):
     def ioctl(self, code: int, request: bytes, output: bytes) -> Reply:
-        ois = Identifier(guids.KSPROPERTYSETID_ExtendedCameraControl, BY_NAME["OIS"].id)
-        if len(request) >= ois.sizeof() and Identifier.unpack(request).replace(Flags=0) == ois:
+        if _is_for_ois(request):
             return Reply(Status.GEN_FAILURE)
         return super().ioctl(code, request, output)
+
+
+@overrides(
+    "absent-control-not-implemented", "KS-5", "OIS is absent by STATUS_NOT_IMPLEMENTED", "OIS"
+)
+class NotImplementedControl(Filter):
+    def ioctl(self, code: int, request: bytes, output: bytes) -> Reply:
+        if _is_for_ois(request):
+            return Reply(Status.INVALID_FUNCTION)
+        return super().ioctl(code, request, output)
+
+
+def _is_for_ois(request: bytes) -> bool:
+    ois = Identifier(guids.KSPROPERTYSETID_ExtendedCameraControl, BY_NAME["OIS"].id)
+    return len(request) >= ois.sizeof() and Identifier.unpack(request).replace(Flags=0) == ois

@@ -2,12 +2,16 @@
 
 from typing import Any
 
+from adapters.seam import Reply
 from adapters.simulator.controls.base import Control
 from adapters.simulator.defects.catalogue import overrides
 from adapters.simulator.filter import Filter
 from adapters.simulator.pin import Pin
 from adapters.simulator.video_pin import VideoPin
-from ksmedia.streaming.ks import Role, State
+from ksmedia import guids
+from ksmedia.controls.table import BY_NAME
+from ksmedia.status import Status
+from ksmedia.streaming.ks import KSPROPERTY_TYPE_GET, Identifier, Role, State
 
 
 @overrides(
@@ -85,10 +89,11 @@ class EventsLostWithPin(Filter):
 
 @overrides(
     "zoom-zero-once-photo-runs",
-    "S-4",
+    "C-5",
     "While the photo pin runs, ZOOM reads a ratio of 0",
     "ZOOM",
     needs="sequence",
+    met_in="S-4",
 )
 class ZeroWhileRunning(Control):
     def reported_payload(self, buffer: bytes) -> Any:
@@ -108,3 +113,21 @@ class BarredAfterStop(Control):
     def allowed_now(self) -> bool:
         pin = self.camera.pin(self.pin_id)
         return super().allowed_now() and not (pin and pin.running_since)
+
+
+@overrides(
+    "zoom-unreadable-once-photo-runs",
+    "S-4",
+    "While the photo pin runs, a GET of ZOOM fails",
+    "ZOOM",
+    needs="sequence",
+)
+class UnreadableWhileRunning(Filter):
+    def ioctl(self, code: int, request: bytes, output: bytes) -> Reply:
+        zoom = Identifier(guids.KSPROPERTYSETID_ExtendedCameraControl, BY_NAME["ZOOM"].id).pack()
+        is_get = (
+            request[:20] == zoom[:20] and Identifier.unpack(request).Flags & KSPROPERTY_TYPE_GET
+        )
+        if is_get and self.settings.pins_in(State.RUN, Role.PHOTO):
+            return Reply(Status.GEN_FAILURE)
+        return super().ioctl(code, request, output)
