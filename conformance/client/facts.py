@@ -50,6 +50,7 @@ class Survey(ABC):
     pins: tuple[PinFactory, ...] = ()
     offers: dict[str, Offer] = field(default_factory=dict)
     unreadable: dict[str, tuple[EndOfCase, tuple[str, ...]]] = field(default_factory=dict)
+    depth: str = "quick"
     not_implemented: list[str] = field(default_factory=list)  # controls that are absent by error 1
     route_problem: str = ""  # why this adapter's GETs do not get through
 

@@ -254,7 +254,7 @@ class DeviceRun:
             try:
                 run, info = self.session, self.device.info
                 self._facts = self._rulebook.facts(
-                    info, ProfileSources(), run.fresh, run.unsafe, run.required
+                    info, ProfileSources(), run.fresh, run.unsafe, run.required, depth=run.depth
                 )
                 survey(self._rulebook.camera(link, self._facts))
                 endings = [ending for ending, _ in self._facts.unreadable.values()]
