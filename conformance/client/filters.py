@@ -94,10 +94,10 @@ class Filter:
             self._events[handle, item] = answer.handle
         return answer
 
-    def close_pin(self, pin: int) -> None:
+    def close_pin(self, pin: int, *, stop: bool = True) -> None:
         if pin in self.pins:
             self._disable_events(self.pins[pin].handle)
-            self.pins[pin].close()
+            self.pins[pin].close(stop=stop)
             del self.pins[pin]
 
     def close_pins(self) -> None:
@@ -107,6 +107,15 @@ class Filter:
     def close(self) -> None:
         """The next use opens it again."""
         self.close_pins()
+        self._close_handle()
+
+    def abandon(self) -> None:
+        """As when a process ends: the filter's handle first, then pins that were not stopped."""
+        self._close_handle()
+        for pin in list(self.pins):
+            self.close_pin(pin, stop=False)
+
+    def _close_handle(self) -> None:
         if self._handle:
             self._disable_events(self._handle)
             self.link.close(self._handle)

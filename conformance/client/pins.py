@@ -87,38 +87,88 @@ class Pin:
         self._framing = Framing()
         self._header_too_short = False
 
-    def try_move(self, goal: State) -> int:
-        """Step to a state. Gives the status of the step that was refused, else 0."""
+    def try_move(self, goal: State, *, keep_reads: bool = False) -> int:
+        """Step to a state. Gives the status of the step that was refused, else 0.
+
+        Reaching STOP cancels the pending reads, unless they are kept to be waited for.
+        """
         while self.state != goal:
-            status = self._step(State(self.state + (1 if goal > self.state else -1)))
+            status = self._step(State(self.state + (1 if goal > self.state else -1)), keep_reads)
             if status:
                 self._rule_out_contention(status, self.id)
                 return status
         return 0
 
-    def move(self, goal: State) -> None:
-        if self.try_move(goal):
+    def move(self, goal: State, *, keep_reads: bool = False) -> None:
+        if self.try_move(goal, keep_reads=keep_reads):
             raise self._stalled(f"the pin reaches {goal.name}", self._link.lines()[-1])
 
-    def _step(self, state: State) -> int:
+    def _step(self, state: State, keep_reads: bool = False) -> int:
         request = self._property(ConnectionProperty.STATE, ks.KSPROPERTY_TYPE_SET)
         status = self._link.request(self.handle, request, state.to_bytes(4, "little")).status
         if not status:
             self.state = state
-            if state is State.STOP:
+            if state is State.STOP and not keep_reads:
                 self.drop_reads()
         return status
 
-    def queue_reads(self) -> None:
-        """As many as the pin's framing asks for. More can crash a driver."""
+    def try_set_format(self, wanted: Format) -> int:
+        """SET the connection's format. Later reads have room for it. Gives the status."""
+        request = self._property(ConnectionProperty.DATAFORMAT, ks.KSPROPERTY_TYPE_SET)
+        status = self._link.request(self.handle, request, wanted.raw).status
+        if not status:
+            self.format = wanted
+        return status
+
+    def agreed_format(self) -> Format:
+        """As the driver gives it back, for it may pick the nearest rate. Else as it was sent."""
+        request = self._property(ConnectionProperty.DATAFORMAT, ks.KSPROPERTY_TYPE_GET)
+        data = self._link.value(self.handle, request, len(self.format.raw))
+        return Format(data) if data and len(data) == len(self.format.raw) else self.format
+
+    @property
+    def pending(self) -> int:
+        """The reads that were queued and have not been seen to complete."""
+        return len(self._reads)
+
+    def queue_reads(self, count: int = _MOST_READS) -> None:
+        """Up to `count` more, within what the pin's framing asks for. More can crash a driver."""
         self._framing = read_framing(self._link, self.handle)
-        for _ in range(min(self._framing.reads, _MOST_READS) - len(self._reads)):
+        self.refill(count)
+
+    def refill(self, count: int = _MOST_READS) -> None:
+        """`queue_reads` without asking for the framing again."""
+        for _ in range(min(count, min(self._framing.reads, _MOST_READS) - len(self._reads))):
             try:
                 self._queue_read()
             except NotRecorded:
                 if not self._reads:
                     raise
                 return
+
+    def wait(self, timeout: int) -> Frame | None:
+        """A read that completes in time, filled or empty. None is queued in its place.
+
+        One that was cancelled or failed is no longer pending, and gives None too.
+        """
+        for place, read in enumerate(list(self._reads)):  # they need not complete in order
+            frame, _ = self._wait(read, 0 if place else timeout)
+            if frame:
+                return frame
+            if self._link.trace[-1].answer.status != Status.WAIT_TIMEOUT:
+                self._reads.remove(read)
+                break
+        return None
+
+    def drain(self, timeout: int) -> list[Frame]:
+        """The filled ones of the pending reads, until one takes longer than `timeout`."""
+        frames = []
+        while before := self.pending:
+            frame = self.wait(timeout)
+            frames += [frame] if frame and frame.header.DataUsed else []
+            if self.pending == before:
+                break
+        return _in_order(frames)
 
     def collect(self, count: int, patience: int = 0) -> list[Frame]:
         """`count` frames in the driver's order. Fewer if one does not come or a sequence ends."""
@@ -188,7 +238,12 @@ class Pin:
         while self._reads:
             self._link.close(self._reads.popleft())
 
-    def close(self) -> None:
+    def close(self, *, stop: bool = True) -> None:
+        """Without `stop`, in the state that it is in and with its reads pending."""
+        if not stop:
+            self._link.close(self.handle)
+            self.drop_reads()
+            return
         while self.state != State.STOP and not self._step(State(self.state - 1)):
             pass
         self.drop_reads()
