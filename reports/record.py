@@ -10,6 +10,7 @@ import msgspec
 from msgspec import Struct
 
 from ksmedia.errors import InputError
+from ksmedia.streaming.ks import SECOND
 
 FORMAT = 1
 
@@ -119,6 +120,35 @@ class SizeGrid(Struct, frozen=True):
     tried: tuple[TriedSize, ...]
 
 
+class StreamedFormat(Struct, frozen=True, kw_only=True):
+    """One format of one pin, as it streamed. Times are in 100 ns."""
+
+    pin: int
+    role: str
+    subtype: str
+    width: int
+    height: int
+    interval: int  # as agreed; 0 on a photo pin
+    frames: int
+    span: int  # from the first frame to the last
+    stamped: bool  # timed by the driver's timestamps, and not by arrival
+    frame_bytes: int  # the largest DataUsed
+    drops: int | None  # the rise of DropCount; None if the driver fills in no frame info
+    first_frame: int  # from the start of the pin, or from the trigger
+    gaps: tuple[int, ...]  # between frames; of a long run, the longest of every few
+
+    @property
+    def key(self) -> tuple[int, str, int, int, int]:
+        return self.pin, self.subtype, self.width, self.height, self.interval
+
+    @property
+    def fps(self) -> float | None:
+        return (self.frames - 1) * SECOND / self.span if self.frames > 1 and self.span > 0 else None
+
+
+Plot = PhotoSequence | SizeGrid | StreamedFormat
+
+
 class ProfileSummary(Struct, frozen=True):
     id: str
     index: int
@@ -153,6 +183,7 @@ class DeviceReport(Struct, kw_only=True):
     ranges: list[str] = []
     photo_sequences: list[PhotoSequence] = []
     size_grids: list[SizeGrid] = []
+    streams: list[StreamedFormat] = []
     coverage: Coverage | None = None
     recording: str = ""  # relative to the report
     incomplete: str = ""  # why the run on this device ended early

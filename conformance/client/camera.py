@@ -20,7 +20,7 @@ from conformance.client.link import Link
 from conformance.client.pins import Pin
 from ksmedia.controls.settings import Reading
 from ksmedia.streaming.ks import Role, State
-from reports.record import PhotoSequence, SizeGrid
+from reports.record import Plot
 
 _FORMATS_TRIED = 3
 
@@ -33,7 +33,7 @@ class Camera:
         self.controls = Controls(facts, self.filter, self.pin, self.stream)
         self.cited: list[str] = []  # calls of the survey on which this case rests
         self.notes: list[str] = []  # what an informative rule saw
-        self.plots: list[PhotoSequence | SizeGrid] = []  # for the report
+        self.plots: list[Plot] = []  # for the report
         self.undo: list[Callable[[], object]] = []  # run last to first when the case ends
         self.other_faults: list[tuple[Violation, tuple[str, ...]]] = []  # each with its calls
         self._start = 0
@@ -90,6 +90,7 @@ class Camera:
         undisturbed = not self.filter.pins and not self.controls.touched
         for found in tried:
             if not self.filter.try_create(pin, found.as_format()):
+                self.filter.pins[pin].has_cheap_format = True
                 return self.filter.pins[pin]
         if undisturbed and any(map(self.facts.is_sound, tried)):
             observed = next(line for line in reversed(self.link.lines()) if "create" in line)

@@ -34,12 +34,29 @@ class Symptom(StrEnum):
     TOOK_THE_DEVICE_AWAY = auto()
     MALFORMED_REPLY = auto()
     PIN_REFUSED = auto()
-    PIN_DOES_NOT_STREAM = auto()
+    PIN_DOES_NOT_STREAM = auto()  # it refuses a state or a read
+    NO_FRAMES = auto()  # in the plainest of streams; the next three say what was less plain
+    NO_FRAMES_IN_FORMAT = auto()
+    NO_FRAMES_AFTER_RESTART = auto()
+    NO_FRAMES_BESIDE_A_PIN = auto()
+    SHORT_READ = auto()
     GET_FAILED = auto()
     SHORT_PAYLOAD = auto()
     WRONG_PIN = auto()
     WRONG_FILTER_SCOPE = auto()
     NO_EVENT = auto()
+
+
+STREAM_SYMPTOMS = frozenset(
+    {
+        Symptom.PIN_REFUSED,
+        Symptom.PIN_DOES_NOT_STREAM,
+        Symptom.NO_FRAMES,
+        Symptom.NO_FRAMES_IN_FORMAT,
+        Symptom.NO_FRAMES_AFTER_RESTART,
+        Symptom.NO_FRAMES_BESIDE_A_PIN,
+    }
+)
 
 
 class CallFailed(Violation):

@@ -75,8 +75,17 @@ class Filter:
         connect = ks.PinConnect(PinId=pin).pack() + wanted.raw
         answer = self.link.send(calls.CreatePin(self.handle, Hex(connect)))
         if not answer.status:
-            self.pins[pin] = Pin(self.link, pin, answer.handle, wanted, self.rule_out_contention)
+            self.pins[pin] = Pin(
+                self.link, pin, answer.handle, wanted, self.rule_out_contention, self._has_company
+            )
         return answer.status
+
+    def _has_company(self, pin: int) -> bool:
+        """Whether we have other pins. An instance that another program has is bench trouble."""
+        count = instances(self.link, self.handle, pin, PinProperty.GLOBALCINSTANCES)
+        if count and count.CurrentCount > 1:
+            self.link.rule_out_bench(Status.BUSY)
+        return bool(self.pins.keys() - {pin})
 
     def rule_out_contention(self, status: int, pin: int) -> None:
         if status in IN_USE and self.pins.keys() - {pin}:

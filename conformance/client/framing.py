@@ -43,5 +43,16 @@ def read_framing(link: Link, pin: int) -> Framing:
     return Framing(header_size=header_size)
 
 
+def framing_replies(link: Link, pin: int) -> dict[ConnectionProperty, bytes]:
+    """Each form that the pin gives."""
+    replies = {}
+    for item, room, _, _ in _FORMS:
+        request = identifier(guids.KSPROPSETID_Connection, item, ks.KSPROPERTY_TYPE_GET)
+        _, answer = link.sized_request(pin, request, room)
+        if not answer.status:
+            replies[item] = bytes(answer.data)
+    return replies
+
+
 def _number(data: bytes, offset: int) -> int:
     return int.from_bytes(data[offset : offset + 4], "little")

@@ -3,12 +3,11 @@
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
-from fractions import Fraction
-from typing import NamedTuple
 
 from adapters import calls
 from adapters.seam import FrameReport, MetadataBuffer
 from adapters.transcript import frame_time
+from conformance.client.bursts import Burst, Frame, in_order
 from conformance.client.errors import CallFailed, CannotLook, EndOfCase, NotRecorded, Symptom
 from conformance.client.framing import Framing, read_framing
 from conformance.client.link import Link, identifier
@@ -18,53 +17,13 @@ from ksmedia.streaming import ks
 from ksmedia.streaming.ks import ConnectionProperty, State
 from ksmedia.streaming.ranges import Format, frame_room
 
+__all__ = ["Burst", "Frame", "Pin"]
+
 _MOST_READS = 64
 _EMPTY_READS = 8
+_MOST_EMPTY_READS = 90  # of a video pin, which may take seconds to warm up
+_LONGEST_INTERVAL = 64 * ks.SECOND
 _LARGEST_FRAME = 512 * 2**20
-
-
-class Frame(NamedTuple):
-    time: int | None  # the driver's timestamp
-    arrived: int
-    ends_sequence: bool
-    number: int  # FrameCompletionNumber
-    header: ks.StreamHeader
-    info: ks.FrameInfo
-    report: FrameReport
-
-
-class Burst(NamedTuple):
-    """Frames, and the moment before which none of them can have been taken."""
-
-    started: int
-    frames: list[Frame]
-
-    @property
-    def span(self) -> int:
-        """From the first frame to the last.
-
-        Arrival times bunch up when the bench is slow, which would make a camera look too fast.
-        So without timestamps the span runs from the start, and can only come out too long.
-        """
-        first, last = self.frames[0], self.frames[-1]
-        if first.time is not None and last.time is not None and last.time > first.time:
-            return last.time - first.time
-        return max(1, max(frame.arrived for frame in self.frames) - self.started)
-
-    @property
-    def times(self) -> tuple[int, ...]:
-        """From the first frame."""
-        times = [frame.arrived if frame.time is None else frame.time for frame in self.frames]
-        return tuple(time - times[0] for time in times)
-
-    @property
-    def fps(self) -> Fraction:
-        return Fraction((len(self.frames) - 1) * ks.SECOND, self.span)
-
-    def outruns(self, limit: Fraction) -> bool:
-        """Allows half an interval for the phase of dropped frames, and 5% for jitter."""
-        intervals = len(self.frames) - 1
-        return self.span < (intervals - Fraction(1, 2)) * ks.SECOND / limit * Fraction(95, 100)
 
 
 class Pin:
@@ -75,13 +34,19 @@ class Pin:
         handle: int,
         wanted: Format,
         rule_out_contention: Callable[[int, int], None],
+        has_company: Callable[[int], bool],
     ) -> None:
         self.id = pin
         self.handle = handle
         self.format = wanted
         self.state = State.STOP
         self.metadata: MetadataBuffer | None = None  # attached to the reads that are queued
+        self.spare_room = 0  # in each buffer, beyond what a frame needs
+        self.has_cheap_format = False  # the client chose it, and no rule
         self._link = link
+        self._has_company = has_company
+        self._runs = 0
+        self._queued: dict[int, int] = {}
         self._rule_out_contention = rule_out_contention
         self._reads: deque[int] = deque()
         self._framing = Framing()
@@ -108,6 +73,7 @@ class Pin:
         status = self._link.request(self.handle, request, state.to_bytes(4, "little")).status
         if not status:
             self.state = state
+            self._runs += state is State.RUN
             if state is State.STOP and not keep_reads:
                 self.drop_reads()
         return status
@@ -117,7 +83,7 @@ class Pin:
         request = self._property(ConnectionProperty.DATAFORMAT, ks.KSPROPERTY_TYPE_SET)
         status = self._link.request(self.handle, request, wanted.raw).status
         if not status:
-            self.format = wanted
+            self.format, self.has_cheap_format = wanted, False
         return status
 
     def agreed_format(self) -> Format:
@@ -168,22 +134,30 @@ class Pin:
             frames += [frame] if frame and frame.header.DataUsed else []
             if self.pending == before:
                 break
-        return _in_order(frames)
+        return in_order(frames)
 
     def collect(self, count: int, patience: int = 0) -> list[Frame]:
         """`count` frames in the driver's order. Fewer if one does not come or a sequence ends."""
         frames: list[Frame] = []
-        for _ in range(count + _EMPTY_READS):
-            frame, used = self._wait(self._reads[0], self._link.device.timeout + patience)
-            frames += [frame] if frame and used else []
-            if not frame or frame.ends_sequence or len(frames) == count:
-                break
-            self._queue_read()
+        timeout = self._link.device.timeout + patience
+        if not self._take(frames, count, count + _EMPTY_READS, timeout):
+            with suppress(NotRecorded):
+                self._take(frames, count, _MOST_EMPTY_READS - _EMPTY_READS, timeout)
         with suppress(NotRecorded):  # the missing ones may be in reads that were queued later
             for read in list(self._reads) if len(frames) < count else ():
                 frame, used = self._wait(read, 0)
                 frames += [frame] if frame and used else []
-        return _in_order(frames)[:count]
+        return in_order(frames)[:count]
+
+    def _take(self, frames: list[Frame], count: int, reads: int, timeout: int) -> bool:
+        """Add frames up to `count`. False if that many reads were too few, for being empty."""
+        for _ in range(reads):
+            frame, used = self._wait(self._reads[0], timeout)
+            frames += [frame] if frame and used else []
+            if not frame or frame.ends_sequence or len(frames) == count:
+                return True
+            self._queue_read()
+        return False
 
     def next_time(self, timeout: int) -> int | None:
         """The timestamp of the next frame, if one comes soon and has one."""
@@ -195,10 +169,13 @@ class Pin:
     def _wait(self, read: int, timeout: int) -> tuple[Frame | None, int]:
         """A completed read, and the bytes that it holds."""
         answer = self._link.send(calls.WaitRead(read, timeout))
-        if answer.status or len(answer.data) < ks.StreamHeader.sizeof():
+        if answer.status:
             self._link.rule_out_bench(answer.status)
             return None, 0
         self._reads.remove(read)
+        if len(answer.data) < ks.StreamHeader.sizeof():
+            observed = f"a read returned {len(answer.data)} bytes: on pin {self.id}"
+            raise CallFailed(Symptom.SHORT_READ, "a whole KSSTREAM_HEADER", observed)
         header, start = ks.StreamHeader.unpack(answer.data), ks.StreamHeader.sizeof()
         ends = bool(header.OptionsFlags & ks.KSSTREAM_HEADER_OPTIONSF_ENDOFPHOTOSEQUENCE)
         info = ks.FrameInfo.unpack(answer.data[start:].ljust(ks.FrameInfo.sizeof(), b"\0"))
@@ -210,15 +187,18 @@ class Pin:
             header,
             info,
             answer.frame or FrameReport(),
+            self._queued.pop(read),
         )
         return frame, header.DataUsed
 
-    def _stalled(self, expected: str, observed: str) -> EndOfCase:
+    def _stalled(
+        self, expected: str, observed: str, symptom: Symptom = Symptom.PIN_DOES_NOT_STREAM
+    ) -> EndOfCase:
         if self._header_too_short:
             return CannotLook(
                 f"the adapter cannot send the stream header that pin {self.id} asks for"
             )
-        return CallFailed(Symptom.PIN_DOES_NOT_STREAM, expected, observed)
+        return CallFailed(symptom, expected, observed)
 
     def measure(self, count: int) -> Burst:
         """Run a video pin and take `count` frames."""
@@ -227,12 +207,23 @@ class Pin:
         started = self._link.now
         self.queue_reads()
         self.move(State.RUN)
-        frames = self.collect(count)
+        interval = min(self.format.interval, _LONGEST_INTERVAL)
+        is_slow = 4 * interval > self._link.device.timeout
+        frames = self.collect(count, 3 * interval if is_slow else 0)
         if len(frames) < count:
-            raise self._stalled(
-                f"pin {self.id} delivers frames in RUN", f"{len(frames)} of {count} came"
-            )
+            observed = f"{len(frames)} of {count} came: {self.format}"
+            raise self._stalled(f"pin {self.id} delivers frames in RUN", observed, self._silence())
         return Burst(started, frames)
+
+    def _silence(self) -> Symptom:
+        """Rule out the bench, and say what else than the pin itself may keep frames away."""
+        if self._link.device.info.privacy_blocked:
+            self._link.rule_out_bench(Status.ACCESS_DENIED)
+        if self._has_company(self.id):
+            return Symptom.NO_FRAMES_BESIDE_A_PIN
+        if self._runs > 1:
+            return Symptom.NO_FRAMES_AFTER_RESTART
+        return Symptom.NO_FRAMES if self.has_cheap_format else Symptom.NO_FRAMES_IN_FORMAT
 
     def drop_reads(self) -> None:
         while self._reads:
@@ -255,7 +246,7 @@ class Pin:
         if self.format.is_uncompressed and bitmap:
             size = max(size, frame_room(bitmap.size, bitmap.biBitCount))
         size = size or frame_room(self.format.size, 32)
-        roomy = max(size, self._framing.frame_size)
+        roomy = max(size, self._framing.frame_size) + self.spare_room
         if roomy > _LARGEST_FRAME:
             raise CannotLook(f"{self.format} claims frames of {roomy} bytes")
         try:
@@ -275,16 +266,8 @@ class Pin:
             self._link.rule_out_bench(answer.status)
             raise self._stalled(f"pin {self.id} takes a read", status_name(answer.status))
         self._reads.append(answer.handle)
+        self._queued[answer.handle] = answer.at
 
     @staticmethod
     def _property(item: ConnectionProperty, flags: int) -> bytes:
         return identifier(guids.KSPROPSETID_Connection, item, flags)
-
-
-def _in_order(frames: list[Frame]) -> list[Frame]:
-    """Reads need not complete in the order in which they were queued."""
-    if len({frame.number for frame in frames}) == len(frames):
-        return sorted(frames, key=lambda frame: frame.number)
-    if all(frame.time is not None for frame in frames):
-        return sorted(frames, key=lambda frame: frame.time or 0)
-    return frames

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 
-from conformance.client.errors import CallFailed, Hang, Symptom, Violation
+from conformance.client.errors import STREAM_SYMPTOMS, CallFailed, Hang, Symptom, Violation
 from conformance.engine.catalogue import catalogue
 from ksmedia.controls.model import Control
 
@@ -39,9 +39,8 @@ def blamed_on(rule: str, context: str) -> Iterator[None]:
     try:
         yield
     except Violation as found:
-        of_a_pin = (Symptom.PIN_REFUSED, Symptom.PIN_DOES_NOT_STREAM)
         symptom = found.symptom if isinstance(found, CallFailed) else None
-        if isinstance(found, Hang) or symptom in of_a_pin:
+        if isinstance(found, Hang) or symptom in {*STREAM_SYMPTOMS, Symptom.SHORT_READ}:
             raise
         blamed = Violation(f"{found.expected}, {context}", found.observed, rule, found.subject)
         if filed_under(found)[0] not in ("", rule):

@@ -130,6 +130,7 @@ class DeviceRun:
         report.incomplete = self.incomplete
         report.photo_sequences = list(self._plots.sequences.values())
         report.size_grids = list(self._plots.grids.values())
+        report.streams = self._plots.streams
         if self._left_changed:
             report.facts["left changed"] = ", ".join(sorted(self._left_changed))
         return report

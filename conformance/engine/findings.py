@@ -51,7 +51,7 @@ def reproduction(
 
 def merged(findings: Iterable[Finding], tallies: Collection[Tally] = ()) -> list[Finding]:
     """One result for each rule and subject, whichever rules came upon it and in whatever order."""
-    findings = list(findings)
+    findings = _with_causes(list(findings))
     causes = {
         (f.result.rule, f.result.subject): f.result.outcome
         for f in findings
@@ -81,6 +81,22 @@ def merged(findings: Iterable[Finding], tallies: Collection[Tally] = ()) -> list
         or finding.result.outcome in FINDINGS
     ]
     return sorted(standing, key=lambda f: (order[f.result.rule], f.result.subject))
+
+
+def _with_causes(findings: list[Finding]) -> list[Finding]:
+    """Tie each finding to that of the first rule to which its own yields."""
+    found = sorted(
+        {(f.result.rule, f.result.subject) for f in findings if f.result.outcome in FINDINGS}
+    )
+
+    def tied(finding: Finding) -> Finding:
+        if finding.explained_by or finding.result.outcome not in FINDINGS:
+            return finding
+        rules = catalogue()[finding.result.rule].yields_to
+        cause = next((key for rule in rules for key in found if key[0] == rule), None)
+        return replace(finding, explained_by=cause)
+
+    return list(map(tied, findings))
 
 
 def _rank(finding: Finding) -> tuple[object, ...]:

@@ -116,7 +116,7 @@ class Collector:
         )
         plots = Plots()
         for part in parts:
-            plots.add([*part.photo_sequences, *part.size_grids])
+            plots.add([*part.photo_sequences, *part.size_grids, *part.streams])
         return msgspec.structs.replace(
             fullest,
             spec=target.spec,
@@ -127,6 +127,7 @@ class Collector:
             ),
             photo_sequences=list(plots.sequences.values()),
             size_grids=list(plots.grids.values()),
+            streams=plots.streams,
             results=[],
         )
 

@@ -102,6 +102,18 @@ class Format:
         return self.bitmap.size if self.bitmap else Size()
 
     @property
+    def interval(self) -> int:
+        """AvgTimePerFrame; 0 for a format that has none."""
+        timing = self.timing
+        return max(timing.AvgTimePerFrame, 0) if timing else 0
+
+    @property
+    def picture_bytes(self) -> int:
+        """Without any padding; 0 where the subtype does not tell."""
+        size = self.size
+        return abs(size.cx * size.cy) * UNCOMPRESSED_BITS.get(self.subtype, 0) // 8
+
+    @property
     def is_uncompressed(self) -> bool:
         """A subtype that we do not know is neither this nor compressed."""
         return self.subtype in UNCOMPRESSED_BITS
