@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from adapters.recording.reader import Recording
 from conformance.running.plan import Job
-from conformance.running.recordings import call_in_flight, fatal_requests, join_parts
+from conformance.running.recordings import call_in_flight, fatal_case, fatal_requests, join_parts
 from ksconform.config import Config
 from ksmedia.errors import InputError
 from reports.output import claim_folder
@@ -52,9 +52,7 @@ def carry_over(job: Job, saved: Saved, folder: Path) -> list[str]:
     for target in job.targets:
         join_parts(folder / target.recording)
         if call := call_in_flight(folder / target.recording):
-            notices.append(
-                f"Resumed {target.spec}, which stopped at {call}. That call is not sent again"
-            )
+            notices.append(f"Resumed {target.spec}, which stopped at {call}. It is not tried again")
     aside = claim_folder(folder)
     assert aside
     saved.attempts.append(aside.relative_to(folder).as_posix())
@@ -66,6 +64,7 @@ def carry_over(job: Job, saved: Saved, folder: Path) -> list[str]:
                 fatal, lost_on = fatal_requests(recording)
                 target.fatal_calls += fatal
                 target.lost_on += lost_on
+                target.fatal_cases += fatal_case(recording)
                 done = sum(not end.troubled for end in recording.finished_rules.values())
                 if done >= most and not target.spec.startswith("replay:"):
                     most, target.resume_from = done, str(path)

@@ -105,7 +105,8 @@ def _wrong_mixes(reading: Reading) -> list[tuple[str, int]]:
     control, offered = reading.control, offered_flags(reading)
     known = {*control.settings, *control.unjudged, *control.doubtful}
     missing = [("H-14", flags) for flags in control.settings if flags not in offered]
-    mixes = {a | b for a in (0, *offered[:16]) for b in (0, *offered[:16])} - known
+    simplest = (0, *sorted(offered, key=int.bit_count)[:16])
+    mixes = {a | b for a in simplest for b in simplest} - known
     barred = [("H-13", flags) for flags in sorted(mixes, key=lambda mix: (not mix, mix))]
     return [*barred[:1], *missing, *barred[1:]]
 

@@ -60,6 +60,7 @@ class DeviceRun:
         self.earlier: StoredCases = {}  # tried before a subject's own cases
         self.trouble = ""  # why the run on this device is not complete
         self.fatal_call: Call | None = None  # it hung the driver, or took the device away again
+        self.fatal_cases: set[tuple[str, str, bytes]] = set()  # by rule, subject and JSON
         self.lost_on: list[str] = []  # the requests at which the device went away
         self.tallies: dict[str, Tally] = {}  # by rule, and for the survey
         self._monitor: Monitor | None = None
@@ -151,6 +152,10 @@ class DeviceRun:
             trial.ending = NotRun(self._recorder.failure)
             return self._watched(trial)
         trial.start = self._start(check.rule.id, subject, msgspec.Raw(encoded))
+        if (check.rule.id, subject, encoded) in self.fatal_cases:
+            with self._recorded(trial.start):
+                trial.ending = NotRun("not tried again: the run stopped during this case earlier")
+            return self._watched(trial)
         with self._recorded(trial.start):
             camera = self._rulebook.camera(Link(self.device), self.facts)
             self._left_changed.update(run_case(camera, check.test, case, trial, subject))

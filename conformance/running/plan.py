@@ -18,6 +18,13 @@ from ksmedia.packages.package import read_package
 from ksmedia.registry import CameraInterface
 
 
+class StoredCase(Struct, frozen=True):
+    device: str  # its name: a case that is safe on one camera may not be on another
+    rule: str
+    subject: str
+    case: Any
+
+
 class Target(Struct, kw_only=True):
     """One device of the run."""
 
@@ -28,6 +35,7 @@ class Target(Struct, kw_only=True):
     bench: RemoteBench | None = None
     fatal_calls: list[Call] = []
     lost_on: list[str] = []  # the requests at which it went away before a resume
+    fatal_cases: list[StoredCase] = []  # the run stopped in them, at no known request
     resume_from: str = ""
     shortfall: str = ""  # why it is incomplete, whatever its rules find
 
@@ -43,13 +51,6 @@ class Share(Struct, frozen=True):
     target: int
     part: int = 0
     of: int = 1
-
-
-class StoredCase(Struct, frozen=True):
-    device: str  # its name: a case that is safe on one camera may not be on another
-    rule: str
-    subject: str
-    case: Any
 
 
 class Job(Struct, kw_only=True):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from adapters.calls import Call, Entry
+from adapters.calls import Call, Close, Entry
 from adapters.recording.entries import DECODER, ENCODER, SURVEY, CaseEnd, CaseStart, SessionEnd
 from adapters.recording.reader import RecordedCase, Recording
 from adapters.transcript import fatal_request, transcript
@@ -60,7 +60,15 @@ def call_in_flight(path: Path) -> str:
         cut = recording.cut_case
         if cut and cut.in_flight:
             return f"{_in_flight(cut)}, in {cut.start.rule}"
+        if cut and not _was_restored(cut):
+            case = f"{cut.start.rule} {cut.start.subject}".strip()
+            return f"one that the device had answered before, in a case of {case}"
     return ""
+
+
+def _was_restored(case: RecordedCase) -> bool:
+    """As after Ctrl-C, which leaves a case open too."""
+    return bool(case.exchanges) and isinstance(case.exchanges[-1].call, Close)
 
 
 def _in_flight(case: RecordedCase) -> str:
@@ -79,6 +87,14 @@ def fatal_requests(recording: Recording) -> tuple[list[Call], list[str]]:
             fatal += [lost[0]] * (lost[1] in case.start.lost_on)
             lost_on.append(lost[1])
     return fatal, lost_on
+
+
+def fatal_case(recording: Recording) -> list[StoredCase]:
+    """The case that was cut off, where no one request can be left out instead."""
+    cut, device = recording.cut_case, recording.session.device.name
+    if not cut or cut.in_flight or _was_restored(cut):
+        return []
+    return [StoredCase(device, cut.start.rule, cut.start.subject, cut.start.case)]
 
 
 def earlier_failures(folder: Path, *, unsafe: bool) -> list[StoredCase]:

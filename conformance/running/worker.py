@@ -11,7 +11,7 @@ from threading import Event
 from msgspec import Struct
 
 from adapters.ioctl import list_cameras
-from adapters.recording.entries import SURVEY
+from adapters.recording.entries import ENCODER, SURVEY
 from adapters.recording.recorder import FileSink, Sink
 from adapters.seam import Adapter, DeviceUnavailableError
 from adapters.specs import open_adapter, recording_of
@@ -168,6 +168,10 @@ class _OpenDevice:
             if stored.device == self._run.device.info.name:
                 earlier.setdefault((stored.rule, stored.subject), []).append(stored.case)
         self._run.earlier = earlier
+        self._run.fatal_cases = {
+            (each.rule, each.subject, ENCODER.encode(each.case))
+            for each in self._target.fatal_cases
+        }
         self._run.lost_on += self._target.lost_on
 
     def _find_adapter(self) -> Adapter:

@@ -66,6 +66,10 @@ class StandIn(Simulator):
         match self.fault:
             case "kill":
                 _die()
+            case "kill-on-repeat":
+                rates = [line.split()[1] for line in self.log.read_text().splitlines()]
+                if rates[-1] in rates[:-1]:
+                    _die()
             case "hang":
                 return Reply(Status.NEVER_COMPLETED)
             case "unplug":

@@ -121,24 +121,40 @@ def test_a_recovery_command_lets_the_run_go_on(lab, fault, status):
     assert replayed(lab.folder / "out" / "session.jsonl") == outcomes(report)
 
 
-def test_recovery_is_tried_once(lab):
+def test_a_request_that_takes_the_device_away_twice_is_a_finding(lab):
     lab.break_camera("a")
-    lab(
-        "run",
-        "--device",
-        "stand-in:a,fault=unplug",
-        "--recover",
-        "echo tried>> tries",
-        "--out",
-        "out",
-        *SOME,
-        status=3,
-    )
-    assert (lab.folder / "tries").read_text().split() == ["tried"]
-    assert "PC-9" in rules_with(report_in(lab.folder / "out"), "not_run")
+    recover = ("--recover", "echo tried>> tries")
+    lab("run", "--device", "stand-in:a,fault=unplug", *recover, "--out", "out", *SOME, status=1)
+    report = report_in(lab.folder / "out")
+    assert (lab.folder / "tries").read_text().split() == ["tried"] * 2
+    assert len(lab.sets_of("a")) == 2
+    assert "SET PHOTOMAXFRAMERATE" in result_of(report, "KS-4", "failed")["observed"]
+    assert "PC-9" in rules_with(report, "passed")
+    assert replayed(lab.folder / "out" / "session.jsonl") == outcomes(report)
+    assert "KS-4 failed" in lab("replay", "out/failures", status=1).stdout
+    lab.mend_camera("a")
+    assert "fixed" in lab("replay", "out/failures", "--device", "stand-in:a", status=0).stdout
 
 
-@posix_only
+def test_a_resume_tells_a_fatal_request_too(lab):
+    lab.break_camera("a")
+    lab("run", "--device", "stand-in:a,fault=unplug", "--out", "out", *SOME, status=3)
+    for _ in range(2):
+        lab("run", "--resume", "out", status=1)
+        assert rules_with(report_in(lab.folder / "out"), "failed") == {"KS-4"}
+    assert len(lab.sets_of("a")) == 2
+
+
+def test_a_crash_at_a_request_that_was_answered_before_costs_only_its_case(lab):
+    lab.break_camera("a")
+    run = ("run", "--device", "stand-in:a,fault=kill-on-repeat", "--out", "out")
+    assert lab(*run, "--rule", "M-1", "--rule", "M-8", "--rule", "PC-9", status=None).returncode
+    assert "in a case of M-8" in lab("run", "--resume", "out", status=3).stdout
+    report = report_in(lab.folder / "out")
+    assert rules_with(report, "passed") == {"M-1", "PC-9"}
+    assert replayed(lab.folder / "out" / "session.jsonl") == outcomes(report)
+
+
 @pytest.mark.parametrize("others", [(), ("--device", "stand-in:b")], ids=["alone", "with workers"])
 def test_ctrl_c_restores_the_camera_and_writes_the_report(lab, others):
     lab.break_camera("a")

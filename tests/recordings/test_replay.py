@@ -38,9 +38,11 @@ def test_a_replay_gives_the_live_results_whatever_the_seed(faulty_run, tmp_path,
     )
     live, again = (report_in(each)["devices"][0] for each in (faulty_run, tmp_path / "out"))
     subset = "--rule" in more
-    assert again["results"] == [
-        r for r in live["results"] if not subset or r["rule"].startswith(("M-", "S-3"))
-    ]
+    expected = [r for r in live["results"] if not subset or r["rule"].startswith(("M-", "S-3"))]
+    if subset:  # fewer rules meet fewer replies
+        for result in (*expected, *again["results"]):
+            del result["frequency"]
+    assert again["results"] == expected
     assert again["simulated"]
     assert not again["incomplete"]
 

@@ -47,8 +47,10 @@ def survive(camera: Camera, request: Setting | RawSet, rule: str, change: str = 
         expected = f"{_spelt(limits_of(before))}, {after_it}"
         raise Violation(expected, _spelt(limits_of(now)), HARM, subject)
     if given_back := _given_back(camera, raw, before, now):
-        expected, observed = given_back
-        camera.set_aside(Violation(f"{expected}, {after_it}", observed, rule, subject))
+        expected, observed, plain_rule = given_back
+        found = Violation(f"{expected}, {after_it}", observed, rule, subject)
+        found.explained_by = (plain_rule, subject) if plain_rule else None
+        camera.set_aside(found)
     with suppress(NotRecorded):
         _spares_others(camera, name, after_it)
         if valid:
@@ -58,7 +60,8 @@ def survive(camera: Camera, request: Setting | RawSet, rule: str, change: str = 
 
 def _given_back(
     camera: Camera, raw: RawSet, before: Reading, now: Reading
-) -> tuple[str, str] | None:
+) -> tuple[str, str, str] | None:
+    """What was expected and observed, and the rule that it would break without such a SET."""
     facts, pin = camera.facts, camera.facts.offers[raw.control].route.pin
     spoilt = spoilt_members(facts, Reading(before.control, raw.header.pack() + raw.payload))
     streamed = tuple(each.format.size for each in camera.running_video)
@@ -66,11 +69,23 @@ def _given_back(
     earlier = {found.rule for _, found in replies.breaches(before, pin, abilities)}
     for member, found in replies.breaches(now, pin, abilities):
         if member in spoilt and found.rule not in earlier and found.rule != "C-6":
-            return found.expected, f"{_wrong(now, member, found)} comes back: {found.observed}"
+            return (
+                found.expected,
+                f"{_wrong(now, member, found)} comes back: {found.observed}",
+                found.rule,
+            )
     if raw.header.Result and now.header.Result == raw.header.Result != before.header.Result:
-        return "the driver's own Result", f"the caller's Result comes back: {now.header.Result:#x}"
+        return (
+            "the driver's own Result",
+            f"the caller's Result comes back: {now.header.Result:#x}",
+            "",
+        )
     if limits_of(now) != limits_of(before):
-        return _spelt(limits_of(before)), f"the caller's limits come back: {_spelt(limits_of(now))}"
+        return (
+            _spelt(limits_of(before)),
+            f"the caller's limits come back: {_spelt(limits_of(now))}",
+            "",
+        )
     return None
 
 

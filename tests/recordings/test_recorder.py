@@ -1,0 +1,53 @@
+"""What is on disk when a device brings the machine down, and what that costs."""
+
+import json
+
+from adapters import calls
+from adapters.calls import Answer
+from adapters.recording.entries import CaseEnd, CaseStart
+from adapters.recording.recorder import Recorder
+from ksmedia.layout import Hex
+
+
+class Disk:
+    """Both the sink and the channel, so that it sees what is durable as each call is sent."""
+
+    def __init__(self):
+        self.written, self.durable, self.writes, self.at_call = b"", b"", 0, []
+
+    def write(self, data, *, sync):
+        self.written += data
+        self.writes += 1
+        self.durable = self.written if sync else self.durable
+
+    def begin_case(self):
+        pass
+
+    def send(self, call):
+        self.at_call.append((json.loads(self.durable.splitlines()[-1]), self.writes))
+        return Answer(0, handle=1)
+
+
+def record(*cases):
+    disk = Disk()
+    recorder = Recorder(disk, disk, durable=True)
+    for number, case in enumerate(cases):
+        recorder.note(CaseStart(f"R-{number}"))
+        recorder.begin_case()
+        for call in case:
+            recorder.send(call)
+        recorder.note(CaseEnd())
+    return disk.at_call
+
+
+def test_the_case_and_any_new_request_are_durable_before_they_are_sent():
+    known, new = (calls.Ioctl(1, 0, Hex(request)) for request in (b"a", b"b"))
+    last_lines = [line for line, _ in record([known], [known, new])]
+    assert [line.get("request") or line["rule"] for line in last_lines] == ["61", "R-1", "62"]
+
+
+def test_nothing_is_written_while_frames_come():
+    start = calls.Ioctl(1, 0, Hex(b"run"))
+    reads = [calls.WaitRead(2, 1), calls.QueueRead(1, 100)] * 5
+    at_call = record([calls.QueueRead(1, 100), start, *reads])
+    assert len({writes for _, writes in at_call[1:]}) == 1
