@@ -4,7 +4,7 @@ import struct
 
 from adapters.simulator.properties import Property, Request, read_ulong
 from adapters.simulator.spec import CameraSpec, PerFrameItemSpec
-from ksmedia.controls.extended import PerFrameCapsHeader, PerFrameFrame, PerFrameHeader
+from ksmedia.controls.per_frame import PerFrameCapsHeader, PerFrameFrame, PerFrameHeader
 from ksmedia.errors import MalformedError
 from ksmedia.status import Status
 from ksmedia.streaming.ks import PerFrameProperty

@@ -12,6 +12,7 @@ from conformance.client.link import identifier
 from conformance.client.pins import Burst, Pin
 from ksmedia import guids
 from ksmedia.controls import extended
+from ksmedia.controls.per_frame import pack_settings
 from ksmedia.controls.settings import Setting
 from ksmedia.controls.table import SUBMODE_VARIABLE
 from ksmedia.profiles.structures import ProfileKey
@@ -167,10 +168,7 @@ class Photos:
 
     def _set_frames(self) -> None:
         """Per-frame settings without items: each frame takes the global settings."""
-        frame = extended.PerFrameFrame
-        frames = b"".join(frame(frame.sizeof(), n).pack() for n in range(_VARIABLE_FRAMES))
-        size = extended.PerFrameHeader.sizeof() + len(frames)
-        payload = extended.PerFrameHeader(size, _VARIABLE_FRAMES).pack() + frames
+        payload = pack_settings([()] * _VARIABLE_FRAMES)
         self._accepted("SET of per-frame settings", self._per_frame(PerFrameProperty.SET, payload))
         self._camera.undo.append(self._clear_frames)
 

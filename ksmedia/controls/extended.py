@@ -215,28 +215,3 @@ class SegmentationCaps(Structure, frozen=True):
     MaxFrameRate: Size = Size()  # numerator, denominator
     MaskResolution: Size = Size()
     SubType: UUID = GUID_NULL
-
-
-class PerFrameCapsHeader(Structure, frozen=True):
-    SDK_NAME = "KSCAMERA_PERFRAMESETTING_CAP_HEADER"
-    Size: U32 = 0
-    ItemCount: U32 = 0
-    Flags: U64 = 0
-
-
-class PerFrameHeader(Structure, frozen=True):
-    SDK_NAME = "KSCAMERA_PERFRAMESETTING_HEADER"
-    Size: U32 = 0
-    FrameCount: U32 = 0
-    Id: UUID = GUID_NULL
-    Flags: U64 = 0
-    LoopCount: U32 = 1
-    Reserved: U32 = 0
-
-
-class PerFrameFrame(Structure, frozen=True):
-    SDK_NAME = "KSCAMERA_PERFRAMESETTING_FRAME_HEADER"
-    Size: U32 = 0
-    Id: U32 = 0
-    ItemCount: U32 = 0
-    Reserved: U32 = 0

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ksmedia import guids
-from ksmedia.controls import extended
+from ksmedia.controls import extended, per_frame
 from ksmedia.controls.table import CONTROLS
 from ksmedia.errors import MalformedError
 from ksmedia.layout import Structure
@@ -20,7 +20,7 @@ CONSTANTS = {name: int(value, 16) for name, value in SDK["constants"].items()}
 STRUCTURES = sorted(
     {
         value
-        for module in (ks, video, extended, structures)
+        for module in (ks, video, extended, per_frame, structures)
         for value in vars(module).values()
         if isinstance(value, type) and issubclass(value, Structure) and value is not Structure
     },

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from adapters.simulator import DEFECTS, CameraSpec, camera_from_table, load_camera
 from adapters.simulator.pin_factory import PinFactory
 from ksmedia import guids
-from ksmedia.controls.extended import FILTERSCOPE, Header, PerFrameFrame, PerFrameHeader
+from ksmedia.controls.extended import FILTERSCOPE, Header
+from ksmedia.controls.per_frame import PerFrameFrame, PerFrameHeader
 from ksmedia.controls.table import CONTROLS
 from ksmedia.errors import InputError, MalformedError
 from ksmedia.layout import patched

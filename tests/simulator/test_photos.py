@@ -3,7 +3,8 @@ from typing import Any
 import pytest
 
 from ksmedia import guids
-from ksmedia.controls.extended import PerFrameFrame, PerFrameHeader, Ratio, Value
+from ksmedia.controls.extended import Ratio, Value
+from ksmedia.controls.per_frame import PerFrameFrame, PerFrameHeader
 from ksmedia.status import Status
 from ksmedia.streaming import ks
 from tests.simulator.rig import GET, PHOTO, SET, Rig, reference
