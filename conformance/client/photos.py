@@ -8,29 +8,24 @@ from msgspec import Struct
 
 from conformance.client.camera import Camera
 from conformance.client.errors import CannotLook, NotRecorded
-from conformance.client.link import identifier
+from conformance.client.per_frame import PerFrame
 from conformance.client.pins import Burst, Pin
-from ksmedia import guids
+from conformance.client.triggers import Refused, Trigger, accepted, run_photo_pin, trigger
 from ksmedia.controls import extended
-from ksmedia.controls.per_frame import pack_settings
+from ksmedia.controls.per_frame import Frames, pack_settings
 from ksmedia.controls.settings import Setting
 from ksmedia.controls.table import SUBMODE_VARIABLE
 from ksmedia.profiles.structures import ProfileKey
-from ksmedia.status import status_name
 from ksmedia.streaming import ks
 from ksmedia.streaming.grid import output_grid
-from ksmedia.streaming.ks import PerFrameProperty, Role, State
+from ksmedia.streaming.ks import Role, State
 from ksmedia.streaming.ranges import DataRange, Proposal, RangeRef
 from ksmedia.streaming.video import Size
 
 FRAMES = 7
-_VARIABLE_FRAMES = 2
+_TWO_PLAIN_FRAMES: Frames = ((), ())  # without items, a frame takes the global settings
 _RANGES_TRIED = 4
 _PREVIEW_WAIT = ks.SECOND // 2
-
-
-class Refused(CannotLook):
-    """The driver declined the sequence at one of the points where it may."""
 
 
 class Plan(Struct, frozen=True):
@@ -65,13 +60,21 @@ def ranges_with(camera: Camera, role: Role, size: Size) -> list[tuple[int, DataR
 
 
 class Photos:
-    """Create the pin, `enter` sequence mode, change what the rule is about, then `shoot`."""
+    """Create the pin, `enter` sequence mode, change what the rule is about, then `shoot`.
+
+    The steps of `shoot` are `arm`, `start`, reading from `pin`, and `stop`.
+    """
 
     def __init__(self, camera: Camera) -> None:
         camera.facts.offer("PHOTOMODE")
         self._camera = camera
         self._pin: Pin | None = None
         self.limits: list[Fraction] = []  # the rates of the pin's format and of its profile
+
+    @property
+    def pin(self) -> Pin:
+        assert self._pin
+        return self._pin
 
     def create(self, plan: Plan, *, keep_profile: bool = False) -> None:
         camera = self._camera
@@ -88,52 +91,64 @@ class Photos:
                 return
         raise CannotLook(f"no photo pin of {plan.size} could be created")
 
-    def enter(self, *, variable: bool = False) -> None:
-        controls = self._camera.controls
+    def enter(
+        self, *, variable: bool = False, frames: Frames = _TWO_PLAIN_FRAMES, history: int = 0
+    ) -> extended.PhotoMode:
+        """`frames` are the settings of a variable sequence. Gives the mode as it reads back."""
+        camera = self._camera
         if variable:
-            self._set_frames()
-        most = self._camera.facts.offer("PHOTOMODE").first.payload[4:8]
-        mode = extended.PhotoMode(0, int.from_bytes(most, "little"), SUBMODE_VARIABLE * variable)
-        self._accepted("SET PHOTOMODE", controls.set(Setting.of("PHOTOMODE", 1, mode)))
-        reading = controls.get("PHOTOMODE")
+            status = PerFrame(camera).set(pack_settings(frames))
+            accepted(camera, "SET of per-frame settings", status)
+        most = int.from_bytes(camera.facts.offer("PHOTOMODE").first.payload[4:8], "little")
+        mode = extended.PhotoMode(history, most, SUBMODE_VARIABLE * variable)
+        accepted(camera, "SET PHOTOMODE", camera.controls.set(Setting.of("PHOTOMODE", 1, mode)))
+        reading = camera.controls.get("PHOTOMODE")
         if not reading.flags:
             raise Refused(f"PHOTOMODE stays NORMAL, with Result {reading.header.Result:#x}")
+        return reading.body(extended.PhotoMode)
+
+    def arm(self) -> Pin:
+        """Run the pin with its reads queued, beside a preview as in an application."""
+        self._camera.try_to_stream(Role.PREVIEW)  # some drivers may count on it
+        return run_photo_pin(self._camera, self.pin)
+
+    def start(self, time: int | None = None) -> int:
+        """Send the trigger time, by default a preview frame's, and the trigger. Gives when."""
+        camera = self._camera
+        if "PHOTOTRIGGERTIME" in camera.facts.offers:
+            with suppress(NotRecorded):
+                value = extended.Value(max(time or self.preview_time() or 1, 1))
+                camera.controls.set(Setting.of("PHOTOTRIGGERTIME", 1, value))
+        started = camera.link.now
+        accepted(camera, "the trigger", trigger(camera, self.pin.id, Trigger.START))
+        return started
+
+    def stop(self) -> int:
+        """The stop trigger. The pin stays in RUN. Gives the status."""
+        return trigger(self._camera, self.pin.id, Trigger.STOP)
+
+    def preview_time(self) -> int | None:
+        """Only the driver's own timestamps are sure to be on the driver's clock."""
+        return next((pin.next_time(_PREVIEW_WAIT) for pin in self._camera.running_video), None)
 
     def shoot(
         self, count: int = FRAMES, patience: int = 0, meanwhile: Callable[[], object] = bool
     ) -> Burst:
         """Take up to `count` frames, call `meanwhile` while they still come, then stop the pin."""
-        camera, pin = self._camera, self._pin
-        assert pin
-        camera.try_to_stream(Role.PREVIEW)  # applications do, and some drivers may count on it
-        try:
-            self._accepted("starting the photo pin", pin.try_move(State.PAUSE))
-        except Refused:
-            raise
-        except CannotLook:  # the preview is in the way
-            for other in [each for each in camera.filter.pins if each != pin.id]:
-                camera.filter.close_pin(other)
-            self._accepted("starting the photo pin", pin.try_move(State.PAUSE))
-        pin.queue_reads()
-        self._accepted("running the photo pin", pin.try_move(State.RUN))
-        self._set_trigger_time()
-        started = camera.link.now
-        self._accepted(
-            "the trigger", self._trigger(ks.KS_VideoControlFlag_StartPhotoSequenceCapture)
-        )
+        pin = self.arm()
+        started = self.start()
         frames = pin.collect(count, patience)
         meanwhile()
-        self._trigger(ks.KS_VideoControlFlag_StopPhotoSequenceCapture)
+        self.stop()
         pin.move(State.STOP)
         return Burst(started, frames)
 
     def starts(self) -> bool:
         """Whether the pin reaches RUN at all."""
-        assert self._pin
-        return not self._pin.try_move(State.RUN)
+        return not self.pin.try_move(State.RUN)
 
     def shoot_variable(self) -> Burst:
-        return self.shoot(_VARIABLE_FRAMES)
+        return self.shoot(len(_TWO_PLAIN_FRAMES))
 
     def measure(self, count: int = FRAMES, patience: int = 0) -> Burst:
         burst = self.shoot(count, patience)
@@ -144,39 +159,3 @@ class Photos:
     def lift_cap(self) -> None:
         if "PHOTOMAXFRAMERATE" in self._camera.facts.offers:
             self._camera.controls.set(Setting.of("PHOTOMAXFRAMERATE", 0, extended.Ratio()))
-
-    def _accepted(self, what: str, status: int) -> None:
-        if status:
-            self._camera.link.rule_out_bench(status)
-            raise Refused(f"{what} gave {status_name(status)}")
-
-    def _set_trigger_time(self) -> None:
-        """Only the driver's own timestamps are sure to be on the driver's clock."""
-        camera = self._camera
-        if "PHOTOTRIGGERTIME" in camera.facts.offers:
-            with suppress(NotRecorded):
-                times = (pin.next_time(_PREVIEW_WAIT) for pin in camera.running_video[:1])
-                time = max(next(times, None) or 1, 1)
-                camera.controls.set(Setting.of("PHOTOTRIGGERTIME", 1, extended.Value(time)))
-
-    def _trigger(self, mode: int) -> int:
-        assert self._pin
-        group, item = guids.PROPSETID_VIDCAP_VIDEOCONTROL, ks.VideoControlProperty.MODE
-        target = ks.Identifier(group, item, ks.KSPROPERTY_TYPE_SET)
-        request = ks.VideoControlMode(target, self._pin.id, mode).pack()
-        return self._camera.link.request(self._camera.filter.handle, request, request).status
-
-    def _set_frames(self) -> None:
-        """Per-frame settings without items: each frame takes the global settings."""
-        payload = pack_settings([()] * _VARIABLE_FRAMES)
-        self._accepted("SET of per-frame settings", self._per_frame(PerFrameProperty.SET, payload))
-        self._camera.undo.append(self._clear_frames)
-
-    def _clear_frames(self) -> None:
-        with suppress(CannotLook):
-            self._per_frame(PerFrameProperty.CLEAR)
-
-    def _per_frame(self, item: PerFrameProperty, payload: bytes = b"") -> int:
-        group = guids.KSPROPERTYSETID_PerFrameSettingControl
-        request = identifier(group, item, ks.KSPROPERTY_TYPE_SET)
-        return self._camera.link.request(self._camera.filter.handle, request, payload).status

@@ -8,9 +8,10 @@ from uuid import UUID
 from msgspec import Struct
 
 from conformance.client.errors import BenchFault, CannotLook, NotRecorded, Unsupported, Violation
-from conformance.client.photos import Photos, Plan, Refused, ranges_with, select_profile
+from conformance.client.photos import Photos, Plan, ranges_with, select_profile
 from conformance.client.pins import Burst
 from conformance.client.survey import meet_partner
+from conformance.client.triggers import Refused
 from conformance.engine.blame import blamed_on, expect
 from conformance.engine.checks import Subject
 from conformance.rules.common.actions import apply, demand_presence
