@@ -45,6 +45,8 @@ class Symptom(StrEnum):
     WRONG_PIN = auto()
     WRONG_FILTER_SCOPE = auto()
     NO_EVENT = auto()
+    NO_PHOTO = auto()  # after a trigger that was accepted
+    NO_PHOTO_SEQUENCE = auto()
 
 
 STREAM_SYMPTOMS = frozenset(

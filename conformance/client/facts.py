@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from adapters.calls import Answer
 from adapters.seam import DeviceInfo
@@ -40,6 +41,14 @@ class Offer:
     evidence: tuple[str, ...]
 
 
+class PerFrameOffer(NamedTuple):
+    """The answers to a GET of the per-frame capability, without a buffer and with one."""
+
+    size_query: Answer
+    reply: Answer
+    evidence: tuple[str, ...]
+
+
 @dataclass
 class Survey(ABC):
     info: DeviceInfo
@@ -53,6 +62,8 @@ class Survey(ABC):
     depth: str = "quick"
     not_implemented: list[str] = field(default_factory=list)  # controls that are absent by error 1
     route_problem: str = ""  # why this adapter's GETs do not get through
+    per_frame: PerFrameOffer | None = None  # None in a recording that lacks it
+    per_frame_sent: bool = False  # whether the driver has taken any in this run
 
     @cached_property
     def plug_ins(self) -> tuple[str, ...]:

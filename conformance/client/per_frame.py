@@ -5,10 +5,14 @@ from contextlib import suppress
 from adapters.calls import Answer
 from conformance.client.camera import Camera
 from conformance.client.errors import CannotLook
-from conformance.client.link import identifier
+from conformance.client.facts import PerFrameOffer
+from conformance.client.link import MAX_ROOM, identifier
 from ksmedia import guids
+from ksmedia.status import NEEDS_ROOM, Status
 from ksmedia.streaming import ks
 from ksmedia.streaming.ks import PerFrameProperty
+
+_CAPABILITY_ROOM = 1024
 
 
 def _request(item: PerFrameProperty, verb: int) -> bytes:
@@ -18,6 +22,15 @@ def _request(item: PerFrameProperty, verb: int) -> bytes:
 class PerFrame:
     def __init__(self, camera: Camera) -> None:
         self._camera = camera
+
+    def offer(self) -> PerFrameOffer:
+        """The buffer has room to spare, so that a wrong size does not hide the items."""
+        link, item = self._camera.link, PerFrameProperty.CAPABILITY
+        size_query = reply = self.size_of(item)
+        start = len(link.trace) - 1
+        if size_query.status in (Status.SUCCESS, *NEEDS_ROOM):
+            reply = self.get(item, min(max(size_query.returned, _CAPABILITY_ROOM), MAX_ROOM))
+        return PerFrameOffer(size_query, reply, link.lines(start))
 
     def size_of(self, item: PerFrameProperty) -> Answer:
         """A GET without a buffer."""
@@ -37,6 +50,7 @@ class PerFrame:
         """Send packed settings. Those that are taken are cleared when the case ends."""
         status = self.put(PerFrameProperty.SET, payload)
         if not status:
+            self._camera.facts.per_frame_sent = True
             self._camera.undo.append(self._clear_if_possible)
         return status
 

@@ -1,13 +1,13 @@
 """Photo sequences, ordinary and variable."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sized
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 
 from msgspec import Struct
 
 from conformance.client.camera import Camera
-from conformance.client.errors import CannotLook, NotRecorded
+from conformance.client.errors import CannotLook, NotRecorded, Symptom
 from conformance.client.per_frame import PerFrame
 from conformance.client.pins import Burst, Pin
 from conformance.client.triggers import Refused, Trigger, accepted, run_photo_pin, trigger
@@ -70,6 +70,7 @@ class Photos:
         self._camera = camera
         self._pin: Pin | None = None
         self.limits: list[Fraction] = []  # the rates of the pin's format and of its profile
+        self.history = 0  # the past frames that the driver granted
 
     @property
     def pin(self) -> Pin:
@@ -105,6 +106,7 @@ class Photos:
         reading = camera.controls.get("PHOTOMODE")
         if not reading.flags:
             raise Refused(f"PHOTOMODE stays NORMAL, with Result {reading.header.Result:#x}")
+        self.history = reading.body(extended.PhotoMode).RequestedHistoryFrames
         return reading.body(extended.PhotoMode)
 
     def arm(self) -> Pin:
@@ -131,17 +133,22 @@ class Photos:
         """Only the driver's own timestamps are sure to be on the driver's clock."""
         return next((pin.next_time(_PREVIEW_WAIT) for pin in self._camera.running_video), None)
 
+    @contextmanager
+    def shooting(self, count: int = FRAMES, patience: int = 0) -> Iterator[Burst]:
+        """Take up to `count` frames. More keep coming until the block ends and the pin stops."""
+        pin = self.arm()
+        started = self.start()
+        yield Burst(started, pin.collect(count, patience))
+        self.stop()
+        pin.move(State.STOP)
+
     def shoot(
         self, count: int = FRAMES, patience: int = 0, meanwhile: Callable[[], object] = bool
     ) -> Burst:
         """Take up to `count` frames, call `meanwhile` while they still come, then stop the pin."""
-        pin = self.arm()
-        started = self.start()
-        frames = pin.collect(count, patience)
-        meanwhile()
-        self.stop()
-        pin.move(State.STOP)
-        return Burst(started, frames)
+        with self.shooting(count, patience) as burst:
+            meanwhile()
+        return burst
 
     def starts(self) -> bool:
         """Whether the pin reaches RUN at all."""
@@ -152,9 +159,22 @@ class Photos:
 
     def measure(self, count: int = FRAMES, patience: int = 0) -> Burst:
         burst = self.shoot(count, patience)
-        if len(burst.frames) < count:
-            raise Refused(f"the sequence gave {len(burst.frames)} of {count} frames")
+        self.demand(burst.frames, count)
         return burst
+
+    def demand(self, frames: Sized, count: int) -> None:
+        """A driver may refuse a sequence, but not take its trigger and stay silent."""
+        if len(frames) < count:
+            raise self.pin.no_photo(
+                Symptom.NO_PHOTO_SEQUENCE,
+                "frames until the stop trigger, as sequence mode and the start were accepted",
+                f"{len(frames)} of {count} frames came: {self.pin.format}",
+            )
+
+    @property
+    def interval(self) -> int:
+        """The time between frames that the format and the profile promise. 0 if neither does."""
+        return int(ks.SECOND / min(self.limits)) if self.limits else 0
 
     def lift_cap(self) -> None:
         if "PHOTOMAXFRAMERATE" in self._camera.facts.offers:

@@ -225,6 +225,11 @@ class Pin:
             return Symptom.NO_FRAMES_AFTER_RESTART
         return Symptom.NO_FRAMES if self.has_cheap_format else Symptom.NO_FRAMES_IN_FORMAT
 
+    def no_photo(self, symptom: Symptom, expected: str, observed: str) -> EndOfCase:
+        """For a trigger that was accepted in vain. Rules out the bench first."""
+        self._silence()
+        return self._stalled(expected, observed, symptom)
+
     def drop_reads(self) -> None:
         while self._reads:
             self._link.close(self._reads.popleft())

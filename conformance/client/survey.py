@@ -20,6 +20,7 @@ from conformance.client.errors import (
 )
 from conformance.client.facts import Offer, Route, Survey
 from conformance.client.link import MAX_ROOM, identifier
+from conformance.client.per_frame import PerFrame
 from conformance.client.restore import restore
 from ksmedia import guids
 from ksmedia.controls.extended import FILTERSCOPE, HEADER_SIZE
@@ -48,6 +49,8 @@ def survey(camera: Camera) -> None:
             surveyor.look_for(control)
         surveyor.look_on_pin_handles()
         surveyor.rule_out_the_route()
+        with suppress(NotRun):
+            facts.per_frame = PerFrame(camera).offer()
     finally:
         link.restoring = True
         with suppress(NotRun):

@@ -87,6 +87,15 @@ def next_photo(pin: Pin, timeout: int) -> Frame | None:
     return None
 
 
+def photos_until_quiet(pin: Pin, quiet: int, most: int) -> list[Frame]:
+    """What comes until nothing has for that long, with the pin's reads kept queued."""
+    pin.refill()
+    frames: list[Frame] = []
+    while len(frames) < most and (frame := next_photo(pin, quiet)):
+        frames.append(frame)
+    return frames
+
+
 def take_photo(camera: Camera, pin: Pin) -> Frame | None:
     """Run the pin if need be, and trigger it once. None if no photo comes."""
     run_photo_pin(camera, pin)

@@ -120,13 +120,17 @@ def pack_regions(regions: Regions) -> bytes:
 
 
 def unpack_regions(payload: bytes) -> list[tuple[int, list[Roi]]]:
+    return [(control.ControlId, rois) for control, rois in region_controls(payload)]
+
+
+def region_controls(payload: bytes) -> list[tuple[RoiControl, list[Roi]]]:
     regions, offset = [], RoiHeader.sizeof()
     for _ in range(RoiHeader.unpack(payload).ControlCount):
         control = RoiControl.unpack(payload, offset)
         offset += RoiControl.sizeof()
         rois = [Roi.unpack(payload, offset + n * Roi.sizeof()) for n in range(control.ROICount)]
         offset += len(rois) * Roi.sizeof()
-        regions.append((control.ControlId, rois))
+        regions.append((control, rois))
     return regions
 
 

@@ -152,11 +152,6 @@ def _photo_size(reading: Reading, abilities: Abilities) -> Claims:
     rates = ((body.PreviewFPSNum, body.PreviewFPSDenom), (body.CaptureFPSNum, body.CaptureFPSDenom))
     defined = all(denominator or not numerator for numerator, denominator in rates)
     yield Claim(defined, "a denominator for each rate", reading, advised=True)
-    if (
-        Size(body.PhotoResWidth, body.PhotoResHeight) in abilities.photo_sizes
-        and abilities.video_pins
-    ):
-        yield Claim(any(chain(*rates)), "a video rate for this photo size", reading, advised=True)
 
 
 def _panel(reading: Reading, _: Abilities) -> Claims:

@@ -1,15 +1,16 @@
 """What one control demands of another."""
 
 from conformance.client.errors import CannotLook, Unsupported, Violation
+from conformance.client.facts import Offer
 from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
 from conformance.rules.common.actions import apply, changes, demand_presence, valid_reading
 from conformance.rules.common.camera import Camera, Facts, once, rule
-from conformance.rules.common.cases import listed, needing, usable
+from conformance.rules.common.cases import listed, needing, the_control, usable
 from conformance.rules.common.photos import first_sequence
 from ksmedia.controls import extended, table
 from ksmedia.controls.extended import DigitalWindow, Value, VideoProcSetting
-from ksmedia.controls.settings import Setting, low_half, ranged_value, unpack_regions
+from ksmedia.controls.settings import Setting, low_half, ranged_value, region_controls, unpack_regions
 from ksmedia.controls.state import kept
 from ksmedia.controls.table import BY_NAME
 from strategies.settings import plain_settings, steps_of, window_limits, with_value
@@ -63,6 +64,17 @@ def test_iso_presets_match_the_manual_range(camera: Camera, _: None) -> None:
     expect(
         offered == reached, f"the presets {reached}, which the manual range reaches", str(offered)
     )
+
+
+@rule("X-17", needing("ISO"))
+def test_iso_advanced_replaces_iso(camera: Camera, _: None) -> None:
+    _comes_with(camera, "ISO_ADVANCED", "ISO, or in its place")
+
+
+@rule("X-16", needing("ADVANCEDPHOTO"))
+def test_advanced_photo_offers_a_mode(camera: Camera, _: None) -> None:
+    first = camera.first_reading("ADVANCEDPHOTO")
+    expect(first.capability, "a mode beside OFF, or no such control", "Capability has OFF alone")
 
 
 def _metadata_sizes(camera: Camera) -> tuple[int, int]:
@@ -129,6 +141,23 @@ def test_new_view_resets_regions(camera: Camera, change: Setting) -> None:
     after = valid_reading(camera, "ROI_ISPCONTROL")
     left = any(rois for _, rois in unpack_regions(after.payload))
     expect(not left, f"no regions after a SET of {change.control}", str(after))
+
+
+def region_changes(facts: Facts, _: Offer) -> list[Setting]:
+    settings = changes(facts, usable(facts, "ROI_ISPCONTROL"))
+    steering = {tuple(c for c, _ in unpack_regions(s.payload)): s for s in reversed(settings)}
+    return [setting for controls, setting in sorted(steering.items()) if controls]
+
+
+@rule("X-21", the_control("ROI_ISPCONTROL", region_changes))
+def test_each_region_control_has_its_result(camera: Camera, setting: Setting) -> None:
+    reading = apply(camera, setting)
+    controls = region_controls(reading.payload)
+    if reading.header.Result or not controls:
+        raise CannotLook("GET shows no regions that were set with success")
+    for control, _ in controls:
+        observed = f"Result {control.Result:#x} for ControlId {control.ControlId}"
+        expect(not control.Result, "a Result of 0 in each control, as in the header", observed)
 
 
 def _stops(camera: Camera) -> tuple[int, ...]:

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from hypothesis import strategies as st
 
-from conformance.client.errors import CannotLook, Unsupported, Violation
+from conformance.client.errors import CannotLook, NotRecorded, Unsupported, Violation
 from conformance.client.facts import Offer
 from conformance.client.photos import Photos
 from conformance.client.pins import Burst
@@ -21,7 +21,8 @@ from conformance.rules.common.cases import (
     two_settings,
     usable,
 )
-from conformance.rules.common.photos import first_sequence
+from conformance.rules.common.photos import first_sequence, ready_sequence
+from conformance.rules.common.rates import RATE_FRAMES, by_arrival, excess, lengthen, read_until_clear, real_rate
 from conformance.rules.header import members
 from conformance.rules.header.first_get import (
     exactly_async,
@@ -60,15 +61,30 @@ def _set_cap(camera: Camera, fps: Fraction | None) -> Ratio:
     return accept(camera, Setting.of(CAP, 0, rate)).body(Ratio)
 
 
+def _patience(cap: Fraction) -> int:
+    return int(2 * ks.SECOND / cap)
+
+
 def _measure_under(photos: Photos, cap: Fraction, count: int = _FEW_FRAMES + 1) -> Burst:
-    return photos.measure(count, patience=int(2 * ks.SECOND / cap))
+    return photos.measure(count, _patience(cap))
+
+
+def _measure_against(photos: Photos, cap: Fraction, count: int = _FEW_FRAMES + 1) -> Burst:
+    """At least `count` frames, and as many as it takes to tell whether they outrun the cap."""
+    with photos.shooting(_FEW_FRAMES + 1, _patience(cap)) as burst:
+        if len(burst.frames) > _FEW_FRAMES:
+            lengthen(photos.pin, burst, count, _patience(cap))
+            read_until_clear(photos.pin, burst, cap, _patience(cap))
+    photos.demand(burst.frames, _FEW_FRAMES + 1)
+    return burst
 
 
 def _share_of(burst: Burst, share: Fraction) -> Fraction:
     """A cap in halves of a frame a second, well below what the camera has just shown."""
-    cap = Fraction(int(burst.fps * share * 2), 2)
+    fps = real_rate(burst)
+    cap = Fraction(int(fps * share * 2), 2)
     if cap < 1 or not burst.outruns(cap):
-        raise CannotLook(f"the camera gives only {spell_rate(burst.fps)}, too slow to cap")
+        raise CannotLook(f"the camera gives only {spell_rate(fps)}, too slow to cap")
     return cap
 
 
@@ -124,24 +140,25 @@ def test_high_part_is_the_numerator(camera: Camera, _: None) -> None:
     if not uncapped.outruns(2 / cap):
         raise CannotLook("the camera is too slow to tell 2/3 from 3/2")
     _set_cap(camera, cap)
-    burst = _measure_under(photos, cap, 3)
-    swapped = abs(burst.fps * cap - 1) < Fraction(1, 4)
-    expect(not swapped, "at most 2/3 fps for HighPart 2, LowPart 3", spell_rate(burst.fps))
+    fps = by_arrival(_measure_under(photos, cap, 3)).fps  # so slow that arrival is exact enough
+    swapped = abs(fps * cap - 1) < Fraction(1, 4)
+    expect(not swapped, "at most 2/3 fps for HighPart 2, LowPart 3", spell_rate(fps))
 
 
 def shares(facts: Facts, _: Offer) -> Subject[Ratio]:
     usable(facts, "PHOTOMODE")
+    # A cap that does not divide the sensor's rate takes more than dropping every nth frame.
+    fixed = [Ratio.of(1, 2), Ratio.of(2, 5)]
+    if facts.depth == "quick":  # low caps take long
+        return Subject(fixed=[*fixed, Ratio.of(3, 10)])
     generated = st.builds(Ratio.of, st.integers(3, 10), st.just(20))
-    return Subject(fixed=[Ratio.of(1, 2), Ratio.of(1, 4)], generated=generated, share=0.25)
+    return Subject(fixed=[*fixed, Ratio.of(1, 4)], generated=generated, share=0.25)
 
 
 def _keeps_to(camera: Camera, burst: Burst, cap: Fraction, rule_id: str, when: str = "") -> None:
     camera.plots.append(PhotoSequence(rule_id, cap.as_integer_ratio(), burst.times))
-    if burst.outruns(cap):
-        expected = f"at most {spell_rate(cap)}{when}"
-        raise Violation(
-            expected, f"{spell_rate(burst.fps)} over {len(burst.frames)} frames", rule_id, SUBJECT
-        )
+    if observed := excess(burst, cap):
+        raise Violation(f"at most {spell_rate(cap)}{when}", observed, rule_id, SUBJECT)
 
 
 @rule("M-10", the_control(CAP, shares))
@@ -150,7 +167,7 @@ def test_sequence_keeps_to_the_cap(camera: Camera, share: Ratio) -> None:
     photos, uncapped = _running(camera)
     cap = _share_of(uncapped, share.fps or Fraction(1, 2))
     _set_cap(camera, cap)
-    _keeps_to(camera, _measure_under(photos, cap), cap, "M-10")
+    _keeps_to(camera, _measure_against(photos, cap, RATE_FRAMES), cap, "M-10")
 
 
 @rule("H-28", with_sequences)
@@ -169,11 +186,11 @@ def test_cap_governs_a_pin_created_later(camera: Camera, _: None) -> None:
 
     def with_the_pin() -> None:
         _set_cap(camera, cap)
-        _keeps_to(camera, _measure_under(photos, cap), cap, "M-10")
+        _keeps_to(camera, _measure_against(photos, cap), cap, "M-10")
 
     with camera.unless_explained_by(with_the_pin):
         _keeps_to(
-            camera, _measure_under(photos, cap), cap, "H-28", ", as set before the pin was created"
+            camera, _measure_against(photos, cap), cap, "H-28", ", as set before the pin was created"
         )
 
 
@@ -183,9 +200,9 @@ def _zero_lifts_the_cap(camera: Camera) -> None:
     _set_cap(camera, cap)
     _set_cap(camera, None)
     burst = _measure_under(photos, cap)
-    if burst.fps < cap * Fraction(5, 4):
-        expected = f"about {spell_rate(uncapped.fps)} again after 0/0"
-        raise Violation(expected, f"{spell_rate(burst.fps)}, the earlier cap", "M-12", SUBJECT)
+    if (fps := real_rate(burst)) < cap * Fraction(5, 4):
+        expected = f"about {spell_rate(real_rate(uncapped))} again after 0/0"
+        raise Violation(expected, f"{spell_rate(fps)}, the earlier cap", "M-12", SUBJECT)
 
 
 @rule("M-12", the_cap)
@@ -215,6 +232,26 @@ def test_zero_reads_back_as_the_highest_rate(camera: Camera, control: str) -> No
             expect(rate.fps, "a rate whose two parts are above 0", str(rate))
         shown = ", ".join(map(str, rates))
         expect(len({rate.fps for rate in rates}) == 1, "one rate, whatever the earlier cap", shown)
+    try:
+        _no_sequence_outruns_it(camera)
+    except (CannotLook, Unsupported, NotRecorded):
+        camera.notes.append("no photo sequence could be compared with that rate")
+
+
+def _no_sequence_outruns_it(camera: Camera) -> None:
+    """Poor light can only slow frames down, so this side of the comparison is safe."""
+    photos = ready_sequence(camera)
+    with photos.shooting(RATE_FRAMES) as burst:
+        photos.demand(burst.frames, RATE_FRAMES)
+        highest = camera.controls.get(CAP).body(Ratio).fps
+        if highest:
+            read_until_clear(photos.pin, burst, highest)
+    _rule_out_swapped_parts(camera, burst)
+    if highest and (observed := excess(burst, highest)):
+        raise Violation(
+            "the highest rate that the driver can give, after 0/0",
+            f"GET says {spell_rate(highest)}, and a sequence ran at {observed}",
+        )
 
 
 @rule("M-14", with_sequences)
@@ -224,11 +261,8 @@ def test_uncapped_sequence_is_as_fast_as_claimed(camera: Camera, _: None) -> Non
     if not highest or uncapped.frames[0].time is None:
         raise CannotLook("it needs a highest rate from GET, and frames with timestamps")
     highest = min([highest, *photos.limits])  # the driver's highest may need another format
-    expect(
-        uncapped.fps >= highest * Fraction(3, 4),
-        f"about {spell_rate(highest)}",
-        spell_rate(uncapped.fps),
-    )
+    fps = max(uncapped.fps, by_arrival(uncapped).fps)
+    expect(fps >= highest * Fraction(3, 4), f"about {spell_rate(highest)}", spell_rate(fps))
 
 
 @rule("M-15", the_control(CAP, all_settings))
@@ -248,7 +282,8 @@ def test_current_rate_respects_the_cap(camera: Camera, _: None) -> None:
         _FEW_FRAMES + 1, meanwhile=lambda: seen.append(camera.controls.get("PHOTOFRAMERATE"))
     )
     current = seen[0].body(Ratio)
-    if len(burst.frames) > _FEW_FRAMES:
+    photos.demand(burst.frames, _FEW_FRAMES + 1)
+    with suppress(CannotLook):
         _keeps_to(camera, burst, cap, "M-10")
     if not current.fps:
         raise CannotLook(f"PHOTOFRAMERATE gave {current}")

@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from conformance.client.errors import BenchFault, CannotLook, NotRecorded, Unsupported, Violation
 from conformance.client.photos import Photos, Plan, ranges_with, select_profile
-from conformance.client.pins import Burst
+from conformance.client.pins import Burst, Pin
 from conformance.client.survey import meet_partner
 from conformance.client.triggers import Refused
 from conformance.engine.blame import blamed_on, expect
@@ -17,6 +17,8 @@ from conformance.engine.checks import Subject
 from conformance.rules.common.actions import apply, demand_presence
 from conformance.rules.common.camera import Camera, Cases, Facts, rule
 from conformance.rules.common.cases import listed
+from conformance.rules.common.rates import RATE_FRAMES, excess, lengthen, read_until_clear
+from conformance.rules.per_frame.variable_sequences import check_variable_sequence
 from conformance.rules.profiles.declared.concurrency import references_of
 from ksmedia.controls.settings import Setting
 from ksmedia.controls.state import as_setting
@@ -97,10 +99,10 @@ def test_size_is_offered(camera: Camera, claim: Claim) -> None:
     )
 
 
-def _video_pin(camera: Camera, claim: Claim) -> int:
+def _video_pin(camera: Camera, claim: Claim, offered: list[tuple[int, DataRange]]) -> int:
     """Create the pin as an application that follows the profile would."""
     interval = round(ks.SECOND / claim.fps) if claim.fps else 0
-    for pin, found in _offered(camera, claim):
+    for pin, found in offered:
         if found.timing and interval <= found.caps.MaxFrameInterval + 1:
             wanted = min(max(interval, found.caps.MinFrameInterval), found.caps.MaxFrameInterval)
             paced = found.changed(Proposal(RangeRef(pin, 0), interval=wanted))
@@ -109,39 +111,71 @@ def _video_pin(camera: Camera, claim: Claim) -> int:
     raise CannotLook(f"no pin could be created for {claim}")
 
 
-def _sequence(camera: Camera, claim: Claim, *, variable: bool = False, count: int = 2) -> Burst:
+def _in_sequence_mode(camera: Camera, claim: Claim, *, variable: bool = False) -> Photos:
     photos = Photos(camera)
     photos.create(Plan(claim.size, claim.profile))
     photos.enter(variable=variable)
     photos.lift_cap()
-    patience = int(2 * ks.SECOND / max(claim.fps, Fraction(1, 10))) if claim.fps else 0
-    return photos.shoot_variable() if variable else photos.shoot(count, patience)
+    return photos
+
+
+def _patience(claim: Claim) -> int:
+    return int(2 * ks.SECOND / max(claim.fps, Fraction(1, 10))) if claim.fps else 0
+
+
+def _sequence(camera: Camera, claim: Claim, *, variable: bool = False) -> Burst:
+    photos = _in_sequence_mode(camera, claim, variable=variable)
+    return photos.shoot_variable() if variable else photos.shoot(2, _patience(claim))
+
+
+def _read_on(pin: Pin, burst: Burst, claim: Claim) -> None:
+    if len(burst.frames) == _FRAMES:
+        lengthen(pin, burst, RATE_FRAMES, _patience(claim))
+        read_until_clear(pin, burst, claim.fps, _patience(claim))
+
+
+def _rate_is_offered(camera: Camera, claim: Claim, offered: list[tuple[int, DataRange]]) -> None:
+    shortest = min((found.caps.MinFrameInterval for _, found in offered), default=0)
+    if shortest > 0:
+        fastest = Fraction(ks.SECOND, shortest)
+        demand_presence(
+            camera,
+            claim.fps < fastest * Fraction(11, 10),
+            "a MaxFrameRate that a range of that size reaches",
+            f"the fastest range has {spell_rate(fastest)}, for {claim}",
+        )
 
 
 @rule("MI-3", claims(lambda claim: claim.fps >= 1, raw=False))
-def test_rate_is_not_exceeded(camera: Camera, claim: Claim) -> None:
+def test_rate_is_the_highest(camera: Camera, claim: Claim) -> None:
     same = [c.fps for c in _claims(camera.facts) if (c.role, c.size) == (claim.role, claim.size)]
     if _photo(claim) and claim.fps < max(same):
         raise CannotLook("the size is listed with a higher photo rate too")
     if _photo(claim):
-        burst = _sequence(camera, claim, count=_FRAMES)
+        photos = _in_sequence_mode(camera, claim)
+        with photos.shooting(_FRAMES, _patience(claim)) as burst:
+            _read_on(photos.pin, burst, claim)
+        photos.demand(burst.frames, _FRAMES)
     else:
-        pin = _video_pin(camera, claim)
-        burst = camera.filter.pins[pin].measure(_FRAMES)
-    if len(burst.frames) < _FRAMES:
-        raise CannotLook(f"too few frames came for {claim}")
-    expect(
-        not burst.outruns(claim.fps), "at most MaxFrameRate", f"{spell_rate(burst.fps)} for {claim}"
-    )
+        offered = _offered(camera, claim)
+        _rate_is_offered(camera, claim, offered)
+        pin = camera.filter.pins[_video_pin(camera, claim, offered)]
+        _read_on(pin, burst := pin.measure(_FRAMES), claim)
+    observed = excess(burst, claim.fps)
+    expect(not observed, "at most MaxFrameRate", f"{observed}, for {claim}")
 
 
 def _is_available(camera: Camera, claim: Claim, kind: str, *, variable: bool) -> None:
+    """Only a refusal breaks the claim. Silence after the trigger breaks the sequence's rules."""
     try:
-        frames = _sequence(camera, claim, variable=variable).frames
-        why = "" if len(frames) == 2 else f"{len(frames)} of 2 frames came"
+        photos = _in_sequence_mode(camera, claim, variable=variable)
+        if variable:
+            with photos.shooting(2) as burst:
+                check_variable_sequence(photos, burst.frames, 2)
+        else:
+            photos.measure(2, _patience(claim))
     except (Refused, Unsupported) as refusal:
-        why = str(refusal)
-    demand_presence(camera, not why, f"{kind} is available", f"{why}, for {claim}")
+        demand_presence(camera, False, f"{kind} is available", f"{refusal}, for {claim}")
 
 
 def _is_refused(camera: Camera, claim: Claim, kind: str, *, variable: bool) -> None:
@@ -216,7 +250,7 @@ def test_hdr_can_be_enabled(camera: Camera, claim: Claim) -> None:
     demand_presence(
         camera, camera.facts.has("VIDEOHDR"), "the VIDEOHDR control", f"none, for {claim}"
     )
-    pin = _video_pin(camera, claim)
+    pin = _video_pin(camera, claim, _offered(camera, claim))
     with camera.unless_explained_by(without_the_profile), blamed_on("MI-14", f"for {claim}"):
         apply(camera, hdr)
     camera.filter.pins[pin].measure(2)

@@ -1,0 +1,1 @@
+"""Per-frame settings and variable photo sequences."""

@@ -1,0 +1,1 @@
+"""Single photos and photo sequences."""
