@@ -38,6 +38,7 @@ class Line:
     is_set: bool = False
     frames_of: int = 0  # the pin's handle, on a line that sums up reads
     frame_times: list[int] = field(default_factory=list)
+    empty_reads: int = 0
 
     def __str__(self) -> str:
         return f"{self.asked} > {self.answered}"
@@ -80,15 +81,6 @@ def fatal_request(exchanges: Sequence[Exchange]) -> tuple[Call, str] | None:
             if not end or isinstance(exchanges[end - 1].call, calls.OpenFilter):
                 return None
             return exchanges[end - 1].call, transcript(exchanges[:end])[-1].asked.partition(",")[0]
-    return None
-
-
-def frame_time(data: bytes) -> int | None:
-    """A completed read's timestamp in 100 ns, if it has a valid one."""
-    header = ks.StreamHeader.unpack(data)
-    time = header.PresentationTime
-    if header.OptionsFlags & ks.KSSTREAM_HEADER_OPTIONSF_TIMEVALID and time.Denominator:
-        return time.Time * time.Numerator // time.Denominator
     return None
 
 
@@ -140,7 +132,7 @@ class _Writer:
                 last.is_set = False
             case calls.WaitRead() if not call.timeout and answer.status == Status.WAIT_TIMEOUT:
                 pass
-            case calls.WaitRead() if ok:
+            case calls.WaitRead() if ok and len(answer.data) >= ks.StreamHeader.sizeof():
                 self._add_frame(self._reads.get(call.handle, 0), answer)
             case _:
                 return False
@@ -168,16 +160,20 @@ class _Writer:
         return True
 
     def _add_frame(self, pin: int, answer: Answer) -> None:
-        time = frame_time(answer.data)
+        header = ks.StreamHeader.unpack(answer.data)
         if not self.lines or self.lines[-1].frames_of != pin or not pin:
             self.lines.append(Line(f"read {self._name(pin)}", "", frames_of=pin))
         line = self.lines[-1]
         times = line.frame_times
-        times.append(answer.at if time is None else time)
-        line.answered = "1 frame"
+        if header.DataUsed:
+            times.append(answer.at if header.time is None else header.time)
+        else:
+            line.empty_reads += 1
+        parts = ["1 frame"] if times else []
         if len(times) > 1:
             apart = milliseconds((times[-1] - times[0]) / (len(times) - 1))
-            line.answered = f"{len(times)} frames, {apart} apart"
+            parts = [f"{len(times)} frames, {apart} apart"]
+        line.answered = ", ".join(parts + [f"{line.empty_reads} empty"] * bool(line.empty_reads))
 
     def _name(self, handle: int) -> str:
         return self._names.get(handle, f"handle {handle}")
@@ -206,7 +202,8 @@ class _Writer:
             case calls.QueueRead():
                 return Line(f"queue a read on {self._name(call.handle)}", outcome)
             case calls.WaitRead():
-                return Line(f"read {self._name(self._reads.get(call.handle, 0))}", outcome)
+                short = f"ok, {len(answer.data)} bytes" if answer and not answer.status else ""
+                return Line(f"read {self._name(self._reads.get(call.handle, 0))}", short or outcome)
             case calls.Close():
                 return Line(f"close {self._name(call.handle)}", outcome)
             case calls.IsPresent():
@@ -242,6 +239,8 @@ class _Writer:
         if name == "PIN_DATAINTERSECTION":
             asked += f", {next(walk_ranges(call.request[ks.PinRequest.sizeof() :]), '')}"
             answered = _format_text(reply) if reply else answered
+        elif name == "CONNECTION_DATAFORMAT" and is_set:
+            asked = f"SET the format of {self._name(call.handle)}, {Format(call.buffer)}"
         elif name == "CONNECTION_DATAFORMAT" and reply:
             answered = _format_text(reply)
         elif name == "VIDEOCONTROL_CAPS":

@@ -8,13 +8,15 @@ import msgspec
 from ksmedia.controls.model import SDK_PREFIX
 from reports.grouping import ungrouped
 from reports.record import FINDINGS, UNCHECKED, DeviceReport, Outcome, Report, Result, verdict_of
+from reports.stream_tables import format_name, rate_text
 
 _BROKEN = (*FINDINGS, Outcome.WAIVED)
+_SLOWER = 0.8  # of the earlier rate: a glance at a stream measures no finer
 
 
 class Change(NamedTuple):
     device: str
-    kind: str  # new, fixed, no longer checked, or capability
+    kind: str  # new, fixed, no longer checked, capability, or slower
     text: str
     regression: bool = False
 
@@ -106,6 +108,19 @@ def _changes(before: DeviceReport | None, after: DeviceReport | None) -> Iterato
         and not (after.incomplete and not after.ranges)
     ):
         yield from _capability_changes(before, after)
+        yield from _slower_formats(before, after)
+
+
+def _slower_formats(before: DeviceReport, after: DeviceReport) -> Iterator[Change]:
+    """No regression by itself, for the light on the bench may be all that changed."""
+    rates = {stream.key: stream.fps for stream in before.streams}
+    for stream in after.streams:
+        then, now = rates.get(stream.key), stream.fps
+        if then and now and now < then * _SLOWER:
+            name = f"pin {stream.pin}, {format_name(stream)}"
+            yield Change(
+                after.title, "slower", f"{name}: {rate_text(then)} is now {rate_text(now)}"
+            )
 
 
 def _capability_changes(before: DeviceReport, after: DeviceReport) -> Iterator[Change]:

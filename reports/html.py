@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from ksmedia.controls.model import SDK_PREFIX
-from reports import plots
+from reports import plots, stream_tables
 from reports.grouping import ungrouped
 from reports.record import (
     FINDINGS,
@@ -87,6 +87,7 @@ class DeviceView:
         self.topics = _grouped(by_rule(results).values(), lambda rule: rule[0].topic)
         self.matrix = _matrix(list(ungrouped(results)))
         self.profiles = _profiles(device)
+        self.pin_tables = stream_tables.pin_tables(device.streams)
         self.photo_plots = [plots.photo_plot(each) for each in device.photo_sequences]
         self.one_size_grids = [grid for grid in device.size_grids if plots.has_one_size(grid)]
         self.size_plots = [
@@ -133,7 +134,7 @@ def _environment() -> "Environment":
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(signs=_SIGNS, area=plots)
+    environment.globals.update(signs=_SIGNS, area=plots, strip=stream_tables)
     environment.filters.update(
         by_rule=by_rule,
         counts=_counts,

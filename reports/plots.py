@@ -72,10 +72,10 @@ def photo_plot(sequence: PhotoSequence) -> PhotoPlot:
         sequence,
         cap=f"{_short(cap)} fps" if cap else "{}/{}".format(*sequence.cap),
         rate=f"{_short(Fraction(last * SECOND, took))} fps" if took > 0 else "no measurable rate",
-        x_ticks=[Tick(x(time), _milliseconds(time)) for time in _round_values(x)],
-        y_ticks=[Tick(y(number), str(number + 1)) for number in _round_values(y)],
+        x_ticks=[Tick(x(time), milliseconds(time)) for time in round_values(x)],
+        y_ticks=[Tick(y(number), str(number + 1)) for number in round_values(y)],
         frames=[
-            (x(time), y(number), _milliseconds(time))
+            (x(time), y(number), milliseconds(time))
             for number, time in _thinned(list(enumerate(sequence.times)))
         ],
         cap_line=(x(0), y(0), x(x.high), y(x.high * cap / SECOND)) if cap else None,
@@ -122,7 +122,7 @@ def _grid_lines(axis: Axis, scale: Scale) -> list[float]:
     return [scale(value) for value in values] if len(values) <= _MOST_GRID_LINES else []
 
 
-def _round_values(scale: Scale) -> range:
+def round_values(scale: Scale) -> range:
     """At most six multiples of 1, 2 or 5 times a power of ten."""
     least = ceil(Fraction(scale.high - scale.low) / 5)
     power = 10 ** Decimal(least).adjusted()
@@ -134,7 +134,7 @@ def _thinned(marks: Sequence[_Mark]) -> Sequence[_Mark]:
     return marks[:: len(marks) // _MOST_MARKS + 1]
 
 
-def _milliseconds(time: int) -> str:
+def milliseconds(time: int) -> str:
     return _short(Fraction(time * 1000, SECOND))
 
 

@@ -6,7 +6,6 @@ from contextlib import suppress
 
 from adapters import calls
 from adapters.seam import FrameReport, MetadataBuffer
-from adapters.transcript import frame_time
 from conformance.client.bursts import Burst, Frame, in_order
 from conformance.client.errors import CallFailed, CannotLook, EndOfCase, NotRecorded, Symptom
 from conformance.client.framing import Framing, read_framing
@@ -180,7 +179,7 @@ class Pin:
         ends = bool(header.OptionsFlags & ks.KSSTREAM_HEADER_OPTIONSF_ENDOFPHOTOSEQUENCE)
         info = ks.FrameInfo.unpack(answer.data[start:].ljust(ks.FrameInfo.sizeof(), b"\0"))
         frame = Frame(
-            frame_time(answer.data),
+            header.time,
             answer.at,
             ends,
             info.FrameCompletionNumber,

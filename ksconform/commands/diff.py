@@ -12,6 +12,7 @@ _HEADINGS = {
     "fixed": "Fixed",
     "no longer checked": "No longer checked",
     "capability": "Changed capabilities",
+    "slower": "Slower formats",
 }
 
 

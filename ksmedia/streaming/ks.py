@@ -223,6 +223,22 @@ class StreamHeader(Structure, frozen=True):
     OptionsFlags: U32 = 0
     Reserved: U32 = 0
 
+    @property
+    def time(self) -> int | None:
+        """In 100 ns, if it is valid."""
+        return self._scaled(self.PresentationTime.Time, KSSTREAM_HEADER_OPTIONSF_TIMEVALID)
+
+    @property
+    def duration(self) -> int | None:
+        """In 100 ns, if it is valid."""
+        return self._scaled(self.Duration, KSSTREAM_HEADER_OPTIONSF_DURATIONVALID)
+
+    def _scaled(self, value: int, valid: int) -> int | None:
+        ratio = self.PresentationTime
+        if self.OptionsFlags & valid and ratio.Numerator and ratio.Denominator:
+            return value * ratio.Numerator // ratio.Denominator
+        return None
+
 
 class Rect(Structure, frozen=True):
     SDK_NAME = "RECT"

@@ -12,6 +12,8 @@ from conformance.engine.blame import expect
 from conformance.rules.common.actions import accept, apply, changes, valid_reading
 from conformance.rules.common.camera import Camera, Facts, rule
 from conformance.rules.common.cases import each_control, needing, the_control, two_changes, usable
+from conformance.rules.controls.throttle import THROTTLE, Throttle
+from conformance.rules.frames.timing import mean_rate
 from conformance.rules.header import members
 from conformance.rules.header.routing import works_while_streaming
 from ksmedia.controls import table
@@ -25,9 +27,10 @@ from ksmedia.streaming.ks import Role, State
 from ksmedia.streaming.ranges import spell_rate
 from strategies.settings import offered_flags, steps_of, with_value
 
-PANEL, THROTTLE, HINT = "RELATIVEPANELOPTIMIZATION", "FRAMERATE_THROTTLE", "OPTIMIZATIONHINT"
+PANEL, HINT = "RELATIVEPANELOPTIMIZATION", "OPTIMIZATIONHINT"
 _FRAMES = 9
-_NOT_COLOUR = ("L8", "L16", "D16")
+_ROUNDS = 3
+_LEAST_OF_THE_SHARE = Fraction(4, 5)
 _AT_ONCE_MS = 250
 
 
@@ -127,6 +130,7 @@ def test_lock_holds(camera: Camera, name: str) -> None:
     with suppress(NotRecorded):
         _lock_takes_no_value(camera, pin, after)
         _lock_holds_from_auto(camera, pin, first)
+        _auto_lock_converges_again(camera, first, locked)
 
 
 def _value(reading: Reading) -> int:
@@ -154,6 +158,24 @@ def _lock_holds_from_auto(camera: Camera, pin: Pin, first: Reading) -> None:
     after = valid_reading(camera, name)
     expected = f"LOCK holds the automatic value, {_value(locked)}"
     expect(_value(after) == _value(locked), expected, str(after))
+
+
+def _auto_lock_converges_again(camera: Camera, first: Reading, automatic: int) -> None:
+    """Locked far from where it converges, the value moves, if it does so when not locked."""
+    name, steps = first.control.name, steps_of(first.body(VideoProcSetting))
+    if not first.offers(table.MANUAL) or not steps:
+        return
+    payload = with_value(first, max(steps[0], steps[-1], key=lambda end: abs(end - automatic)))
+
+    def stays(*before: int) -> bool:
+        held = [accept(camera, Setting.of(name, flags, payload)) for flags in before][-1]
+        again = accept(camera, Setting.of(name, table.AUTO | table.LOCK, payload))
+        return _value(again) == _value(held)
+
+    with suppress(CannotLook):  # LOCK alone may be refused
+        if stays(table.MANUAL, table.LOCK) and not stays(table.MANUAL):
+            expected = "AUTO and LOCK on a locked control converge again"
+            raise Violation(expected, "the value stays where it was locked")
 
 
 @rule("C-22", needing("FOCUSMODE"))
@@ -207,29 +229,29 @@ def _steady(pin: Pin) -> Burst:
 
 @rule("C-17", needing(THROTTLE))
 def test_throttle_slows_the_stream(camera: Camera, _: None) -> None:
-    first = camera.facts.offer(THROTTLE).first
-    percent = max(
-        (p for p in steps_of(first.body(VideoProcSetting))[:100] if 0 < p <= 60), default=0
-    )
-    if not percent or not first.offers(1):
-        raise CannotLook(
-            "the throttle does not go down to 60%, so its effect is too small to measure"
-        )
-    pin = camera.stream()
-    if pin.format.subtype in _NOT_COLOUR:
-        raise CannotLook("the stream is infrared or depth, which the throttle should spare")
-    apply(camera, Setting.of(THROTTLE, 0, with_value(first, percent)))
-    full = _steady(pin)
-    limit = _nominal(pin) * Fraction(percent, 100)
+    throttle, pin = Throttle(camera), camera.stream()
+    throttle.demand_colour(pin)
+    throttle.set(on=False)
+    full, share = _steady(pin), Fraction(throttle.percent, 100)
+    limit = _nominal(pin) * share
     if not full.outruns(limit):
         raise CannotLook(f"the stream gives only {spell_rate(full.fps)} unthrottled")
-    apply(camera, Setting.of(THROTTLE, 1, with_value(first, percent)))
+    throttle.set(on=True)
     slowed = _steady(pin)
-    expect(
-        not slowed.outruns(limit),
-        f"at most {spell_rate(limit)} at {percent}%",
-        spell_rate(slowed.fps),
-    )
+    expected = f"at most {spell_rate(limit)} at {throttle.percent}%"
+    expect(not slowed.outruns(limit), expected, spell_rate(slowed.fps))
+    with suppress(NotRecorded):
+        # Light slows a stream too, but does not follow the control on and off.
+        for _round in range(_ROUNDS):
+            due = min(mean_rate(full) * share, limit)
+            if mean_rate(slowed) >= due * _LEAST_OF_THE_SHARE:
+                return
+            throttle.set(on=False)
+            full = _steady(pin)
+            throttle.set(on=True)
+            slowed = _steady(pin)
+        expected = f"about {spell_rate(due)} at {throttle.percent}%"
+        raise Violation(expected, f"only {spell_rate(mean_rate(slowed))}")
 
 
 def _nominal(pin: Pin) -> Fraction:

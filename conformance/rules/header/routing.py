@@ -1,6 +1,8 @@
 """Whether a setting reaches its pin, be that created later, there already or running."""
 
-from conformance.client.errors import CannotLook
+from contextlib import suppress
+
+from conformance.client.errors import CannotLook, NotRecorded
 from conformance.engine.blame import blamed_on
 from conformance.rules.common.actions import accept, apply, valid_reading
 from conformance.rules.common.camera import Camera
@@ -8,7 +10,10 @@ from conformance.rules.controls import read_back
 from ksmedia.controls.extended import FILTERSCOPE
 from ksmedia.controls.settings import Setting
 from ksmedia.controls.state import kept
-from ksmedia.streaming.ks import Role
+from ksmedia.streaming.ks import Role, State
+
+# No page has a trigger time outlast a starting pin, and a secure pin needs buffers of Windows'.
+_NOT_STARTED = ("PHOTOTRIGGERTIME", "SECURE_MODE")
 
 
 def _pin_of(camera: Camera, setting: Setting) -> int:
@@ -16,6 +21,14 @@ def _pin_of(camera: Camera, setting: Setting) -> int:
     if route.pin == FILTERSCOPE:
         raise CannotLook("the driver treats this control as the filter's")
     return route.pin
+
+
+def _outlasts_the_start(camera: Camera, setting: Setting, rule: str) -> None:
+    """Many drivers hand a setting to the pin only as it starts."""
+    pin = camera.pin(_pin_of(camera, setting))
+    with suppress(NotRecorded, CannotLook), blamed_on(rule, "once the pin runs"):
+        if setting.control not in _NOT_STARTED and not pin.try_move(State.RUN):
+            read_back.check(setting, valid_reading(camera, setting.control))
 
 
 def reaches_existing_pin(camera: Camera, setting: Setting) -> None:
@@ -26,6 +39,7 @@ def reaches_existing_pin(camera: Camera, setting: Setting) -> None:
     camera.pin(_pin_of(camera, setting))
     with camera.unless_explained_by(without_the_pin), blamed_on("H-5", "while the pin exists"):
         apply(camera, setting, whole=True)
+    _outlasts_the_start(camera, setting, "H-5")
 
 
 def reaches_later_pin(camera: Camera, setting: Setting) -> None:
@@ -42,6 +56,13 @@ def reaches_later_pin(camera: Camera, setting: Setting) -> None:
 
     with camera.unless_explained_by(with_the_pin), blamed_on("H-6", "once the pin is created"):
         read_back.check(setting, valid_reading(camera, setting.control))
+
+    def set_on_the_pin() -> None:
+        camera.filter.close_pins()
+        reaches_existing_pin(camera, setting)
+
+    with camera.unless_explained_by(set_on_the_pin):
+        _outlasts_the_start(camera, setting, "H-6")
 
 
 def works_while_streaming(camera: Camera, setting: Setting) -> None:

@@ -1,0 +1,108 @@
+"""Controls whose work takes frames: zoom and focus on their way, and SETs at the wrong moment."""
+
+from conformance.client.errors import CannotLook, Unsupported, Violation
+from conformance.client.facts import Offer
+from conformance.engine.blame import expect
+from conformance.rules.common.actions import accept, apply, valid_reading
+from conformance.rules.common.camera import Camera, Facts, rule
+from conformance.rules.common.cases import each_control, needing, the_control, usable
+from conformance.rules.frames.streaming import fresh_frames, streams
+from ksmedia.controls import table
+from ksmedia.controls.extended import VideoProcSetting
+from ksmedia.controls.settings import Setting, ranged_value
+from ksmedia.status import status_name
+from ksmedia.streaming.ks import Role
+from strategies.settings import steps_of, with_value
+
+HINT = "OPTIMIZATIONHINT"
+_FRAMES = 5
+_MOST_POLLS = 400
+_FOCUS_POLLS = 12
+
+
+def gradual_zooms(facts: Facts, offer: Offer) -> list[int]:
+    usable(facts, "ZOOM")
+    smooth = offer.route.control.flag("SMOOTH")
+    return [0, smooth] if offer.first.offers(smooth) else [0]
+
+
+@rule("C-30", the_control("ZOOM", gradual_zooms))
+def test_zoom_reaches_its_target(camera: Camera, flags: int) -> None:
+    pin = camera.stream()
+    start = valid_reading(camera, "ZOOM")  # the stream's format may narrow the range
+    body = start.body(VideoProcSetting)
+    steps, value = steps_of(body), ranged_value(body)
+    target = max((*steps[:1], *steps[-1:], value), key=lambda end: abs(end - value))
+    if abs(target - value) <= body.Step:
+        raise CannotLook("the range is too short to show a zoom on its way")
+    setting = Setting.of("ZOOM", flags, with_value(start, target))
+    reading, moved = accept(camera, setting), camera.link.now
+    for _ in range(_MOST_POLLS):
+        before, value = value, ranged_value(reading.body(VideoProcSetting))
+        if abs(value - target) <= body.Step:
+            return
+        moved = camera.link.now if value != before else moved
+        if camera.link.now - moved > camera.link.device.timeout:
+            raise Violation(f"the zoom reaches {setting}", f"it stays at {value}")
+        pin.measure(_FRAMES)
+        reading = valid_reading(camera, "ZOOM")
+    raise CannotLook("the zoom was still moving when the run stopped waiting")
+
+
+@rule("C-31", needing("FOCUSSTATE", "FOCUSMODE"))
+def test_focus_state_follows_a_scan(camera: Camera, _: None) -> None:
+    def state() -> str:
+        reading = valid_reading(camera, "FOCUSSTATE")
+        return reading.control.spell(reading.flags)
+
+    focus = camera.facts.offer("FOCUSMODE").first
+    if not focus.offers(table.AUTO):
+        raise Unsupported("the driver offers no single focus scan")
+    lock = table.LOCK * focus.offers(table.LOCK)
+    payload = with_value(focus, focus.body(VideoProcSetting).Min)
+    seen = [state()]
+    pin = camera.stream()
+    pin.measure(1)
+    sent = camera.controls.send(
+        Setting.of("FOCUSMODE", table.AUTO | lock | table.FULLRANGE, payload)
+    )
+    if sent.status:
+        raise CannotLook(f"the focus scan was refused with {status_name(sent.status)}")
+    seen.append(state())
+    camera.controls.complete(sent)
+    # Without the lock, the driver may lose the focus and search again at any time.
+    unfinished = ("UNINITIALIZED", "SEARCHING") if lock else ("UNINITIALIZED",)
+    for _poll in range(_FOCUS_POLLS):
+        seen.append(state())
+        if seen[-1] not in unfinished:
+            break
+        pin.measure(_FRAMES)
+    expect(seen[-1] not in unfinished, "the outcome of the scan, once it has completed", seen[-1])
+    if len(set(seen)) == 1:
+        raise CannotLook(f"the state was {seen[0]} throughout, as it may be after a quick scan")
+
+
+def if_usable(facts: Facts, offer: Offer) -> list[str]:
+    return [usable(facts, offer.route.control.name)]
+
+
+@rule("C-32", each_control(if_usable, lambda control: control.name in ("VFR", HINT)))
+def test_mistimed_set_spares_the_stream(camera: Camera, name: str) -> None:
+    offer = camera.facts.offer(name)
+    if name == HINT:  # the use hints are for a stopped preview, or for photos during a recording
+        flags = [offer.route.control.flag(use) for use in ("VIDEO", "PHOTO")]
+        pin = camera.pin_of(Role.PREVIEW)
+    else:
+        flags, pin = [1, 0], camera.pin(offer.route.pin)
+    settings = [Setting.of(name, each, bytes(8)) for each in flags]
+    for setting in settings:
+        apply(camera, setting)
+    pin.measure(1)
+    for setting in settings:
+        if name == HINT:
+            accept(camera, setting)
+        elif status := camera.controls.set(setting):
+            camera.link.rule_out_bench(status)
+            raise Violation("a SET during a recording is applied or ignored", status_name(status))
+        with streams(f"pin {pin.id} streams on after a SET of {name}"):
+            fresh_frames(pin, 1)
