@@ -1,18 +1,31 @@
 """The test that an adapter keeps to the seam. It judges the adapter, and not the camera."""
 
-from adapters.seam import Adapter, DeviceInfo, Opened, Reply
+from collections.abc import Callable
+from inspect import signature
+
+from adapters.seam import Adapter, DeviceInfo, FrameReport, MetadataBuffer, Opened, Reply
 from ksmedia import guids
+from ksmedia.controls.extended import HEADER_SIZE, Header, MetadataInfo
+from ksmedia.controls.table import BY_NAME
 from ksmedia.layout import GUID_NULL
 from ksmedia.profiles.structures import ProfileSources
 from ksmedia.status import NEEDS_ROOM, Status
 from ksmedia.streaming import ks
+from ksmedia.streaming.metadata import StreamMetadataInfo
 from ksmedia.streaming.ranges import walk_ranges
 
 _NO_HANDLE = 10**6
+_HEADERS = ks.StreamHeader.sizeof() + ks.FrameInfo.sizeof()
+_STRICTEST_ALIGNMENT = 8192
+_LONGER_HEADER = ks.FrameInfo.sizeof() + 64
 
 
 def check_adapter(adapter: Adapter) -> None:
-    """Raise AssertionError at the first broken promise. It needs a working camera behind it."""
+    """Raise AssertionError at the first broken promise. It needs a working camera behind it.
+
+    The optional parts of the seam are checked where the adapter has them. No metadata buffer is
+    attached where the adapter says that this is unsafe.
+    """
     info = adapter.describe()
     _expect(isinstance(info, DeviceInfo) and info.name, "describe() gives a DeviceInfo with a name")
     _expect(adapter.is_present() is True, "is_present() is True for a camera that is there")
@@ -72,7 +85,9 @@ def _check_streaming(adapter: Adapter, handle: int) -> None:
             )
             _expect(not reply.status, "ioctl() delivers the output buffer of a SET to a pin")
 
+    metadata = _metadata_buffer(adapter, handle)
     move(ks.State.ACQUIRE, ks.State.PAUSE)
+    queued = adapter.now()
     read = adapter.queue_read(pin.handle, wanted.head.SampleSize)
     _expect(not read.status, "queue_read() returns while the read is pending")
     _expect(
@@ -80,9 +95,8 @@ def _check_streaming(adapter: Adapter, handle: int) -> None:
     )
     move(ks.State.RUN)
     frame = adapter.wait_read(read.handle, 10 * ks.SECOND)
-    whole = ks.StreamHeader.sizeof() + ks.FrameInfo.sizeof()
-    _expect(frame and len(frame.data) == whole, "wait_read() gives the two headers and no pixels")
-    _expect(frame and not ks.StreamHeader.unpack(frame.data).Data, "the Data pointer is zeroed")
+    first = _checked_report(adapter, frame, queued)
+    _check_optional_reads(adapter, pin.handle, wanted.head.SampleSize, first, metadata)
     move(ks.State.PAUSE)
     _expect(
         not adapter.close(adapter.queue_read(pin.handle, wanted.head.SampleSize).handle),
@@ -90,6 +104,84 @@ def _check_streaming(adapter: Adapter, handle: int) -> None:
     )
     move(ks.State.ACQUIRE, ks.State.STOP)
     _expect(not adapter.close(pin.handle), "close() of a pin gives 0")
+
+
+def _checked_report(adapter: Adapter, frame: Reply | None, queued: int) -> FrameReport:
+    _expect(
+        frame and len(frame.data) == _HEADERS, "wait_read() gives the two headers and no pixels"
+    )
+    assert frame
+    _expect(not ks.StreamHeader.unpack(frame.data).Data, "the Data pointer is zeroed")
+    report = FrameReport() if frame.frame is None else frame.frame
+    _expect(isinstance(report, FrameReport), "a Reply's frame is a FrameReport or None")
+    _expect(
+        report.completed is None or queued <= report.completed <= adapter.now(),
+        "a read's completion time is by now(), between its start and the end of the wait",
+    )
+    _expect((report.overrun or 0) >= 0, "overrun counts bytes")
+    _expect(report.is_jpeg or report.jpeg_size is None, "only a JPEG has a jpeg_size")
+    return report
+
+
+def _check_optional_reads(
+    adapter: Adapter, pin: int, size: int, first: FrameReport, metadata: MetadataBuffer | None
+) -> None:
+    queue_read: Callable[..., Opened] = adapter.queue_read
+    takes = signature(queue_read).parameters
+
+    def read(**options: object) -> Reply | None:
+        queued = queue_read(pin, size, **options)
+        return None if queued.status else adapter.wait_read(queued.handle, 10 * ks.SECOND)
+
+    _expect(
+        not first.metadata_info and not first.metadata and first.metadata_overrun is None,
+        "a read without a metadata buffer reports none",
+    )
+    started = adapter.now()
+    if first.order is not None:
+        order = _checked_report(adapter, read(), started).order
+        _expect(order is not None and order > first.order, "order rises with each completed read")
+    if "header_size" in takes:
+        longer = read(header_size=_LONGER_HEADER)
+        if longer and not longer.status:  # a driver may refuse a header that it did not ask for
+            _checked_report(adapter, longer, started)
+            stated = ks.StreamHeader.unpack(longer.data).Size
+            _expect(
+                stated == ks.StreamHeader.sizeof() + _LONGER_HEADER,
+                "header_size bytes follow KSSTREAM_HEADER, and its Size counts them",
+            )
+    if "metadata" in takes and metadata:
+        _check_metadata(_checked_report(adapter, read(metadata=metadata), started), metadata)
+
+
+def _check_metadata(report: FrameReport, sent: MetadataBuffer) -> None:
+    _expect(
+        len(report.metadata_info) == StreamMetadataInfo.sizeof(),
+        "a read with a metadata buffer reports its KSSTREAM_METADATA_INFO",
+    )
+    info = StreamMetadataInfo.unpack(report.metadata_info)
+    _expect(info.BufferSize == sent.size, "BufferSize is the size that was asked for")
+    _expect(not info.Data and not info.SystemVa, "the pointers to the metadata are zeroed")
+    _expect(
+        len(report.metadata) == min(info.UsedSize, sent.size), "the metadata is cut to UsedSize"
+    )
+
+
+def _metadata_buffer(adapter: Adapter, handle: int) -> MetadataBuffer | None:
+    """What pin 0 asks for, if the adapter may attach it."""
+    if adapter.describe().metadata_is_unsafe:
+        return None
+    if "metadata" not in signature(adapter.queue_read).parameters:
+        return None
+    control = BY_NAME["METADATA"]
+    get = ks.KSPROPERTY_TYPE_GET | ks.KSPROPERTY_TYPE_COPYPAYLOAD
+    request = ks.Identifier(guids.KSPROPERTYSETID_ExtendedCameraControl, control.id, get)
+    output = Header(PinId=0, Size=control.size).pack() + MetadataInfo().pack()
+    reply = adapter.ioctl(handle, ks.IOCTL_KS_PROPERTY, request.pack(), output)
+    if reply.status or len(reply.data) < control.size or Header.unpack(reply.data).PinId:
+        return None
+    size = MetadataInfo.unpack(reply.data, HEADER_SIZE).MaxMetadataBufferSize
+    return MetadataBuffer(size, _STRICTEST_ALIGNMENT) if size else None
 
 
 def _pin_property(adapter: Adapter, handle: int, item: ks.PinProperty, room: int) -> Reply:

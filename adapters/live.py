@@ -6,6 +6,7 @@ from inspect import signature
 import msgspec
 
 from adapters import calls
+from adapters.blanking import without_pictures
 from adapters.calls import Answer, Call
 from adapters.seam import Adapter, FrameReport, Opened, Reply
 from ksmedia.errors import InputError
@@ -13,6 +14,7 @@ from ksmedia.layout import Hex
 from ksmedia.profiles.structures import ProfileSources
 from ksmedia.registry import CameraInterface, with_plug_ins_of
 from ksmedia.status import Status
+from ksmedia.streaming.metadata import StreamMetadataInfo
 
 
 class LiveChannel:
@@ -58,8 +60,8 @@ class LiveChannel:
         return msgspec.structs.replace(
             frame,
             completed=None if frame.completed is None else frame.completed - self._started,
-            metadata_info=Hex(frame.metadata_info),
-            metadata=Hex(frame.metadata),
+            metadata_info=Hex(_without_addresses(frame.metadata_info)),
+            metadata=Hex(without_pictures(frame.metadata)),
         )
 
     def _queue_read(self, call: calls.QueueRead) -> Opened:
@@ -97,6 +99,12 @@ class LiveChannel:
                 return with_package(adapter.read_profiles(), self._package)
             case calls.PublishProfiles():
                 return adapter.publish_profiles(call.profiles)
+
+
+def _without_addresses(info: bytes) -> bytes:
+    if len(info) < StreamMetadataInfo.sizeof():
+        return b""
+    return StreamMetadataInfo.unpack(info).replace(Data=0, SystemVa=0).pack()
 
 
 def with_package(sources: ProfileSources, package: Sequence[CameraInterface]) -> ProfileSources:

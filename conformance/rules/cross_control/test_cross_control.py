@@ -7,6 +7,7 @@ from conformance.rules.common.actions import apply, changes, demand_presence, va
 from conformance.rules.common.camera import Camera, Facts, once, rule
 from conformance.rules.common.cases import listed, needing, usable
 from conformance.rules.common.photos import first_sequence
+from conformance.rules.metadata.histogram import holds_what_arrives
 from ksmedia.controls import extended, table
 from ksmedia.controls.extended import DigitalWindow, Value, VideoProcSetting
 from ksmedia.controls.settings import Setting, low_half, ranged_value, unpack_regions
@@ -94,12 +95,14 @@ def _metadata_sizes(camera: Camera) -> tuple[int, int]:
 @rule("X-3", needing("HISTOGRAM"))
 def test_histogram_has_metadata(camera: Camera, _: None) -> None:
     _metadata_sizes(camera)
+    holds_what_arrives(camera, "X-3", histogram=True)
 
 
 @rule("X-10", needing("HISTOGRAM", "METADATA"))
 def test_metadata_shrinks_without_the_histogram(camera: Camera, _: None) -> None:
     off, on = _metadata_sizes(camera)
     expect(off < on, "a smaller buffer with the histogram off", f"{on} bytes either way")
+    holds_what_arrives(camera, "X-10", histogram=False)
 
 
 @rule("X-4", needing(WINDOW))

@@ -1,0 +1,1 @@
+"""Frame metadata: the buffer, its items, and what they show of the controls."""
