@@ -7,7 +7,8 @@ from adapters.simulator.clock import Clock, ticks
 from adapters.simulator.defects import planted
 from adapters.simulator.driver import Driver
 from adapters.simulator.filter import Filter
-from adapters.simulator.pin import Pin, Read
+from adapters.simulator.pin import Pin
+from adapters.simulator.reads import Read
 from adapters.simulator.settings import Event
 from adapters.simulator.spec import CameraSpec
 from ksmedia import guids
@@ -136,8 +137,7 @@ class Simulator:
         if not self._clock.wait_for(lambda: target.reply is not None, timeout):
             return None
         del self._objects[read]
-        assert target.reply is not None
-        return Reply(int(target.reply.status), target.reply.returned, target.reply.data)
+        return target.reply
 
     def close(self, handle: int) -> int:
         target = self._objects.pop(handle, None)
@@ -197,7 +197,7 @@ class Simulator:
     def _end_reads(self) -> None:
         for driver in self._drivers:
             for pin in driver.pins:
-                pin.end_reads(Reply(Status.DEVICE_REMOVED))
+                pin.end_reads(Status.DEVICE_REMOVED)
 
     def _opened(self, made: _Object | int) -> Opened:
         if isinstance(made, int):

@@ -38,8 +38,15 @@ class Clock:
         heapq.heappush(self._timers, timer)
         return timer
 
+    def next_order(self) -> int:
+        """Tells apart what happens at the same moment."""
+        return next(self._order)
+
     def advance(self, duration: int) -> None:
-        self.wait_for(lambda: False, duration)
+        if self._timers and self._timers[0].due <= self.now + duration:
+            self.wait_for(lambda: False, duration)
+        else:
+            self._move_to(self.now + duration)
 
     def wait_for(self, happened: Callable[[], bool], timeout: int) -> bool:
         deadline = self.now + max(0, timeout)

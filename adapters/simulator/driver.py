@@ -61,6 +61,8 @@ class Driver:
             or not all(self.runs_beside(pin, rival) for rival in rivals)
         ):
             return Status.NO_SYSTEM_RESOURCES
+        if self.habits.time_origin == "stream" and not self.active_pins():
+            pin.settings.time_origin = self.clock.now
         return Status.SUCCESS
 
     def active_pins(self) -> list[Pin]:

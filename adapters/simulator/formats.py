@@ -1,6 +1,7 @@
 """Data formats and data ranges, and their bytes."""
 
 from fractions import Fraction
+from functools import cached_property
 from uuid import UUID
 
 import msgspec
@@ -33,6 +34,11 @@ _VIDEO_HEADERS: dict[UUID, type[VideoInfo] | type[VideoInfo2]] = {
     guids.KSDATAFORMAT_SPECIFIER_VIDEOINFO: VideoInfo,
     guids.KSDATAFORMAT_SPECIFIER_VIDEOINFO2: VideoInfo2,
 }
+# KSDATAFORMAT_SUBTYPE_L8_IR, _L16_IR and _MJPG_IR, then _D16.
+_INFRARED = frozenset(
+    UUID(f"{code}-0002-0010-8000-00AA00389B71") for code in ("00000032", "00000051", "47504A4D")
+)
+_DEPTH = UUID("00000050-0004-0010-8000-00AA00389B71")
 
 
 def clamp(value: int, low: int, high: int) -> int:
@@ -68,7 +74,7 @@ def attributes_after(head: DataFormat, data: bytes) -> frozenset[UUID]:
     return frozenset(found)
 
 
-class Format(msgspec.Struct, frozen=True):
+class Format(msgspec.Struct, frozen=True, dict=True):
     head: DataFormat
     info: VideoInfo | VideoInfo2 | BitmapInfo  # an image format has the bitmap header alone
     attributes: frozenset[UUID] = frozenset()  # that a client sent after it
@@ -100,9 +106,21 @@ class Format(msgspec.Struct, frozen=True):
     def source(self) -> Rect:
         return Rect() if isinstance(self.info, BitmapInfo) else self.info.rcSource
 
+    @cached_property
+    def subtype(self) -> str:
+        return subtype_name(self.head.SubFormat)
+
     @property
     def is_uncompressed(self) -> bool:
-        return subtype_name(self.head.SubFormat) in UNCOMPRESSED_BITS
+        return self.subtype in UNCOMPRESSED_BITS
+
+    @property
+    def is_infrared(self) -> bool:
+        return self.subtype in ("L8", "L16") or self.head.SubFormat in _INFRARED
+
+    @property
+    def is_colour(self) -> bool:
+        return not self.is_infrared and self.subtype != "D16" and self.head.SubFormat != _DEPTH
 
     def with_head(self, **members: object) -> "Format":
         return Format(self.head.replace(**members), self.info)

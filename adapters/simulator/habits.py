@@ -40,8 +40,12 @@ class Habits(Table, frozen=True):
     attribute_lists_counted: bool = True
     profile_narrows_ranges: bool = False
     exclusive_unless_concurrent: bool = False
-    framing: Literal["both", "plain", "extended", "none"] = "both"
+    framing: Literal["both", "plain", "extended", "none", "no_demand"] = "both"
+    framing_keeps_first_format: bool = False
+    format_settable: bool = True
+    picks_nearest_rate: bool = False
     state_jumps: Literal["refused", "walked"] = "refused"
+    leaving_run: Literal["at_once", "waits_for_frame", "frame_in_flight"] = "at_once"
     stopped_reads: Literal["cancelled", "empty"] = "cancelled"
     still_pin: Literal["independent", "connects_after_capture", "runs_after_capture"] = (
         "independent"
@@ -55,7 +59,17 @@ class Habits(Table, frozen=True):
     # Frames.
     jitter_percent: Annotated[int, Meta(ge=0, le=25)] = 0
     light_percent: Annotated[int, Meta(ge=1, le=100)] = 100
-    timestamps: Literal["valid", "absent", "microseconds", "no_ratio"] = "valid"
+    light_changes: bool = False
+    speed_percent: Annotated[int, Meta(ge=1, le=100)] = 100
+    shutter_closed: bool = False
+    empty_first_reads: Annotated[int, Meta(ge=0, le=1024)] = 0
+    data_used: Literal["picture", "extent"] = "picture"
+    timestamps: Literal["valid", "absent", "microseconds", "no_ratio", "duration_only"] = "valid"
+    time_origin: Literal["boot", "stream"] = "boot"
+    duration_from_format: bool = False
+    fills_frame_info: bool = True
+    counts_drops: bool = True
+    counters_restart_in_pause: bool = False
     numbers_frames: bool = True
     vfr_fixed_while_recording: bool = False
     throttle_without_stream: bool = False
@@ -93,3 +107,7 @@ class Habits(Table, frozen=True):
 
     # The profile store.
     store_rejects: Literal["documented", "every_must"] = "documented"
+
+    @property
+    def stamps_frames(self) -> bool:
+        return self.timestamps not in ("absent", "duration_only")

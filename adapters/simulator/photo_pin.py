@@ -6,7 +6,7 @@ from math import ceil
 
 from adapters.simulator.controls.photo import SEQUENCE, VARIABLE, MaxFrameRate
 from adapters.simulator.formats import Format, Range
-from adapters.simulator.pin import Owner, Pin, Read
+from adapters.simulator.pin import Owner, Pin
 from adapters.simulator.pin_factory import PinFactory
 from adapters.simulator.profile_store import Claim
 from adapters.simulator.rates import interval_of, rate_of
@@ -15,7 +15,7 @@ from ksmedia import guids
 from ksmedia.controls.extended import PhotoMode
 from ksmedia.status import Status
 from ksmedia.streaming import ks
-from ksmedia.streaming.ks import SECOND, Role, State, StreamHeader
+from ksmedia.streaming.ks import SECOND, Role, State
 
 _MOST_HISTORY = 1024
 
@@ -192,18 +192,10 @@ class PhotoPin(Pin):
     def deliver(self, captured: int) -> None:
         super().deliver(captured)
         if not self.in_sequence:
-            self.photos_owed -= 1
+            self.photos_owed = max(0, self.photos_owed - 1)
         elif self.frames_left is not None:
             self.frames_left -= 1
             self.in_sequence = self.frames_left > 0
 
     def ends_sequence(self) -> bool:
-        """Whether the frame being delivered is the last of a variable sequence."""
         return self.in_sequence and self.frames_left == 1
-
-    def frame_header(self, read: Read, captured: int) -> StreamHeader:
-        header = super().frame_header(read, captured)
-        if not self.ends_sequence():
-            return header
-        last = ks.KSSTREAM_HEADER_OPTIONSF_ENDOFPHOTOSEQUENCE
-        return header.replace(OptionsFlags=header.OptionsFlags | last)

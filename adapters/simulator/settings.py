@@ -6,6 +6,7 @@ from adapters.simulator.clock import Clock
 from adapters.simulator.controls import KINDS
 from adapters.simulator.controls.base import Control, OpenPin
 from adapters.simulator.controls.models import ControlModel
+from adapters.simulator.formats import clamp
 from adapters.simulator.parts import Parts
 from adapters.simulator.per_frame import PerFrameSettings
 from adapters.simulator.pin_factory import PinFactory
@@ -36,6 +37,7 @@ class Settings:
     def __post_init__(self) -> None:
         self.pins: list[OpenPin] = []
         self.events: list[Event] = []
+        self.time_origin = 0  # the moment that timestamps count from
         self.per_frame = self.parts.choose(PerFrameSettings)(self.spec)
         # Made on first use, because most filters live for a handful of requests.
         self.controls: dict[tuple[str, int], Control] = {}
@@ -70,6 +72,10 @@ class Settings:
 
     def streams(self) -> list[OpenPin]:
         return self.pins_in(State.RUN, Role.CAPTURE, Role.PREVIEW)
+
+    def throttle_percent(self) -> int:
+        throttle = self.control("FRAMERATE_THROTTLE")
+        return clamp(throttle.payload.VideoProc, 1, 100) if throttle and throttle.flags else 100
 
     def changed(self) -> None:
         for pin in self.pins:

@@ -1,7 +1,7 @@
 """How the sample's pins differ."""
 
 from adapters.simulator.photo_pin import PhotoPin
-from adapters.simulator.pin import Pin, Read
+from adapters.simulator.pin import Pin
 from adapters.simulator.pin_factory import PinFactory
 from ksmedia.streaming.video import ConfigCaps
 
@@ -12,9 +12,6 @@ class AnyInterval(PinFactory):
 
 
 class SamplePin(Pin):
-    def bytes_used(self, read: Read) -> int:
-        return read.frame_size
-
     def stop(self) -> None:
         super().stop()
         self.running_since = 0  # which lifts the bar on some controls

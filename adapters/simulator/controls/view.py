@@ -20,7 +20,7 @@ from ksmedia.controls.extended import (
     WindowCaps,
 )
 
-_SMOOTH = 0x2
+SMOOTH = 0x2
 _AUTO_FRAMING = 0x1
 
 
@@ -49,7 +49,7 @@ class Zoom(Ranged, ViewControl):
 
     def store(self, setting: Setting) -> None:
         self.left_from = self.current_ratio()
-        lag = ticks(self.habits.zoom_lag_ms) if setting.flags == _SMOOTH else 0
+        lag = ticks(self.habits.zoom_lag_ms) if setting.flags == SMOOTH else 0
         self._arrives_at = self.clock.now + lag
         super().store(setting)
 

@@ -20,7 +20,7 @@ from ksmedia.status import Status
 from ksmedia.streaming.video import subtype_name
 
 Transform = Callable[[CameraSpec], CameraSpec]
-Needs = Literal["", "sequence", "boundary"]
+Needs = Literal["", "sequence", "boundary", "history"]
 T = TypeVar("T")
 
 
@@ -32,7 +32,7 @@ class Defect(Struct, frozen=True):
     description: str
     control: str = ""
     camera: str = "reference"  # the built-in camera in which it shows
-    needs: Needs = ""  # three or more calls in order, or a value at the end of its range
+    needs: Needs = ""  # three or more calls in order, the end of a range, or a stream history
     transform: Transform | None = None
     override: Override | None = None
     met_in: str = ""  # for a breach of an invariant: a rule whose cases bring it out
@@ -58,15 +58,14 @@ def overrides(
     needs: Needs = "",
     transform: Transform | None = None,
     met_in: str = "",
+    camera: str = "reference",
 ) -> Callable[[type[T]], type[T]]:
     """Declare a subclass of a part as a defect. One of `Control` applies to the named control."""
 
     def register(mixin: type[T]) -> type[T]:
         override = Override(mixin, control if issubclass(mixin, Control) else "")
         _register(
-            Defect(
-                name, rule, description, control, "reference", needs, transform, override, met_in
-            )
+            Defect(name, rule, description, control, camera, needs, transform, override, met_in)
         )
         return mixin
 

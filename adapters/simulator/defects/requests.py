@@ -9,7 +9,6 @@ from adapters.simulator.filter import Filter
 from adapters.simulator.formats import Range
 from adapters.simulator.pin import Pin
 from adapters.simulator.pin_factory import PinFactory
-from adapters.simulator.video_pin import VideoPin
 from ksmedia import guids
 from ksmedia.controls.table import BY_NAME
 from ksmedia.layout import patched
@@ -30,12 +29,6 @@ class MiscountedRanges(PinFactory):
         items = MultipleItem.unpack(listing)
         count = items.Count + (self.role == Role.PREVIEW)
         return patched(listing, 0, items.replace(Count=count).pack())
-
-
-@overrides("preview-gives-no-frames", "KS-3", "The preview pin runs and completes no read")
-class NoFrames(VideoPin):
-    def is_producing(self) -> bool:
-        return self.role != Role.PREVIEW and super().is_producing()
 
 
 @overrides(

@@ -3,6 +3,7 @@
 from adapters.simulator.controls.base import Control, Setting
 from adapters.simulator.controls.pages import AUTO, CONTINUOUS, LOCK
 from adapters.simulator.controls.ranged import Processing, on_grid
+from adapters.simulator.controls.view import SMOOTH, Zoom
 from adapters.simulator.defects.catalogue import overrides, refuses
 from adapters.simulator.video_pin import VideoPin
 from ksmedia.controls.extended import Header, VideoProcSetting
@@ -128,3 +129,30 @@ class ContinuousWaits(Control):
     def completion_delay(self, setting: Setting | None) -> int:
         scan = 600 * MILLISECOND if setting and setting.flags & CONTINUOUS else 0
         return super().completion_delay(setting) + scan
+
+
+@overrides(
+    "throttle-too-strong",
+    "C-17",
+    "The throttle gives a third of the share that was asked for",
+    "FRAMERATE_THROTTLE",
+)
+class ThrottleTooStrong(VideoPin):
+    def throttled(self, interval: int) -> int:
+        slowed = super().throttled(interval)
+        return interval if slowed == interval else 3 * slowed
+
+
+@overrides("smooth-zoom-never-arrives", "C-30", "A smooth zoom stops half way", "ZOOM")
+class ZoomStopsShort(Zoom):
+    def store(self, setting: Setting) -> None:
+        if setting.flags == SMOOTH:
+            half_way = (self.current_ratio() + setting.payload.VideoProc) // 2
+            setting = Setting(SMOOTH, on_grid(setting.payload, half_way))
+        super().store(setting)
+
+
+@overrides("focus-state-stuck", "C-31", "FOCUSSTATE is always UNINITIALIZED", "FOCUSSTATE")
+class FocusStateStuck(Control):
+    def reported_flags(self) -> int:
+        return self.flags
