@@ -1,0 +1,1 @@
+"""The classic camera controls, and the small property sets beside them."""

@@ -1,0 +1,73 @@
+"""The property and event sets that came before the extended controls: GUIDs, ids and flags."""
+
+from enum import IntEnum
+from uuid import UUID
+
+from ksmedia import guids
+
+VIDEOPROCAMP = UUID("C6E13360-30AC-11D0-A18C-00A0C9118956")
+CAMERACONTROL = guids.PROPSETID_VIDCAP_CAMERACONTROL
+VIDEOCONTROL = guids.PROPSETID_VIDCAP_VIDEOCONTROL
+DROPPEDFRAMES = UUID("C6E13344-30AC-11D0-A18C-00A0C9118956")
+TOPOLOGY = UUID("720D4AC0-7533-11D0-A5D6-28DB04C10000")
+
+# The sets of Windows 8. Each has one property, with id 0.
+FLASH = UUID("785E8F49-63A2-4144-AB70-FFB278FA26CE")
+VIDEO_STABILIZATION = UUID("43964BD3-7716-404E-8BE1-D299B20E50FD")
+REGION_OF_INTEREST = UUID("9D12D198-F86C-4FED-B023-5D87653DA793")
+IMAGE_PIN_CAPABILITY = UUID("9D3D7BBF-5C6D-4138-BB00-584EDD20F7C5")
+
+EVENTSETID_VIDCAP_CAMERACONTROL_REGION_OF_INTEREST = UUID("2FDFFC5D-C732-4BA6-B5DF-6B4D7FC88B8B")
+KSEVENTSETID_CameraAsyncControl = UUID("22A11754-9701-4088-B33F-6B9CBC52DF5E")
+KSEVENT_CAMERACONTROL_FOCUS = 0
+KSEVENT_CAMERACONTROL_ZOOM = 1
+
+KSPROPERTY_TYPE_DEFAULTVALUES = 0x10000
+KSPROPERTY_TYPE_TOPOLOGY = 0x10000000
+KSPROPERTY_PIN_NAME = 12
+KSPROPERTY_CONNECTION_PROPOSEDATAFORMAT = 4
+KSFILTER_NODE = 0xFFFFFFFF
+
+# Flags and Capabilities. The last two belong to camera control alone.
+AUTO = 0x1
+MANUAL = 0x2
+ASYNCHRONOUS = 0x4
+RELATIVE = 0x10
+MODES = AUTO | MANUAL
+
+# KS_VideoControlFlags, besides those for photos in ksmedia.streaming.ks.
+KS_VideoControlFlag_FlipHorizontal = 0x1
+KS_VideoControlFlag_FlipVertical = 0x2
+KS_VideoControlFlag_ExternalTriggerEnable = 0x4
+VIDEO_CONTROL_FLAGS_IN_USE = 0x34F  # 0x10 and 0x20 are obsolete, and 0x80 is reserved
+
+FLASH_OFF, FLASH_ON, FLASH_AUTO = range(3)
+STABILIZATION_OFF, STABILIZATION_HIGH, STABILIZATION_MEDIUM, STABILIZATION_LOW = range(4)
+STABILIZATION_AUTO = 4
+REGION_ASYNC = 0x80000000
+REGION_CONFIG_FOCUS, REGION_CONFIG_EXPOSURE, REGION_CONFIG_WB = 0x100, 0x200, 0x400
+EXCLUSIVE_WITH_RECORD = 0x1
+SEQUENCE_EXCLUSIVE_WITH_RECORD = 0x2
+
+
+class FrameRateProperty(IntEnum):
+    """KSPROPERTY_VIDEOCONTROL_, besides CAPS and MODE."""
+
+    ACTUAL_FRAME_RATE = 1
+    FRAME_RATES = 2
+
+
+class TopologyProperty(IntEnum):
+    """KSPROPERTY_TOPOLOGY_"""
+
+    CATEGORIES = 0
+    NODES = 1
+    CONNECTIONS = 2
+
+
+def spell(flags: int) -> str:
+    """Flags or Capabilities by name, as in AUTO+MANUAL."""
+    known = {"AUTO": AUTO, "MANUAL": MANUAL, "ASYNCHRONOUS": ASYNCHRONOUS, "RELATIVE": RELATIVE}
+    names = [name for name, bit in known.items() if flags & bit]
+    rest = flags & ~sum(known.values())
+    return "+".join([*names, f"{rest:#x}"] if rest else names) or "0"
