@@ -31,7 +31,7 @@ class MembersHeader(Structure, frozen=True):
     Flags: U32 = 0
 
 
-class Bounds(Structure, frozen=True):
+class LongBounds(Structure, frozen=True):
     SDK_NAME = "KSPROPERTY_BOUNDS_LONG"
     SignedMinimum: I32 = 0
     SignedMaximum: I32 = 0
@@ -41,4 +41,4 @@ class Stepping(Structure, frozen=True):
     SDK_NAME = "KSPROPERTY_STEPPING_LONG"
     SteppingDelta: U32 = 0
     Reserved: U32 = 0
-    Bounds: Bounds = Bounds()
+    Bounds: LongBounds = LongBounds()
