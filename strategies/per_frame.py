@@ -34,7 +34,11 @@ def values_of(offered: Item) -> range:
         return range(0)
     if offered.type == ItemType.EXPOSURE_COMPENSATION:
         # The bounds are whole stops, and the value counts steps: these fit read either way.
-        return range(bounds.Minimum, bounds.Maximum + 1) if bounds.Minimum <= 0 <= bounds.Maximum else range(0)
+        return (
+            range(bounds.Minimum, bounds.Maximum + 1)
+            if bounds.Minimum <= 0 <= bounds.Maximum
+            else range(0)
+        )
     step = bounds.SteppingDelta or max(bounds.Maximum - bounds.Minimum, 1)
     return range(bounds.Minimum, bounds.Maximum + 1, step)[: 2**62]
 
@@ -83,12 +87,13 @@ def plain_per_frame_settings(capability: Sequence[Item]) -> list[Frames]:
 
 
 def _items(offered: Item) -> st.SearchStrategy[Item]:
-    return st.one_of(
+    modes = [
         st.builds(Item.with_value, st.just(offered.type), st.just(flag), among(values))
         if values
         else st.just(Item(offered.type, flag))
         for flag, values in _modes(offered)
-    )
+    ]
+    return st.one_of(modes)
 
 
 def valid_per_frame_settings(capability: Sequence[Item]) -> st.SearchStrategy[Frames]:

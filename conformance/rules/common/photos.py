@@ -8,7 +8,11 @@ from conformance.client.errors import CannotLook, Unsupported
 from conformance.client.photos import Photos, Plan
 from conformance.client.pins import Burst
 from conformance.rules.common.camera import Camera
-from ksmedia.profiles.structures import KSCAMERAPROFILE_FLAGS_VARIABLEPHOTOSEQUENCE, MediaInfo, ProfileKey
+from ksmedia.profiles.structures import (
+    KSCAMERAPROFILE_FLAGS_VARIABLEPHOTOSEQUENCE,
+    MediaInfo,
+    ProfileKey,
+)
 from ksmedia.streaming import ks
 from ksmedia.streaming.ks import Role
 from ksmedia.streaming.video import Size

@@ -1,7 +1,7 @@
 """What the payload of a GET reply must hold (C-5), and what it should (C-6)."""
 
 from collections.abc import Callable, Iterator
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from conformance.client.errors import Violation
@@ -19,7 +19,6 @@ from ksmedia.controls.settings import (
     unpack_regions,
     window_caps,
 )
-from ksmedia.streaming.video import Size
 
 _STEERED = (11, 12, 13)  # white balance, exposure and focus
 _ALIGNMENTS = range(4, 14)

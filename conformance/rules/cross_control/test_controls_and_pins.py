@@ -8,6 +8,7 @@ from conformance.engine.checks import Subject
 from conformance.rules.common.actions import apply
 from conformance.rules.common.camera import Camera, Facts, rule
 from conformance.rules.common.cases import each_control, needing, the_control, two_changes, usable
+from conformance.rules.controls.throttle import NOT_COLOUR
 from conformance.rules.header.routing import works_while_streaming
 from ksmedia.controls.extended import Value
 from ksmedia.controls.settings import Setting
@@ -18,7 +19,6 @@ from strategies.edges import edges_of
 
 VIEW, WINDOW_CAPS = "FIELDOFVIEW2", "DIGITALWINDOW_CONFIGCAPS"
 _EFFECTS = ("EYEGAZECORRECTION", "BACKGROUNDSEGMENTATION")
-_NOT_COLOUR = ("L8", "L16", "D16")
 _MOST_STOPS = 8
 
 
@@ -48,7 +48,7 @@ def _colour_ranges(facts: Facts) -> dict[RangeRef, DataRange]:
     return {
         ref: found
         for ref, found in facts.sound_ranges.items()
-        if ref.pin in video and found.is_for_anyone and found.subtype not in _NOT_COLOUR
+        if ref.pin in video and found.is_for_anyone and found.subtype not in NOT_COLOUR
     }
 
 

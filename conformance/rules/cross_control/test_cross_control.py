@@ -11,7 +11,13 @@ from conformance.rules.common.photos import first_sequence
 from conformance.rules.metadata.histogram import holds_what_arrives
 from ksmedia.controls import extended, table
 from ksmedia.controls.extended import DigitalWindow, Value, VideoProcSetting
-from ksmedia.controls.settings import Setting, low_half, ranged_value, region_controls, unpack_regions
+from ksmedia.controls.settings import (
+    Setting,
+    low_half,
+    ranged_value,
+    region_controls,
+    unpack_regions,
+)
 from ksmedia.controls.state import kept
 from ksmedia.controls.table import BY_NAME
 from strategies.settings import plain_settings, steps_of, window_limits, with_value

@@ -1,6 +1,6 @@
 """What the per-frame capability says, and sending settings that follow it."""
 
-from conformance.client.errors import CannotLook, Unsupported, Violation
+from conformance.client.errors import CannotLook, Violation
 from conformance.client.facts import PerFrameOffer
 from conformance.client.per_frame import PerFrame
 from conformance.rules.common.camera import Camera, Facts
@@ -32,7 +32,9 @@ def capability(facts: Facts) -> tuple[Item, ...]:
     try:
         return unpack_capability(reply.data)
     except MalformedError as error:
-        raise Violation("a Size and an ItemCount that match the items", str(error), "VP-3") from None
+        raise Violation(
+            "a Size and an ItemCount that match the items", str(error), "VP-3"
+        ) from None
 
 
 def items_of(camera: Camera) -> tuple[Item, ...]:

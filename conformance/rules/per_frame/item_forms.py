@@ -33,7 +33,10 @@ _FORMS: dict[int, _Form] = {
     ItemType.FLASH: _Form("VP-5", "only bits of 0x1F", FLASH_MODES | FLASH_REDEYEREDUCTION),
     ItemType.EXPOSURE_COMPENSATION: _Form("VP-6", "only AUTO and step flags", AUTO | EV_STEPS),
     ItemType.ISO: _Form(
-        "VP-7", "ISO_AUTO or ISO_MANUAL, and no preset", ISO_AUTO | ISO_MANUAL, ISO_AUTO | ISO_MANUAL
+        "VP-7",
+        "ISO_AUTO or ISO_MANUAL, and no preset",
+        ISO_AUTO | ISO_MANUAL,
+        ISO_AUTO | ISO_MANUAL,
     ),
     ItemType.FOCUS: _Form("VP-8", "MANUAL, and at most AUTO beside it", AUTO | MANUAL, MANUAL),
     ItemType.PHOTOCONFIRMATION: _Form("VP-9"),

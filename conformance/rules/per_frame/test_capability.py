@@ -8,7 +8,7 @@ from conformance.engine.blame import expect
 from conformance.rules.common.camera import Camera, once, rule
 from conformance.rules.per_frame.advertised import items_of, offer, sound_items
 from conformance.rules.per_frame.item_forms import fault_of
-from ksmedia.controls.per_frame import ISO_AUTO, ISO_MANUAL, VALUE_WITH, ItemType, PerFrameCapsHeader
+from ksmedia.controls.per_frame import ISO_AUTO, VALUE_WITH, ItemType, PerFrameCapsHeader
 from ksmedia.status import Status, status_name
 from ksmedia.streaming.ks import PerFrameProperty
 

@@ -3,22 +3,14 @@
 from hypothesis import strategies as st
 from msgspec import Struct
 
-from conformance.client.errors import CannotLook, Violation
+from conformance.client.errors import Violation
 from conformance.client.link import MAX_ROOM
 from conformance.client.per_frame import PerFrame
 from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
 from conformance.rules.common.camera import Camera, Facts, rule
 from conformance.rules.per_frame.advertised import offer, send, set_valid, sound_items, spell
-from ksmedia.controls.per_frame import (
-    AUTO,
-    Frames,
-    Item,
-    ItemType,
-    PerFrameHeader,
-    pack_settings,
-    unpack_settings,
-)
+from ksmedia.controls.per_frame import AUTO, Frames, Item, ItemType, PerFrameHeader, unpack_settings
 from ksmedia.errors import MalformedError
 from ksmedia.layout import Hex
 from ksmedia.status import Status, status_name
@@ -57,7 +49,10 @@ def _size_after_set(camera: Camera, frames: Frames) -> int:
 
 @rule("VP-11", with_settings)
 def test_size_query(camera: Camera, _: None) -> None:
-    size, is_untouched = _stored_size(camera), camera.facts.fresh and not camera.facts.per_frame_sent
+    size, is_untouched = (
+        _stored_size(camera),
+        camera.facts.fresh and not camera.facts.per_frame_sent,
+    )
     if is_untouched or size < PerFrameHeader.sizeof():
         expect(not size, "a size of 0 before any SET", str(size))
     elif size:
@@ -68,7 +63,9 @@ def test_size_query(camera: Camera, _: None) -> None:
 def valid_settings(facts: Facts) -> list[Subject[Frames]]:
     items = sound_items(facts)
     plain = plain_per_frame_settings(items)
-    return [Subject(fixed=[plain[0], plain[-1]], generated=valid_per_frame_settings(items), share=0.25)]
+    return [
+        Subject(fixed=[plain[0], plain[-1]], generated=valid_per_frame_settings(items), share=0.25)
+    ]
 
 
 def _outline(frames: Frames) -> list[list[tuple[int, int]]]:

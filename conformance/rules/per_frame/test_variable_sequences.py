@@ -1,9 +1,8 @@
 """Variable photo sequences: their length, their end, and the settings of each frame."""
 
-from collections.abc import Callable
-
 from conformance.client.bursts import Frame
 from conformance.client.errors import CannotLook, Unsupported
+from conformance.client.metadata import buffer_for, check_attachable
 from conformance.client.photos import Photos, Plan
 from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
@@ -13,7 +12,7 @@ from conformance.rules.common.photos import on_first_plan
 from conformance.rules.per_frame.advertised import offer, set_valid, sound_items
 from conformance.rules.per_frame.variable_sequences import check_variable_sequence
 from conformance.rules.photos.waiting import await_trigger, click, quiet_time
-from ksmedia.controls.per_frame import EV_STEPS, VALUE_WITH, Frames, Item, ItemType
+from ksmedia.controls.per_frame import EV_STEPS, Frames, Item, ItemType
 from ksmedia.streaming.ks import MILLISECOND, SECOND
 from ksmedia.streaming.metadata import CaptureStats, MetadataId, Stat, walk
 from strategies.per_frame import plain_items, values_of
@@ -37,14 +36,18 @@ def lengths(*counts: int) -> Cases[int]:
     return cases
 
 
-def _ready(camera: Camera, frames: Frames, before_run: Callable[[Photos], object] = bool) -> Photos:
-    def arm(photos: Photos, _: Plan) -> Photos:
+def _ready(camera: Camera, frames: Frames, *, with_metadata: bool = False) -> Photos:
+    def enter(photos: Photos, _: Plan) -> Photos:
         photos.enter(variable=True, frames=frames)
-        before_run(photos)
-        photos.arm()
+        if not with_metadata:
+            photos.arm()
         return photos
 
-    return on_first_plan(camera, arm, variable=True)
+    photos = on_first_plan(camera, enter, variable=True)
+    if with_metadata:
+        photos.pin.metadata = buffer_for(camera, photos.pin.id)
+        photos.arm()
+    return photos
 
 
 def _shoot(photos: Photos, count: int, time: int | None = None) -> list[Frame]:
@@ -94,6 +97,7 @@ def _two_settings(offered: Item) -> tuple[Item, Item] | None:
 def contrasts(facts: Facts) -> list[Subject[Frames]]:
     usable(facts, "PHOTOMODE")
     pairs = {item.type: pair for item in sound_items(facts) if (pair := _two_settings(item))}
+    check_attachable(facts)
     if not pairs:
         raise Unsupported("no per-frame setting has two values that capture stats could show")
     # Compensation steers the automatic exposure, so it gets frames of its own.
@@ -117,7 +121,7 @@ def _shown(frame: Frame, item: Item) -> int | None:
 @rule("VP-19", contrasts)
 def test_each_frame_has_its_own_settings(camera: Camera, settings: Frames) -> None:
     set_valid(camera, settings)
-    photos = _ready(camera, settings, lambda photos: attach_metadata(camera, photos.pin))
+    photos = _ready(camera, settings, with_metadata=True)
     frames, looked = _shoot(photos, len(settings)), False
     if len({frame.number for frame in frames}) < len(frames) and frames[0].time is None:
         raise CannotLook("the frames have neither numbers nor timestamps to give their order")

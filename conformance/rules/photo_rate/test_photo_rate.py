@@ -22,7 +22,14 @@ from conformance.rules.common.cases import (
     usable,
 )
 from conformance.rules.common.photos import first_sequence, ready_sequence
-from conformance.rules.common.rates import RATE_FRAMES, by_arrival, excess, lengthen, read_until_clear, real_rate
+from conformance.rules.common.rates import (
+    RATE_FRAMES,
+    by_arrival,
+    excess,
+    lengthen,
+    read_until_clear,
+    real_rate,
+)
 from conformance.rules.header import members
 from conformance.rules.header.first_get import (
     exactly_async,
@@ -190,7 +197,11 @@ def test_cap_governs_a_pin_created_later(camera: Camera, _: None) -> None:
 
     with camera.unless_explained_by(with_the_pin):
         _keeps_to(
-            camera, _measure_against(photos, cap), cap, "H-28", ", as set before the pin was created"
+            camera,
+            _measure_against(photos, cap),
+            cap,
+            "H-28",
+            ", as set before the pin was created",
         )
 
 

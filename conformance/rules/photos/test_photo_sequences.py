@@ -152,7 +152,9 @@ def test_history_is_as_granted(camera: Camera, history: int) -> None:
     expected = f"the {granted} history frames that were granted, and then those that follow"
     is_past = [latest < 0 for _, latest in offsets]
     # One more may be the frame nearest to the trigger time.
-    expect(sum(is_past) <= granted + 1, expected, f"{sum(is_past)} are from before the trigger time")
+    expect(
+        sum(is_past) <= granted + 1, expected, f"{sum(is_past)} are from before the trigger time"
+    )
     is_late = any(b[1] < 0 <= a[0] for a, b in pairwise(offsets))
     expect(not is_late, expected, "a history frame came after a later one")
     past, available = sum(earliest <= 0 for earliest, _ in offsets), min(granted, waited // gap - 2)

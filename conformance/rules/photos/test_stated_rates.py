@@ -67,7 +67,10 @@ def _stated_rates(camera: Camera, size: Size) -> dict[int, Ratio]:
     setting = Setting.of(VIDEO_RATES, 0, MaxVideoFps(size.cx, size.cy))
     body = accept(camera, setting).body(MaxVideoFps)
     capture = Ratio.of(body.CaptureFPSNum, body.CaptureFPSDenom)
-    rates = {Role.CAPTURE: capture, Role.PREVIEW: Ratio.of(body.PreviewFPSNum, body.PreviewFPSDenom)}
+    rates = {
+        Role.CAPTURE: capture,
+        Role.PREVIEW: Ratio.of(body.PreviewFPSNum, body.PreviewFPSDenom),
+    }
     is_alone = camera.facts.abilities.video_pins == 1
     return {
         pin.id: capture if is_alone else rate
