@@ -41,11 +41,15 @@ def trigger(camera: Camera, pin: int, kind: Trigger) -> int:
 
 
 def advertises_trigger(camera: Camera, pin: int) -> bool:
-    request = _request(VideoControlProperty.CAPS, ks.KSPROPERTY_TYPE_GET, pin)
-    answer = camera.link.request(camera.filter.handle, request, request)
-    if answer.status or len(answer.data) < len(request):
-        return False
-    return bool(ks.VideoControlMode.unpack(answer.data).Mode & Trigger.SINGLE)
+    """Some drivers look for the pin's id in the caller's buffer, which a plain GET may not hand
+    them. So the form that the extended controls took goes first."""
+    forms = {offer.route.get_flags for offer in camera.facts.offers.values()}
+    for verb in sorted({*forms, ks.KSPROPERTY_TYPE_GET}, reverse=True):
+        request = _request(VideoControlProperty.CAPS, verb, pin)
+        answer = camera.link.request(camera.filter.handle, request, request)
+        if not answer.status and len(answer.data) >= len(request):
+            return bool(ks.VideoControlMode.unpack(answer.data).Mode & Trigger.SINGLE)
+    return False
 
 
 def run_photo_pin(camera: Camera, pin: Pin) -> Pin:

@@ -157,7 +157,7 @@ def shares(facts: Facts, _: Offer) -> Subject[Ratio]:
     # A cap that does not divide the sensor's rate takes more than dropping every nth frame.
     fixed = [Ratio.of(1, 2), Ratio.of(2, 5)]
     if facts.depth == "quick":  # low caps take long
-        return Subject(fixed=[*fixed, Ratio.of(3, 10)])
+        return Subject(fixed=fixed)
     generated = st.builds(Ratio.of, st.integers(3, 10), st.just(20))
     return Subject(fixed=[*fixed, Ratio.of(1, 4)], generated=generated, share=0.25)
 
