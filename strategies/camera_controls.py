@@ -25,6 +25,28 @@ _GROUPS = (
 _ROLES = {"capture": "capture", "preview": "preview", "photo": "photo", "still": "photo"}
 _SINGLE_FLASH = 0x20
 _ISO_MANUAL = 1 << 55
+_NEED_METADATA = ("HISTOGRAM", "PHOTOCONFIRMATION", "FACEAUTH_MODE")
+_AUTO, _MANUAL = 1 << 32, 1 << 33  # of per-frame settings
+_PER_FRAME_ITEMS: dict[str, tuple[Table, ...]] = {
+    "exposure": (
+        {"flags": _AUTO},
+        {"flags": _MANUAL, "range": [625, 625_000, 625]},
+        {"flags": _AUTO | _MANUAL, "range": [10_000, 2**31 - 1, 1000]},
+    ),
+    "flash": ({"flags": 0x1}, {"flags": 0x5}, {"flags": 0x1F}),
+    "compensation": (
+        {"flags": _AUTO},
+        {"flags": 0x8, "range": [-3, 3, 0]},
+        {"flags": _AUTO | 0x1F, "range": [-2, 2, 1]},
+    ),
+    "iso": ({"flags": 0x1}, {"flags": 0x1 | _ISO_MANUAL, "range": [30, 210, 20]}),
+    "focus": (
+        {"flags": _MANUAL, "range": [7, 7, 0]},
+        {"flags": _AUTO | _MANUAL, "range": [0, 10_000, 10]},
+    ),
+    "confirmation": ({},),
+    "custom": ({"id": "5F0E2B7A-94C1-4D63-8A25-C7E1B09D4F36"},),
+}
 
 # The mandatory capabilities, as alternatives, and the bits that may be added to them.
 _CAPABILITIES: dict[str, tuple[tuple[int, ...], int]] = {
@@ -104,7 +126,7 @@ _PAYLOADS: dict[str, st.SearchStrategy[Table]] = {
     "FRAMERATE_THROTTLE": _throttle_spans(),
     "EVCOMPENSATION": _members(Min=st.integers(-4, 0), Max=st.integers(1, 4)),
     "METADATA": _members(
-        BufferAlignment=st.integers(4, 13), MaxMetadataBufferSize=st.integers(8, 2**20)
+        BufferAlignment=st.integers(4, 13), MaxMetadataBufferSize=st.integers(2048, 2**20)
     ),
     "CAMERAANGLEOFFSET": _members(PitchAngle=st.integers(-30, 30), YawAngle=st.integers(-30, 30)),
     "RELATIVEPANELOPTIMIZATION": _members(Value=st.integers(0, 6)),
@@ -123,7 +145,7 @@ def control_tables(draw: st.DrawFn, pins: list[Table]) -> dict[str, Table]:
         if not BY_NAME[name].pins or roles.intersection(BY_NAME[name].pins)
     ]
     controls = {name: draw(_control(name)) for name in names}
-    if "HISTOGRAM" in controls:
+    if any(name in controls for name in _NEED_METADATA):
         controls.setdefault("METADATA", {})
     if "PHOTOMODE" in controls and "FLASHMODE" in controls:
         controls["FLASHMODE"]["capability"] |= _SINGLE_FLASH
@@ -195,3 +217,10 @@ def _window_caps(draw: st.DrawFn, pins: list[Table]) -> list[Table]:
             }
         )
     return items
+
+
+@st.composite
+def per_frame_items(draw: st.DrawFn) -> list[Table]:
+    """A per-frame capability with some of the item types, in any order."""
+    kinds = draw(st.lists(st.sampled_from(list(_PER_FRAME_ITEMS)), min_size=1, unique=True))
+    return [{"type": kind} | draw(st.sampled_from(_PER_FRAME_ITEMS[kind])) for kind in kinds]

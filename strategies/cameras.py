@@ -5,7 +5,7 @@ Each value is a table in the form of a camera file, as docs/simulator.md describ
 
 from hypothesis import strategies as st
 
-from strategies.camera_controls import Table, control_tables
+from strategies.camera_controls import Table, control_tables, per_frame_items
 from strategies.camera_pins import have_camera_categories, pin_tables, private_pins, profile_tables
 
 _HABITS: dict[str, tuple[object, ...]] = {
@@ -59,6 +59,21 @@ _HABITS: dict[str, tuple[object, ...]] = {
     "numbers_frames": (False,),
     "vfr_fixed_while_recording": (True,),
     "throttle_without_stream": (True,),
+    "metadata_items": ("demanded", "sample"),
+    "metadata_padding": ("inside", "between"),
+    "capture_stats": ("exposure",),
+    "settings_lag_frames": (1, 3),
+    "confirmation": ("extra_frame",),
+    "confirmation_index": ("from_one", "variable_only"),
+    "photo_delay_ms": (200, 1000),
+    "triggers_merge": (True,),
+    "start_in_normal_mode": ("ignored",),
+    "frame_after_stop_trigger": (True,),
+    "untimed_history": ("all",),
+    "variable_mode_needs_settings": (True,),
+    "per_frame_exact_size": (True,),
+    "per_frame_most_frames": (512, 20),
+    "per_frame_auto_focus": (False,),
     "cap_met_by": ("dropping", "every_nth"),
     "rates_as_intervals": (True,),
     "max_rate_clamped": (True,),
@@ -110,7 +125,7 @@ def legal_cameras(draw: st.DrawFn) -> Table:
         "name": "generated",
         "pins": pins,
         "controls": controls,
-        "per_frame": "PHOTOMODE" in controls and draw(st.booleans()),
+        "per_frame": "PHOTOMODE" in controls and draw(st.booleans() | per_frame_items()),
         "habits": draw(_some_of(_HABITS)),
         "delays": draw(_some_of(_DELAYS)),
     }

@@ -2,7 +2,7 @@
 
 from itertools import count
 
-from adapters.seam import DeviceInfo, Opened, Reply
+from adapters.seam import DeviceInfo, MetadataBuffer, Opened, Reply
 from adapters.simulator.clock import Clock, ticks
 from adapters.simulator.defects import planted
 from adapters.simulator.driver import Driver
@@ -23,6 +23,7 @@ from ksmedia.streaming.ks import (
     FrameInfo,
     Identifier,
 )
+from ksmedia.streaming.metadata import StreamMetadataInfo
 
 _REQUEST_TIMEOUT = 5 * SECOND
 _ENUMERATION_TIME = SECOND // 10
@@ -118,7 +119,13 @@ class Simulator:
         target.signalled = False
         return signalled
 
-    def queue_read(self, pin: int, frame_size: int, header_size: int = 0) -> Opened:
+    def queue_read(
+        self,
+        pin: int,
+        frame_size: int,
+        header_size: int = 0,
+        metadata: MetadataBuffer | None = None,
+    ) -> Opened:
         """`header_size` counts what follows KSSTREAM_HEADER, and 0 is KS_FRAME_INFO alone."""
         target = self._objects.get(pin)
         if not isinstance(target, Pin):
@@ -127,7 +134,10 @@ class Simulator:
             return Opened(Status.DEVICE_REMOVED)
         if not (0 <= frame_size <= U32_MAX and 0 <= header_size <= I32_MAX):
             return Opened(Status.INVALID_PARAMETER)
-        read = Read(target, frame_size, header_size or FrameInfo.sizeof())
+        if metadata and not 0 <= metadata.size <= U32_MAX:
+            return Opened(Status.INVALID_PARAMETER)
+        least = FrameInfo.sizeof() + StreamMetadataInfo.sizeof() if metadata else 0
+        read = Read(target, frame_size, max(least, header_size or FrameInfo.sizeof()), metadata)
         return self._opened(target.queue(read) or read)
 
     def wait_read(self, read: int, timeout: int) -> Reply | None:

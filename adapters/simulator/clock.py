@@ -31,7 +31,7 @@ class Clock:
         self.now = _BOOT_TIME
         self._real_time = real_time
         self._timers: list[Timer] = []
-        self._order = count()
+        self._order = count(1)
 
     def at(self, due: int, action: Callable[[], None]) -> Timer:
         timer = Timer(due, next(self._order), action)

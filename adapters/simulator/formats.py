@@ -34,11 +34,12 @@ _VIDEO_HEADERS: dict[UUID, type[VideoInfo] | type[VideoInfo2]] = {
     guids.KSDATAFORMAT_SPECIFIER_VIDEOINFO: VideoInfo,
     guids.KSDATAFORMAT_SPECIFIER_VIDEOINFO2: VideoInfo2,
 }
-# KSDATAFORMAT_SUBTYPE_L8_IR, _L16_IR and _MJPG_IR, then _D16.
-_INFRARED = frozenset(
-    UUID(f"{code}-0002-0010-8000-00AA00389B71") for code in ("00000032", "00000051", "47504A4D")
+_L8_IR, _L16_IR, _MJPG_IR, _DEPTH = (
+    UUID(f"{start}-0010-8000-00AA00389B71")
+    for start in ("00000032-0002", "00000051-0002", "47504A4D-0002", "00000050-0004")
 )
-_DEPTH = UUID("00000050-0004-0010-8000-00AA00389B71")
+_INFRARED = frozenset({_L8_IR, _L16_IR, _MJPG_IR})
+_RAW_SENSOR_DATA = frozenset({_L8_IR, _L16_IR, _DEPTH})
 
 
 def clamp(value: int, low: int, high: int) -> int:
@@ -110,15 +111,19 @@ class Format(msgspec.Struct, frozen=True, dict=True):
     def subtype(self) -> str:
         return subtype_name(self.head.SubFormat)
 
-    @property
+    @cached_property
     def is_uncompressed(self) -> bool:
-        return self.subtype in UNCOMPRESSED_BITS
+        return self.subtype in UNCOMPRESSED_BITS or self.head.SubFormat in _RAW_SENSOR_DATA
 
-    @property
+    @cached_property
+    def is_jpeg(self) -> bool:
+        return self.subtype in ("MJPG", "JPEG") or self.head.SubFormat == _MJPG_IR
+
+    @cached_property
     def is_infrared(self) -> bool:
         return self.subtype in ("L8", "L16") or self.head.SubFormat in _INFRARED
 
-    @property
+    @cached_property
     def is_colour(self) -> bool:
         return not self.is_infrared and self.subtype != "D16" and self.head.SubFormat != _DEPTH
 

@@ -3,13 +3,12 @@
 from typing import Protocol
 
 from adapters.seam import FrameReport, Reply
-from adapters.simulator.formats import Format
+from adapters.simulator.metadata_writer import MetadataWriter, Source
 from adapters.simulator.reads import Read
-from adapters.simulator.settings import Settings
 from ksmedia.layout import I32_MAX
 from ksmedia.status import Status
 from ksmedia.streaming import ks
-from ksmedia.streaming.ks import FrameInfo, Role, StreamHeader, Time
+from ksmedia.streaming.ks import FrameInfo, StreamHeader, Time
 
 DATA_DISCONTINUITY = 0x4
 _TIMES_VALID = ks.KSSTREAM_HEADER_OPTIONSF_TIMEVALID | ks.KSSTREAM_HEADER_OPTIONSF_DURATIONVALID
@@ -20,18 +19,10 @@ _COMPRESSION_RATIO, _COMPRESSION_RATIO_OF_BLACK = 8, 200
 _SECURE = 0x2
 
 
-class Stream(Protocol):
+class Stream(Source, Protocol):
     """What a writer needs of its pin."""
 
-    id: int
-    role: Role | None
-    settings: Settings
-    delivered: int
-    dropped: int
-
-    def streamed_format(self) -> Format: ...
     def format_interval(self) -> int: ...
-    def frame_interval(self) -> int: ...
     def ends_sequence(self) -> bool: ...
 
 
@@ -44,10 +35,14 @@ class FrameWriter:
 
     def reset(self) -> None:
         self._drops_told = 0
+        self._metadata: MetadataWriter | None = None  # made for the first read that has a buffer
 
     def fill(self, read: Read, captured: int) -> None:
-        header = self.header(read, captured)
-        self.complete(read, header, self.info(), self.report(read))
+        seen = self.report(read)
+        if read.metadata:
+            self._metadata = self._metadata or self.settings.parts.choose(MetadataWriter)(self.pin)
+            seen = self._metadata.added_to(seen, read.metadata)
+        self.complete(read, self.header(read, captured), self.info(), seen)
         self._drops_told = self.pin.dropped
 
     def leave_empty(self, read: Read) -> None:
@@ -68,6 +63,8 @@ class FrameWriter:
         habit = self.habits.timestamps
         unit = 10 if habit == "microseconds" else 1
         time, flags = Time(), self.options()
+        if read.metadata:
+            flags |= ks.KSSTREAM_HEADER_OPTIONSF_METADATA
         if self.habits.stamps_frames:
             ratio = (0, 0) if habit == "no_ratio" else (unit, 1)
             time = Time(min(self.timestamp(captured) // unit, _LONGEST_TIME), *ratio)
@@ -136,6 +133,4 @@ class FrameWriter:
     def jpeg_size(self) -> tuple[int, int] | None:
         """None unless the frame is a JPEG."""
         streamed = self.pin.streamed_format()
-        if streamed.subtype not in ("MJPG", "JPEG"):
-            return None
-        return streamed.size.cx, streamed.size.cy
+        return (streamed.size.cx, streamed.size.cy) if streamed.is_jpeg else None

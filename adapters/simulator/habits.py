@@ -74,7 +74,24 @@ class Habits(Table, frozen=True):
     vfr_fixed_while_recording: bool = False
     throttle_without_stream: bool = False
 
-    # Photo sequences.
+    # Metadata.
+    metadata_items: Literal["usual", "demanded", "sample"] = "usual"
+    metadata_padding: Literal["after", "inside", "between"] = "after"
+    capture_stats: Literal["all", "exposure"] = "all"
+    settings_lag_frames: Annotated[int, Meta(ge=0, le=64)] = 0
+    confirmation: Literal["next_frame", "extra_frame"] = "next_frame"
+    confirmation_index: Literal["from_zero", "from_one", "variable_only"] = "from_zero"
+
+    # Photos and sequences.
+    photo_delay_ms: Milliseconds = 0
+    triggers_merge: bool = False
+    start_in_normal_mode: Literal["refused", "ignored"] = "refused"
+    frame_after_stop_trigger: bool = False
+    untimed_history: Literal["granted", "all"] = "granted"
+    variable_mode_needs_settings: bool = False
+    per_frame_exact_size: bool = False
+    per_frame_most_frames: Annotated[int, Meta(ge=1, le=2**32)] = 2**32
+    per_frame_auto_focus: bool = True
     cap_met_by: Literal["pacing", "dropping", "every_nth"] = "pacing"
     rates_as_intervals: bool = False
     max_rate_clamped: bool = False

@@ -12,6 +12,7 @@ from adapters.simulator.clock import Clock
 from adapters.simulator.defects import with_defects
 from adapters.simulator.driver import Driver
 from adapters.simulator.parts import Parts
+from adapters.simulator.per_frame import offered_items
 from adapters.simulator.spec import FORMAT, CameraSpec
 from ksmedia.controls.table import BY_NAME
 from ksmedia.errors import InputError
@@ -163,6 +164,7 @@ def _check(table: RawTable) -> None:
         raise InputError(f"crash.on_set: unknown control (known: {', '.join(BY_NAME)})")
     # Building a driver derives every range, control and profile, which is what finds bad ones.
     Driver(spec, Clock(), Parts(), [])
+    offered_items(spec)
     references = [camera.device.reference.casefold() for camera in (spec, *spec.partners)]
     if len(set(references)) < len(references):
         raise InputError("partners: each camera needs a device.reference of its own")

@@ -4,6 +4,7 @@ from collections import deque
 from fractions import Fraction
 from math import ceil
 
+from adapters.simulator.clock import ticks
 from adapters.simulator.controls.photo import SEQUENCE, VARIABLE, MaxFrameRate
 from adapters.simulator.formats import Format, Range
 from adapters.simulator.pin import Owner, Pin
@@ -11,8 +12,10 @@ from adapters.simulator.pin_factory import PinFactory
 from adapters.simulator.profile_store import Claim
 from adapters.simulator.rates import interval_of, rate_of
 from adapters.simulator.settings import Settings
+from adapters.simulator.video_pin import Photo, VideoPin
 from ksmedia import guids
 from ksmedia.controls.extended import PhotoMode
+from ksmedia.controls.per_frame import Frames, Item, ItemType
 from ksmedia.status import Status
 from ksmedia.streaming import ks
 from ksmedia.streaming.ks import SECOND, Role, State
@@ -34,7 +37,9 @@ class PhotoPin(Pin):
         super().__init__(owner, factory, agreed, within)
         self.photos_owed = 0
         self.in_sequence = False
-        self.frames_left: int | None = None  # of a variable sequence
+        self.plan: Frames = ()  # of a variable sequence
+        self.place = 0  # in its sequence, of the next frame
+        self.history_from = 0  # earlier frames were sent, or are gone
         self.history: deque[int] = deque()  # capture times of frames from before the trigger
 
     # What the mode and the selected profile allow.
@@ -42,6 +47,10 @@ class PhotoPin(Pin):
     def sequence_mode(self) -> PhotoMode | None:
         mode = self.settings.control("PHOTOMODE", self.id)
         return mode.payload if mode and mode.flags & SEQUENCE else None
+
+    def is_variable(self) -> bool:
+        mode = self.sequence_mode()
+        return mode is not None and mode.SubMode == VARIABLE
 
     def claim(self) -> Claim | None:
         return self.settings.store.claim(self.settings.profile, Role.PHOTO, self.format.size)
@@ -74,7 +83,7 @@ class PhotoPin(Pin):
 
     def stop(self) -> None:
         self.photos_owed = 0
-        self.stop_sequence()
+        self.end_sequence()
         super().stop()
 
     def buffers_needed(self) -> int:
@@ -98,42 +107,73 @@ class PhotoPin(Pin):
         return self.take_photo()
 
     def take_photo(self) -> int:
-        if self.sequence_mode() is None:
+        if self.sequence_mode() is None and not (self.photos_owed and self.habits.triggers_merge):
             if not self.photos_owed:
-                self.last_tick = max(self.clock.now, self.running_since)
+                ready = max(self.clock.now, self.running_since)
+                self.last_tick = ready + ticks(self.habits.photo_delay_ms)
             self.photos_owed += 1
             self.retime()
         return Status.SUCCESS
 
     def start_sequence(self) -> int:
         mode = self.sequence_mode()
+        if mode is None and self.habits.start_in_normal_mode == "ignored":
+            return Status.SUCCESS
         if mode is None or self.is_barred():
             return Status.INVALID_DEVICE_STATE
         if self.in_sequence:
             return Status.SUCCESS
-        self.frames_left = self.variable_length() if mode.SubMode == VARIABLE else None
-        if self.frames_left == 0:
+        self.plan = self.planned_frames() if self.is_variable() else ()
+        if self.is_variable() and not self.plan:
             return Status.INVALID_DEVICE_STATE
-        self.in_sequence = True
+        self.abort_last_frame()
+        self.in_sequence, self.place = True, 0
         if self.habits.photo_buffers_rotate:
             # The buffers were filled round and round, and the trigger finds the last one next.
             self.reads.rotate()
         interval = self.frame_interval()
         first = max(self.clock.now, self.running_since) + self.sensor_interval()
         self.last_tick = first - interval
-        past = (first - back * interval for back in range(self.history_wanted(), 0, -1))
-        self.history = deque(moment for moment in past if moment > self.running_since)
+        past = range(first - self.past_frames_to_send(first, interval) * interval, first, interval)
+        oldest = max(self.running_since, self.history_from)
+        self.history = deque(moment for moment in past if moment > oldest)
         self.retime()
         return Status.SUCCESS
 
-    def variable_length(self) -> int:
-        return self.settings.per_frame.frame_count
+    def planned_frames(self) -> Frames:
+        return self.settings.per_frame.frames
+
+    def trigger_time(self) -> int | None:
+        """By the clock. None unless it is set, and lies within about this run."""
+        control = self.settings.control("PHOTOTRIGGERTIME", self.id)
+        if not control or not control.flags or not self.habits.stamps_frames:
+            return None
+        time: int = control.payload.Value + self.settings.time_origin
+        return time if self.running_since - SECOND <= time <= self.clock.now else None
+
+    def past_frames_to_send(self, first: int, interval: int) -> int:
+        """The history counts back from the frame that is nearest to the trigger time."""
+        if self.plan:
+            return 0
+        kept, time = self.factory.spec.frames + self.history_wanted(), self.trigger_time()
+        if time is not None:
+            return min(kept, (first - time + interval // 2) // interval + self.history_wanted())
+        control = self.settings.control("PHOTOTRIGGERTIME", self.id)
+        sends_all = self.habits.untimed_history == "all" and not (control and control.flags)
+        return kept if sends_all else self.history_wanted()
 
     def stop_sequence(self) -> int:
-        self.in_sequence = False
-        self.history.clear()
+        if self.in_sequence and not self.plan and self.habits.frame_after_stop_trigger:
+            self.let_last_frame_land()
+        self.end_sequence()
         self.retime()
         return Status.SUCCESS
+
+    def end_sequence(self) -> None:
+        if self.in_sequence:
+            self.history_from = self.clock.now
+        self.in_sequence = False
+        self.history.clear()
 
     # Rates.
 
@@ -183,19 +223,50 @@ class PhotoPin(Pin):
 
     def retime(self) -> None:
         if self.in_sequence and self.sequence_mode() is None:
-            self.in_sequence = False
-            self.history.clear()
+            self.end_sequence()
+        self.send_history()
+        super().retime()
+
+    def send_history(self) -> None:
         while self.history and self.reads and self.is_producing():
             self.deliver(self.history.popleft())
-        super().retime()
 
     def deliver(self, captured: int) -> None:
         super().deliver(captured)
+        self.confirm(captured)
+        self.history_from = max(self.history_from, captured)
+        self.place += 1
         if not self.in_sequence:
             self.photos_owed = max(0, self.photos_owed - 1)
-        elif self.frames_left is not None:
-            self.frames_left -= 1
-            self.in_sequence = self.frames_left > 0
+        elif self.is_complete():
+            self.end_sequence()
+
+    def is_complete(self) -> bool:
+        return 0 < len(self.plan) <= self.place
 
     def ends_sequence(self) -> bool:
-        return self.in_sequence and self.frames_left == 1
+        return self.in_sequence and self.place + 1 == len(self.plan)
+
+    def frame_settings(self) -> tuple[Item, ...]:
+        return self.plan[self.place] if self.in_sequence and self.place < len(self.plan) else ()
+
+    # Photo confirmation.
+
+    def confirmation_items(self) -> list[Item]:
+        return [item for item in self.frame_settings() if item.type == ItemType.PHOTOCONFIRMATION]
+
+    def wants_confirmation(self) -> bool:
+        """Unless the frame's own settings turn it off. The preview pin asks the control."""
+        return all(item.flags for item in self.confirmation_items())
+
+    def confirmation_index(self) -> int:
+        habit = self.habits.confirmation_index
+        if self.sequence_mode() is None or (habit == "variable_only" and not self.plan):
+            return 0
+        return self.place + (habit == "from_one")
+
+    def confirm(self, captured: int) -> None:
+        for pin in self.settings.pins_in(State.RUN, Role.PREVIEW):
+            if isinstance(pin, VideoPin) and self.wants_confirmation():
+                is_demanded = bool(self.confirmation_items())
+                pin.confirm(Photo(self.confirmation_index(), captured, is_demanded))

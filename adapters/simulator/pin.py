@@ -14,6 +14,7 @@ from adapters.simulator.pin_factory import PinFactory
 from adapters.simulator.properties import Request, read_ulong
 from adapters.simulator.reads import Read
 from adapters.simulator.settings import Event
+from ksmedia.controls.per_frame import Item
 from ksmedia.status import Status
 from ksmedia.streaming import ks
 from ksmedia.streaming.ks import MILLISECOND, FrameInfo, State
@@ -43,8 +44,9 @@ class Pin(Connection):
         self.last_tick = 0  # when the latest frame was due, taken or not
         self.delivered = 0
         self.dropped = 0
+        self.confirming: int | None = None  # the photo that the frame being delivered confirms
         self._next_frame: Timer | None = None
-        self._in_flight: Timer | None = None  # the frame that was under way when RUN ended
+        self._in_flight: Timer | None = None  # the frame that was under way when they were to end
 
     def ioctl(self, code: int, request: bytes, output: bytes) -> Reply:
         if code != ks.IOCTL_KS_RESET_STATE:
@@ -81,10 +83,9 @@ class Pin(Connection):
             return status
         if state == State.RUN and (status := self.start()):
             return status
+        self.abort_last_frame()
         if self.state == State.RUN:
             self.pause()
-        elif self._in_flight:
-            self._in_flight.cancel()
         self.state = state
         if state == State.STOP:
             self.stop()
@@ -92,25 +93,37 @@ class Pin(Connection):
         return Status.SUCCESS
 
     def start(self) -> int:
-        delay = ticks(self.settings.spec.delays.pin_start_ms)
-        self.running_since = self.last_tick = self.clock.now + delay
+        self.running_since = self.last_tick = self.clock.now + self.start_delay()
         if self.habits.counters_restart_in_pause:
             self.reset_counters()
         return Status.SUCCESS
 
+    def start_delay(self) -> int:
+        return ticks(self.settings.spec.delays.pin_start_ms)
+
     def pause(self) -> None:
         """Called while the state is still RUN."""
-        coming = self._next_frame
-        if not coming or not coming.action or coming.due > self.clock.now + _LONGEST_READOUT:
-            return
-        if self.habits.leaving_run == "waits_for_frame":
-            self.clock.advance(coming.due - self.clock.now)
-        elif self.habits.leaving_run == "frame_in_flight":
-            self._in_flight = self.clock.at(coming.due, self._land_last_frame)
+        if self.habits.leaving_run == "frame_in_flight":
+            self.let_last_frame_land()
+        elif self.habits.leaving_run == "waits_for_frame" and (due := self._end_of_readout()):
+            self.clock.advance(due - self.clock.now)
 
-    def _land_last_frame(self) -> None:
-        if self.reads and self.state == State.PAUSE:
+    def _end_of_readout(self) -> int | None:
+        """When the frame that is under way will be complete."""
+        coming = self._next_frame
+        return coming.due if coming and coming.due <= self.clock.now + _LONGEST_READOUT else None
+
+    def let_last_frame_land(self) -> None:
+        if due := self._end_of_readout():
+            self._in_flight = self.clock.at(due, self._land)
+
+    def _land(self) -> None:
+        if self.reads:
             self.deliver(self.clock.now)
+
+    def abort_last_frame(self) -> None:
+        if self._in_flight:
+            self._in_flight.cancel()
 
     def stop(self) -> None:
         self.reset_counters()
@@ -211,3 +224,7 @@ class Pin(Connection):
     def ends_sequence(self) -> bool:
         """Whether the frame being delivered is the last of a variable sequence."""
         return False
+
+    def frame_settings(self) -> tuple[Item, ...]:
+        """The per-frame settings of the frame being delivered."""
+        return ()

@@ -75,9 +75,10 @@ class ControlSpec(Table, frozen=True):
 
 
 class PerFrameItemSpec(Table, frozen=True):
-    type: Literal["exposure", "flash", "compensation", "iso", "focus", "confirmation"]
+    type: Literal["exposure", "flash", "compensation", "iso", "focus", "confirmation", "custom"]
     flags: Annotated[int, Meta(ge=0, le=2**63 - 1)] = 0
     range: tuple[Signed, Signed, Unsigned] | None = None  # minimum, maximum, step
+    id: str = ""  # the GUID of a custom item
 
 
 class MediaSpec(Table, frozen=True):

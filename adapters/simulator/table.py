@@ -27,6 +27,8 @@ PIN_CATEGORIES = {
     "photo": guids.PINNAME_IMAGE,
     "still": guids.PINNAME_VIDEO_STILL,
 }
+# For each step flag of exposure compensation.
+STEPS_PER_STOP = {0x1: 6, 0x2: 4, 0x4: 3, 0x8: 2, 0x10: 1}
 
 S = TypeVar("S", bound=Structure)
 

@@ -1,16 +1,31 @@
 """A capture or preview pin: frames come by themselves, at a rate that controls can change."""
 
+from collections import deque
+from typing import NamedTuple
+
 from adapters.simulator.formats import Format, Range, clamp
-from adapters.simulator.pin import Pin
+from adapters.simulator.pin import Owner, Pin
+from adapters.simulator.pin_factory import PinFactory
 from adapters.simulator.reads import Read
 from ksmedia.streaming.ks import Role
 
 _VFR_SPELL = 8  # frames at one rate before a variable rate changes
+_MOST_UNCONFIRMED = 64
+
+
+class Photo(NamedTuple):
+    number: int  # its place in a sequence
+    captured: int
+    is_demanded: bool  # its per-frame settings ask for a confirmation
 
 
 class VideoPin(Pin):
     is_primed = False  # enough reads have been queued at once since STOP
     left_empty = 0  # reads since STOP that came back before the sensor was ready
+
+    def __init__(self, owner: Owner, factory: PinFactory, agreed: Format, within: Range) -> None:
+        super().__init__(owner, factory, agreed, within)
+        self.unconfirmed: deque[Photo] = deque(maxlen=_MOST_UNCONFIRMED)
 
     def adopt(self, wanted: Format, within: Range) -> None:
         if self.habits.picks_nearest_rate and wanted.interval != within.default.interval:
@@ -32,10 +47,13 @@ class VideoPin(Pin):
         if not self.is_primed and len(self.reads) >= self.reads_to_start():
             self.is_primed = True
             self.retime()
+        if self.unconfirmed:
+            self.send_extra_frames()
         return status
 
     def stop(self) -> None:
         self.is_primed, self.left_empty = False, 0
+        self.unconfirmed.clear()
         super().stop()
 
     def is_producing(self) -> bool:
@@ -46,7 +64,38 @@ class VideoPin(Pin):
             self.left_empty += 1
             self.writer.leave_empty(self.reads.popleft())
         else:
-            super().deliver(captured)
+            self.deliver_confirming(self.next_unconfirmed(), captured)
+
+    # Photo confirmation.
+
+    def confirms_photos(self) -> bool:
+        control = self.settings.control("PHOTOCONFIRMATION")
+        return bool(control and control.flags)
+
+    def confirm(self, photo: Photo) -> None:
+        if photo.is_demanded or self.confirms_photos():
+            self.unconfirmed.append(photo)
+            self.send_extra_frames()
+
+    def next_unconfirmed(self) -> Photo | None:
+        while self.unconfirmed:
+            photo = self.unconfirmed.popleft()
+            if photo.is_demanded or self.confirms_photos():
+                return photo
+        return None
+
+    def send_extra_frames(self) -> None:
+        while self.habits.confirmation == "extra_frame" and self.reads and self.is_producing():
+            photo = self.next_unconfirmed()
+            if photo is None:
+                return
+            self.deliver_confirming(photo, photo.captured)
+
+    def deliver_confirming(self, photo: Photo | None, captured: int) -> None:
+        self.confirming = photo.number if photo else None
+        super().deliver(captured)
+
+    # Rates.
 
     def frame_interval(self) -> int:
         attainable = self.format_interval() * 100 // self.habits.speed_percent

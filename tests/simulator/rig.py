@@ -1,18 +1,21 @@
 """A minimal byte-level client, so that these tests do not lean on the suite's own."""
 
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 from uuid import UUID
 
-from adapters.seam import Opened, Reply
+from adapters.seam import FrameReport, MetadataBuffer, Opened, Reply
 from adapters.simulator import CameraSpec, Simulator, camera_from_table
 from adapters.simulator.formats import Format, Range
 from ksmedia import guids
 from ksmedia.controls.extended import FILTERSCOPE, HEADER_SIZE, Header, PhotoMode, ProfileChoice
+from ksmedia.controls.per_frame import Item, pack_settings
 from ksmedia.controls.table import BY_NAME
 from ksmedia.layout import Structure, aligned
 from ksmedia.streaming import ks
 from ksmedia.streaming.ks import SECOND, Identifier, MultipleItem, PinProperty, State, StreamHeader
+from ksmedia.streaming.metadata import CaptureStats, MetadataId, walk
 from ksmedia.streaming.video import KSDATARANGE_ATTRIBUTES, DataFormat
 
 CAPTURE, PREVIEW, PHOTO = range(3)  # the pins of the reference camera
@@ -22,6 +25,24 @@ CONTROL_SET = guids.KSPROPERTYSETID_ExtendedCameraControl
 
 def reference(**keys: Any) -> "Rig":
     return Rig(camera_from_table({"extends": "reference", **keys}))
+
+
+class Frame(NamedTuple):
+    header: StreamHeader
+    info: ks.FrameInfo
+    report: FrameReport
+
+    @property
+    def time(self) -> int:
+        return self.header.PresentationTime.Time
+
+    @property
+    def items(self) -> dict[int, bytes]:
+        return {item.id: item.data for item in walk(self.report.metadata).items}
+
+    @property
+    def stats(self) -> CaptureStats:
+        return CaptureStats.unpack(self.items[MetadataId.CaptureStats])
 
 
 class Rig:
@@ -92,6 +113,33 @@ class Rig:
                 break
             found.append(StreamHeader.unpack(reply.data))
         return found
+
+    def read(self, handle: int, count: int, metadata: int = 4096) -> list[Frame]:
+        """One read at a time, each with a metadata buffer of this size unless it is 0."""
+        found = []
+        for _ in range(count):
+            buffer = MetadataBuffer(metadata) if metadata else None
+            read = self.sim.queue_read(handle, 2**31, self.habits.header_size, buffer).handle
+            reply = self.sim.wait_read(read, 5 * SECOND)
+            if reply is None or reply.frame is None:
+                self.sim.close(read)
+                break
+            data = reply.data.ljust(128, b"\0")
+            info = ks.FrameInfo.unpack(data, StreamHeader.sizeof())
+            found.append(Frame(StreamHeader.unpack(data), info, reply.frame))
+        return found
+
+    def idle(self, duration: int) -> None:
+        assert not self.sim.wait_event(self.event("WARMSTART").handle, duration)
+
+    def set_format(self, handle: int, pin: int, number: int) -> int:
+        agreed = self.intersect(pin, self.ranges(pin)[number]).data
+        item = ks.ConnectionProperty.DATAFORMAT
+        return self.ask(guids.KSPROPSETID_Connection, item, SET, agreed, on=handle).status
+
+    def set_frames(self, *frames: Sequence[Item]) -> int:
+        group = guids.KSPROPERTYSETID_PerFrameSettingControl
+        return self.ask(group, ks.PerFrameProperty.SET, SET, pack_settings(frames)).status
 
     def fps(self, handle: int, count: int = 61) -> float:
         times = [each.PresentationTime.Time for each in self.frames(handle, count)]

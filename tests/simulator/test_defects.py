@@ -7,7 +7,6 @@ import pytest
 from adapters.simulator.formats import Format
 from ksmedia import guids
 from ksmedia.controls.extended import (
-    FLAG_CANCELOPERATION,
     Q16,
     Header,
     MaxVideoFps,
@@ -87,8 +86,6 @@ CASES: dict[str, tuple[Callable[[Rig], list[object]], object, object]] = {
     "metadata-alignment-refused": (
         lambda rig: [[rig.set("METADATA", 1, MetadataInfo(each), CAPTURE) for each in (4, 6)]],
         [Status.NOT_FOUND] * 2, [87, 0]),
-    "cancel-always-invalid": (
-        lambda rig: [rig.send("EXPOSUREMODE", FLAG_CANCELOPERATION)], 0, 87),
     "field-of-view-zooms-in": (
         lambda rig: [rig.set("FIELDOFVIEW2", 0, Value(65)), rig.payload("ZOOM").VideoProc],
         Q16, 4 * Q16),

@@ -4,10 +4,10 @@ import pytest
 
 from ksmedia import guids
 from ksmedia.controls.extended import Ratio, Value
-from ksmedia.controls.per_frame import PerFrameFrame, PerFrameHeader
+from ksmedia.controls.per_frame import MANUAL, Item, ItemType
 from ksmedia.status import Status
 from ksmedia.streaming import ks
-from tests.simulator.rig import GET, PHOTO, SET, Rig, reference
+from tests.simulator.rig import GET, PHOTO, Rig, reference
 
 START = ks.KS_VideoControlFlag_StartPhotoSequenceCapture
 PER_FRAME = guids.KSPROPERTYSETID_PerFrameSettingControl
@@ -21,9 +21,7 @@ def sequence(rig: Rig, number: int = 0) -> int:
 
 
 def set_frames(rig: Rig, count: int) -> int:
-    frames = b"".join(PerFrameFrame(16, number).pack() for number in range(count))
-    value = PerFrameHeader(40 + len(frames), count).pack() + frames
-    return rig.ask(PER_FRAME, ks.PerFrameProperty.SET, SET, value).status
+    return rig.set_frames(*[()] * count)
 
 
 def test_a_trigger_gives_one_photo() -> None:
@@ -143,3 +141,35 @@ def test_a_sequence_that_waits_for_its_trigger_time() -> None:
     assert rig.frames(pin, 1) == []
     assert rig.set("PHOTOTRIGGERTIME", 1, Value(1), PHOTO) == 0
     assert rig.fps(pin) == pytest.approx(30, rel=1e-4)
+
+
+def test_a_sequence_counts_its_history_back_from_the_trigger_time() -> None:
+    rig = reference()
+    rig.sequence_mode(history=2)
+    pin = rig.run(PHOTO)
+    rig.idle(ks.SECOND)
+    pressed = rig.sim.now() - ks.SECOND // 10
+    rig.set("PHOTOTRIGGERTIME", 1, Value(pressed), PHOTO)
+    rig.trigger(START)
+    offsets = [round((frame.time - pressed) * 30 / ks.SECOND) for frame in rig.read(pin, 7)]
+    assert offsets == [-2, -1, 0, 1, 2, 3, 4]
+
+
+@pytest.mark.parametrize(("habit", "late"), [(False, 0), (True, 1)])
+def test_what_comes_after_the_stop_trigger(habit: bool, late: int) -> None:
+    rig = reference(habits={"frame_after_stop_trigger": habit})
+    reads = rig.queue(sequence(rig), 3)
+    rig.trigger(ks.KS_VideoControlFlag_StopPhotoSequenceCapture)
+    assert sum(bool(rig.sim.wait_read(read, ks.SECOND)) for read in reads) == late
+
+
+def test_each_frame_of_a_variable_sequence_has_its_own_settings() -> None:
+    rig = reference()
+    long, too_long = (
+        Item.with_value(ItemType.EXPOSURE_TIME, MANUAL, time) for time in (2_000_000, 2_001_000)
+    )
+    assert rig.set_frames([too_long]) == Status.INVALID_PARAMETER
+    assert rig.set_frames([long], []) == rig.sequence_mode(variable=True) == 0
+    pin = rig.run(PHOTO)
+    rig.trigger(START)
+    assert [frame.stats.ExposureTime for frame in rig.read(pin, 3)] == [2_000_000, 100_000]

@@ -94,6 +94,7 @@ class Control:
         self.pin_id = pin_id
         self.result = 0
         self.times_applied = 0
+        self.applied_order = 0  # for controls that steer the same hardware, where the last SET wins
         self.pending: list[Timer] = []
         self.reset()
 
@@ -259,6 +260,7 @@ class Control:
 
     def apply(self, setting: Setting) -> None:
         self.times_applied += 1
+        self.applied_order = self.clock.next_order()
         self.store(setting)
         self.affect_others()
 

@@ -44,6 +44,7 @@ _ITEM_TYPES: dict[str, type[Structure]] = {
 }
 _REGION_CONTROLS = ("FOCUSMODE", "EXPOSUREMODE", "WHITEBALANCEMODE")
 _MOST_REGIONS = 4
+_MASK_SIDE = 32
 
 
 class ControlModel(Struct, frozen=True):
@@ -183,9 +184,14 @@ def _usual_items(
         return ()
     rates = _top_rates([each for each in factories if each.role in (Role.CAPTURE, Role.PREVIEW)])
     return tuple(
-        extended.SegmentationCaps(size, rate, Size(max(1, size.cx // 4), max(1, size.cy // 4)))
-        for size, rate in rates.items()
+        extended.SegmentationCaps(size, rate, _mask_size(size)) for size, rate in rates.items()
     )
+
+
+def _mask_size(frame: Size) -> Size:
+    """Small enough for the usual metadata buffer."""
+    longest = max(frame.cx, frame.cy, 1)
+    return Size(*(max(1, side * _MASK_SIDE // longest) for side in (frame.cx, frame.cy)))
 
 
 def _region_caps(models: dict[str, ControlModel], habits: Habits) -> tuple[Structure, ...]:

@@ -27,6 +27,12 @@ class Flash(Torch):
     ADJUSTABLE = 0x2 | 0x8
     MODES, RED_EYE, SEQUENCE_FEATURES, ASSISTANTS = 0xF, 0x10, 0x60, 0x180
 
+    payload: Value
+
+    def reported_payload(self, buffer: bytes) -> Value:
+        """Unless the power is adjustable, it is the normal one."""
+        return self.payload if self.flags & self.ADJUSTABLE else self.model.payload
+
     def is_valid_mix(self, flags: int) -> bool:
         mode, features = flags & self.MODES, flags & self.SEQUENCE_FEATURES
         if mode.bit_count() > 1 or (flags & self.ASSISTANTS).bit_count() > 1:

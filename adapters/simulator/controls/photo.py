@@ -68,7 +68,14 @@ class SequenceMode(PhotoControl):
             return False
         return not pin.allows_sequence(setting.payload.SubMode == VARIABLE)
 
+    def lacks_frame_settings(self, setting: Setting) -> bool:
+        is_variable = setting.flags & SEQUENCE and setting.payload.SubMode == VARIABLE
+        needs_them = self.habits.variable_mode_needs_settings
+        return bool(is_variable and needs_them and not self.camera.per_frame.frames)
+
     def begin(self, setting: Setting | None) -> int:
+        if setting and self.lacks_frame_settings(setting):
+            return Status.INVALID_PARAMETER
         refuses_at_once = self.habits.barred_sequence_refused_at != "result"
         if setting and refuses_at_once and self.is_barred(setting):
             return Status.INVALID_DEVICE_STATE

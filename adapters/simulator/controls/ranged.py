@@ -14,11 +14,11 @@ from adapters.simulator.controls.pages import (
     TEMPERATURE,
 )
 from adapters.simulator.formats import clamp, snap
+from adapters.simulator.table import STEPS_PER_STOP
 from ksmedia.controls.extended import EvCompensation, Header, VideoProcSetting
 
 _ULONG = 2**32
 _LAST_PRESET = 6
-_STEPS_PER_STOP = {0x1: 6, 0x2: 4, 0x4: 3, 0x8: 2, 0x10: 1}
 
 
 def on_grid(payload: VideoProcSetting, value: int) -> VideoProcSetting:
@@ -175,7 +175,7 @@ class Compensation(Control):
 
     def nearest_valid(self, wanted: Setting) -> Setting:
         flags, payload = wanted
-        steps = _STEPS_PER_STOP.get(flags, 1)
+        steps = STEPS_PER_STOP.get(flags, 1)
         value = clamp(payload.Value, payload.Min * steps, payload.Max * steps)
         return Setting(flags, payload.replace(Value=clamp(value, -(2**31), 2**31 - 1)))
 

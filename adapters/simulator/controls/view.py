@@ -19,6 +19,7 @@ from ksmedia.controls.extended import (
     VideoProcSetting,
     WindowCaps,
 )
+from ksmedia.streaming.video import Size
 
 SMOOTH = 0x2
 _AUTO_FRAMING = 0x1
@@ -79,11 +80,13 @@ class Window(ViewControl):
         return bool(self.camera.streams()) and super().allowed_now()
 
     def limits(self) -> WindowCaps:
-        """Those listed for the size being streamed or, failing that, the first listed."""
+        return self.limits_at([pin.format.size for pin in self.camera.streams()])
+
+    def limits_at(self, sizes: list[Size]) -> WindowCaps:
+        """Those listed for one of these sizes or, failing that, the first listed."""
         listing = self.camera.models.get("DIGITALWINDOW_CONFIGCAPS")
         listed: tuple[WindowCaps, ...] = listing.items if listing else ()
-        sizes = [(pin.format.size.cx, pin.format.size.cy) for pin in self.camera.streams()]
-        fitting = [caps for caps in listed if (caps.ResolutionX, caps.ResolutionY) in sizes]
+        fitting = [caps for caps in listed if Size(caps.ResolutionX, caps.ResolutionY) in sizes]
         return (fitting or listed or [window_limits(self.stops())])[0]
 
     def interpret(self, header: Header, sent: DigitalWindow) -> Setting:

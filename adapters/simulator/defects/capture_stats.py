@@ -1,0 +1,100 @@
+"""Defects that capture stats show: stats that are not legal, and settings that have no effect."""
+
+from collections.abc import Callable
+from typing import Any
+
+from adapters.simulator.capture_stats import StatsMeter
+from adapters.simulator.controls.base import Control
+from adapters.simulator.controls.modes import Flash
+from adapters.simulator.controls.pages import LOCK
+from adapters.simulator.defects.catalogue import overrides
+from adapters.simulator.metadata_writer import MetadataWriter
+from ksmedia.controls.extended import Ratio, Value
+from ksmedia.streaming.metadata import CaptureStats, Stat
+
+
+def alters_stats(
+    name: str, rule: str, description: str, alter: Callable[[CaptureStats, int], CaptureStats]
+) -> None:
+    """Declare a defect that changes the stats, given the frame's number."""
+
+    @overrides(name, rule, description, "METADATA")
+    class Altering(MetadataWriter):
+        def stats(self) -> CaptureStats:
+            return alter(super().stats(), self.pin.delivered)
+
+
+def misstates(name: str, rule: str, description: str, **members: object) -> None:
+    alters_stats(name, rule, description, lambda stats, _: stats.replace(**members))
+
+
+alters_stats(
+    "capture-stats-flags-vary",
+    "FM-8",
+    "Every other frame does not flag its sensor rate",
+    lambda stats, number: stats.replace(Flags=stats.Flags ^ Stat.SENSORFRAMERATE * (number % 2)),
+)
+misstates("capture-stats-reserved-set", "FM-8", "The stats' Reserved is 1", Reserved=1)
+misstates("capture-stats-focus-state-7", "FM-9", "The stats' focus state is 7", FocusState=7)
+misstates("capture-stats-flash-mode", "FM-9", "The stats' Flash holds the AUTO flag", Flash=4)
+misstates(
+    "capture-stats-rate-undivided",
+    "FM-9",
+    "The stats' sensor rate is 30/0",
+    SensorFramerate=Ratio.of(30, 0),
+)
+
+
+def not_applied(name: str, rule: str, what: str, control: str) -> None:
+    """Declare a defect by which a control reads back and the hardware keeps its first setting."""
+
+    @overrides(name, rule, f"{what} reads back and is not applied", control)
+    class NotApplied(StatsMeter):
+        def control(self, name: str) -> Control | None:
+            real = super().control(name)
+            if not real or name != control:
+                return real
+            untouched = type(real)(real.camera, real.model, real.pin_id)
+            untouched.applied_order = real.applied_order
+            return untouched
+
+
+not_applied("white-balance-not-applied", "FM-10", "A manual white balance", "WHITEBALANCEMODE")
+not_applied("lens-position-not-applied", "FM-10", "A manual focus", "FOCUSMODE")
+not_applied("zoom-not-applied", "FM-10", "A zoom", "ZOOM")
+not_applied("scene-not-applied", "FM-10", "A scene", "SCENEMODE")
+not_applied("exposure-not-applied", "C-32", "A manual exposure", "EXPOSUREMODE")
+not_applied("iso-preset-not-applied", "C-32", "An ISO preset", "ISO")
+not_applied("ev-not-applied", "C-32", "An exposure compensation", "EVCOMPENSATION")
+
+
+def moves_under_lock(name: str, description: str, locked: str) -> None:
+    @overrides(name, "FM-11", description, locked)
+    class Moving(StatsMeter):
+        frames = 0
+
+        def in_effect(self, control: Control) -> Any:
+            payload = super().in_effect(control)
+            if control.model.name != locked or not control.flags & LOCK:
+                return payload
+            self.frames += 1
+            sway = (payload.Max - payload.Min) * (self.frames % 5) // 5
+            return payload.replace(VideoProc=payload.Min + sway)
+
+
+moves_under_lock("locked-lens-moves", "The lens goes on moving under LOCK", "FOCUSMODE")
+moves_under_lock(
+    "locked-white-balance-moves", "White balance goes on changing under LOCK", "WHITEBALANCEMODE"
+)
+
+
+@overrides(
+    "flash-keeps-adjusted-power",
+    "C-33",
+    "Without an adjustable flag, FLASHMODE gives the last adjusted power and not the normal one",
+    "FLASHMODE",
+    needs="sequence",
+)
+class KeepsPower(Flash):
+    def reported_payload(self, buffer: bytes) -> Value:
+        return self.payload
