@@ -11,7 +11,12 @@ from conformance.rules.common.cases import usable
 from conformance.rules.common.photos import on_first_plan
 from conformance.rules.per_frame.advertised import offer, set_valid, sound_items
 from conformance.rules.per_frame.variable_sequences import check_variable_sequence
-from conformance.rules.photos.waiting import await_trigger, click, quiet_time
+from conformance.rules.photos.waiting import (
+    await_trigger,
+    click,
+    quiet_time,
+    unless_the_clock_drifts,
+)
 from ksmedia.controls.per_frame import EV_STEPS, Frames, Item, ItemType
 from ksmedia.streaming.ks import MILLISECOND, SECOND
 from ksmedia.streaming.metadata import CaptureStats, MetadataId, Stat, walk
@@ -74,12 +79,11 @@ def test_sequence_has_no_past_frames(camera: Camera, count: int) -> None:
     moment = click(camera)
     offsets = moment.offsets(_shoot(photos, count, moment.time))
     early = -min(latest for _, latest in offsets)
-    # The frame whose exposure had begun is as good as a future one.
-    expect(
-        early <= max(photos.interval, offsets[-1][0] - offsets[-min(2, count)][0]) // 2,
-        "only frames from after the trigger",
-        f"one is stamped {early // MILLISECOND} ms before the trigger time",
-    )
+    gap = max(photos.interval, (offsets[-1][0] - offsets[0][0]) // count)
+    observed = f"one is stamped {early // MILLISECOND} ms before the trigger time"
+    with unless_the_clock_drifts(camera, moment):
+        # The frame that is nearest to the trigger time is as good as a future one.
+        expect(early <= gap // 2, "only frames from after the trigger", observed)
 
 
 def _two_settings(offered: Item) -> tuple[Item, Item] | None:

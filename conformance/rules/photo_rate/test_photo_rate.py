@@ -86,6 +86,11 @@ def _measure_against(photos: Photos, cap: Fraction, count: int = _FEW_FRAMES + 1
     return burst
 
 
+def _best_rate(burst: Burst) -> Fraction:
+    """For calling a camera slow: neither wrong timestamps nor a late first frame count."""
+    return max(real_rate(burst), by_arrival(burst).fps)
+
+
 def _share_of(burst: Burst, share: Fraction) -> Fraction:
     """A cap in halves of a frame a second, well below what the camera has just shown."""
     fps = real_rate(burst)
@@ -193,7 +198,7 @@ def test_cap_governs_a_pin_created_later(camera: Camera, _: None) -> None:
 
     def with_the_pin() -> None:
         _set_cap(camera, cap)
-        _keeps_to(camera, _measure_against(photos, cap), cap, "M-10")
+        _keeps_to(camera, _measure_against(photos, cap, RATE_FRAMES), cap, "M-10")
 
     with camera.unless_explained_by(with_the_pin):
         _keeps_to(
@@ -210,8 +215,7 @@ def _zero_lifts_the_cap(camera: Camera) -> None:
     cap = _share_of(uncapped, Fraction(1, 3))
     _set_cap(camera, cap)
     _set_cap(camera, None)
-    burst = _measure_under(photos, cap)
-    if (fps := real_rate(burst)) < cap * Fraction(5, 4):
+    if (fps := _best_rate(_measure_under(photos, cap))) < cap * Fraction(5, 4):
         expected = f"about {spell_rate(real_rate(uncapped))} again after 0/0"
         raise Violation(expected, f"{spell_rate(fps)}, the earlier cap", "M-12", SUBJECT)
 
@@ -272,7 +276,7 @@ def test_uncapped_sequence_is_as_fast_as_claimed(camera: Camera, _: None) -> Non
     if not highest or uncapped.frames[0].time is None:
         raise CannotLook("it needs a highest rate from GET, and frames with timestamps")
     highest = min([highest, *photos.limits])  # the driver's highest may need another format
-    fps = max(uncapped.fps, by_arrival(uncapped).fps)
+    fps = _best_rate(uncapped)
     expect(fps >= highest * Fraction(3, 4), f"about {spell_rate(highest)}", spell_rate(fps))
 
 

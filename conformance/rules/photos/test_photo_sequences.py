@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from conformance.client.bursts import Burst, Frame
 from conformance.client.errors import CannotLook, Unsupported, Violation
-from conformance.client.framing import framing_replies, read_framing
+from conformance.client.framing import read_framing
 from conformance.client.photos import Photos, Plan
 from conformance.client.triggers import Refused, photos_until_quiet
 from conformance.engine.blame import expect
@@ -12,7 +12,12 @@ from conformance.engine.checks import Subject
 from conformance.rules.common.camera import Camera, Facts, rule
 from conformance.rules.common.cases import usable
 from conformance.rules.common.photos import on_first_plan, ready_sequence
-from conformance.rules.photos.waiting import await_trigger, click, quiet_time
+from conformance.rules.photos.waiting import (
+    await_trigger,
+    click,
+    quiet_time,
+    unless_the_clock_drifts,
+)
 from ksmedia.controls.extended import HEADER_SIZE, PhotoMode
 from ksmedia.controls.settings import RawSet, Reading, Setting
 from ksmedia.status import status_name
@@ -22,6 +27,7 @@ MODE = "PHOTOMODE"
 _IN_THE_MAKING = 2  # frames that a stop trigger may find on their way to a buffer
 _LONGEST_HISTORY = 30
 _FUTURE_FRAMES = 4
+_LATE_FRAMES = 3
 
 
 def sequences(facts: Facts) -> list[Subject[None]]:
@@ -111,11 +117,13 @@ def some_history(facts: Facts) -> list[Subject[int]]:
 
 
 def _framing_holds_history(camera: Camera, photos: Photos) -> None:
-    frames = read_framing(camera.link, photos.pin.handle).reads
-    if frames < photos.history:
-        if not framing_replies(camera.link, photos.pin.handle):
-            raise CannotLook("the photo pin states no framing")
-        observed = f"it asks for {frames} buffers, with {photos.history} history frames granted"
+    framing = read_framing(camera.link, photos.pin.handle)
+    if framing.reads == 1 and not framing.frame_size:
+        raise CannotLook("the photo pin's framing is absent, or makes no demand")
+    if not photos.history:
+        raise CannotLook("the driver granted no history frames")
+    if framing.reads < photos.history:
+        observed = f"Frames is {framing.reads}, with {photos.history} history frames granted"
         raise Violation("a framing with a buffer for each history frame", observed, "PH-7")
 
 
@@ -125,17 +133,12 @@ def test_framing_covers_the_history(camera: Camera, history: int) -> None:
         photos.enter(history=history)
         return photos
 
-    photos = on_first_plan(camera, enter)
-    if not photos.history or not framing_replies(camera.link, photos.pin.handle):
-        raise CannotLook("the driver granted no history, or its photo pin states no framing")
-    _framing_holds_history(camera, photos)
+    _framing_holds_history(camera, on_first_plan(camera, enter))
 
 
 def _with_full_history(camera: Camera, history: int) -> tuple[Photos, int]:
     """Gives also how long the driver had to fill it."""
     photos = ready_sequence(camera, history)
-    if not photos.history:
-        raise CannotLook("the driver granted no history frames")
     _framing_holds_history(camera, photos)
     wait = quiet_time(photos.interval, photos.history + _FUTURE_FRAMES)
     await_trigger(camera, photos, wait)
@@ -150,32 +153,46 @@ def test_history_is_as_granted(camera: Camera, history: int) -> None:
     photos.stop()
     offsets, gap = moment.offsets(frames), max(photos.interval, _gap(frames), 1)
     expected = f"the {granted} history frames that were granted, and then those that follow"
-    is_past = [latest < 0 for _, latest in offsets]
-    # One more may be the frame nearest to the trigger time.
-    expect(
-        sum(is_past) <= granted + 1, expected, f"{sum(is_past)} are from before the trigger time"
-    )
+    surely_past = sum(latest < 0 for _, latest in offsets)
+    maybe_past = sum(earliest <= 0 for earliest, _ in offsets)
     is_late = any(b[1] < 0 <= a[0] for a, b in pairwise(offsets))
-    expect(not is_late, expected, "a history frame came after a later one")
-    past, available = sum(earliest <= 0 for earliest, _ in offsets), min(granted, waited // gap - 2)
-    expect(past >= available // 2, expected, f"only {past} are from before the trigger time")
+    available = min(granted, waited // gap - 2)
+    with unless_the_clock_drifts(camera, moment):
+        # One more may be the frame nearest to the trigger time.
+        expect(surely_past <= granted + 1, expected, f"{surely_past} precede the trigger time")
+        expect(not is_late, expected, "a history frame came after a later one")
+        expect(
+            maybe_past >= available // 2, expected, f"only {maybe_past} precede the trigger time"
+        )
 
 
-@rule("PH-9", some_history)
+def least_history(facts: Facts) -> list[Subject[int]]:
+    usable(facts, MODE)
+    usable(facts, "PHOTOTRIGGERTIME")
+    return _histories(facts, 1)
+
+
+@rule("PH-9", least_history)
 def test_sequence_holds_the_trigger_time(camera: Camera, history: int) -> None:
-    usable(camera.facts, "PHOTOTRIGGERTIME")
     photos, _ = _with_full_history(camera, history)
-    moment = click(camera)
-    # An application is late with its trigger, but not by more than the history reaches back.
-    photos_until_quiet(photos.pin, photos.interval * (photos.history // 2), 1)
-    frames = _started(photos, photos.history + _FUTURE_FRAMES, moment.time)
+    moment, buffers = click(camera), photos.pin.pending
+    clicked = camera.link.now
+    # An application is late with its trigger, but here not by more than the buffers reach back.
+    if lateness := max(min(buffers - 2, _LATE_FRAMES), 0) * photos.interval:
+        photos_until_quiet(photos.pin, lateness, 1)
+    late_by = photos.start(moment.time) - clicked
+    frames = photos.pin.collect(count := photos.history + _FUTURE_FRAMES)
+    photos.demand(frames, count)
     photos.stop()
     nearest = min(max(earliest, -latest, 0) for earliest, latest in moment.offsets(frames))
     gap = max(photos.interval, _gap(frames))
-    if photos.history < 3 and nearest > gap:
-        raise CannotLook("the history is too short to reach back to the trigger time")
+    if nearest > gap and late_by > (buffers - 1) * gap:
+        raise CannotLook("the trigger came too late for the pin's buffers to reach its time")
     observed = f"the nearest is {nearest // MILLISECOND} ms away"
-    expect(nearest <= gap, f"a frame within {gap // MILLISECOND} ms of the trigger time", observed)
+    with unless_the_clock_drifts(camera, moment):
+        expect(
+            nearest <= gap, f"a frame within {gap // MILLISECOND} ms of the trigger time", observed
+        )
 
 
 def video_pins(facts: Facts) -> list[Subject[int]]:

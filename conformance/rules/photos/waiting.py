@@ -1,5 +1,6 @@
 """Letting time pass on a photo pin, and telling the frames before a trigger from those after."""
 
+from contextlib import AbstractContextManager
 from typing import NamedTuple
 
 from conformance.client.bursts import Frame
@@ -15,6 +16,7 @@ _LONGEST_QUIET = 3 * SECOND
 _START_UP = 500 * MILLISECOND
 _PREVIEW_WAIT = 2 * SECOND
 _LARGEST_SKEW = SECOND
+_FRAMES_TO_SHOW_DRIFT = 30
 
 
 def quiet_time(interval: int, intervals: int = 3) -> int:
@@ -64,3 +66,15 @@ def click(camera: Camera) -> Click:
         if frame and frame.time is not None:
             return Click(frame.time, frame.arrived - frame.time)
     raise CannotLook("it needs a preview with timestamps beside the photo pin, to tell the time")
+
+
+def unless_the_clock_drifts(camera: Camera, moment: Click) -> AbstractContextManager[None]:
+    """For judging frames by the click. A finding stands only if timestamps follow real time."""
+
+    def keeps_time() -> None:
+        camera.stream().measure(_FRAMES_TO_SHOW_DRIFT)
+        later = click(camera)
+        if abs(later.lag - moment.lag) * 10 > abs(later.time - moment.time):
+            raise CannotLook("the timestamps do not follow real time, which is the matter of FS-8")
+
+    return camera.unless_explained_by(keeps_time)
