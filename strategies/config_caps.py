@@ -31,7 +31,10 @@ def valid_config_caps(draw: st.DrawFn, *, adjustable: bool = False) -> ConfigCap
     (narrow, wide, crop_x), (short, tall, crop_y) = axis(), axis()
     fastest = draw(_INTERVALS)
     slowest = fastest * draw(st.sampled_from([2, 64] if adjustable else [1, 2, 64]))
-    taps = st.integers(0, 3)
+
+    def taps(needed: bool) -> int:
+        return draw(st.integers(int(needed or adjustable), 3))
+
     return ConfigCaps(
         guid=guids.KSDATAFORMAT_SPECIFIER_VIDEOINFO,
         VideoStandard=draw(st.sampled_from([0, 0x1, 0x11, 0x001FFFF7])),
@@ -46,10 +49,10 @@ def valid_config_caps(draw: st.DrawFn, *, adjustable: bool = False) -> ConfigCap
         MaxOutputSize=Size(right, bottom),
         OutputGranularityX=step_x,
         OutputGranularityY=step_y,
-        StretchTapsX=draw(taps),
-        StretchTapsY=draw(taps),
-        ShrinkTapsX=draw(taps),
-        ShrinkTapsY=draw(taps),
+        StretchTapsX=taps(right > wide),
+        StretchTapsY=taps(bottom > tall),
+        ShrinkTapsX=taps(left < narrow),
+        ShrinkTapsY=taps(top < short),
         MinFrameInterval=fastest,
         MaxFrameInterval=slowest,
         MinBitsPerSecond=left * top * _BITS * SECOND // slowest,

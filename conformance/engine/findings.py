@@ -52,11 +52,11 @@ def reproduction(
 def merged(findings: Iterable[Finding], tallies: Collection[Tally] = ()) -> list[Finding]:
     """One result for each rule and subject, whichever rules came upon it and in whatever order."""
     findings = list(findings)
-    causes = {
-        (f.result.rule, f.result.subject): f.result.outcome
-        for f in findings
-        if f.result.outcome in FINDINGS and not f.explained_by
-    }
+    faults = [
+        (f, (f.result.rule, f.result.subject)) for f in findings if f.result.outcome in FINDINGS
+    ]
+    present = {key for _, key in faults}
+    causes = {key: f.result.outcome for f, key in faults if f.explained_by not in present}
     groups: dict[tuple[str, str, str], list[Finding]] = {}
     for finding in findings:
         result = finding.result

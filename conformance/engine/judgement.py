@@ -155,7 +155,7 @@ class Judgement:
     def _own_result(self) -> Result:
         rule, name, looked = self._rule, self._subject.name, len(self._passed)
         blockers = [each for case, each in self._blockers.items() if case not in self._passed]
-        if blockers and not looked:
+        if blockers and not looked and not any(isinstance(e, BenchFault) for e in self._endings):
             return blocked(rule, name, blockers[0])
         for kind, outcome in _OUTCOMES:
             ending = next((each for each in self._endings if isinstance(each, kind)), None)

@@ -41,9 +41,9 @@ def ending_for(error: Exception, subject: str) -> EndOfCase:
     return SuiteError(f"internal error in {place.name}, line {place.lineno}: {error!r}")
 
 
-def lost_again(call: Call, request: str) -> CallFailed:
+def lost_again(call: Call, request: str) -> Hang:
     observed = f"it went away at '{request}', and again once it had been brought back"
-    return CallFailed(Symptom.TOOK_THE_DEVICE_AWAY, "the device stays", observed, control_of(call))
+    return Hang(Symptom.TOOK_THE_DEVICE_AWAY, "the device stays", observed, control_of(call))
 
 
 def calls_up_to_loss(trial: Trial) -> tuple[str, ...]:

@@ -90,11 +90,11 @@ def test_a_photo_pin_may_leave_its_intervals_0() -> None:
 @pytest.mark.parametrize(
     ("interval", "wrapped"), [(333333, -1_308_983_296), (166666, 1_677_000_704), (166666, -1)]
 )
-def test_a_bit_rate_that_cannot_fit_is_not_held_against_a_driver(
+def test_a_bit_rate_that_cannot_fit_is_held_against_a_driver_only_if_negative(
     interval: int, wrapped: int
 ) -> None:
     rates = {"MinFrameInterval": interval, "MinBitsPerSecond": wrapped, "MaxBitsPerSecond": wrapped}
-    assert broken(listed("NV12", 3840, 2160, caps=rates)) == set()
+    assert broken(listed("NV12", 3840, 2160, caps=rates)) == ({"CC-24"} if wrapped < 0 else set())
 
 
 @pytest.mark.parametrize(
@@ -110,4 +110,5 @@ def test_caps_like_those_of_published_drivers(described: dict[str, Any]) -> None
     camera = Simulator(camera_from_table({"pins": [{"ranges": [described]}]}))
     found = [result.rule for result in results_of(run(camera, "CC-*", examples=1))]
     # One of Microsoft's samples gives dwBitRate in bytes.
-    assert found == (["CC-36"] if "bit_rate" in described else [])
+    wrapped = described.get("caps", {}).get("MaxBitsPerSecond", 0) < 0
+    assert found == ["CC-24"] * wrapped + ["CC-36"] * ("bit_rate" in described and not wrapped)

@@ -60,6 +60,7 @@ def broken_by_reply(name: str, head: Header, payload: bytes) -> set[str]:
         members.cancellable_bit,
         members.reserved_capability,
         members.flags_are_offered,
+        partial(payloads.required, abilities=facts().abilities),
         partial(payloads.advised, abilities=facts().abilities),
     ):
         try:
@@ -74,8 +75,8 @@ def broken_by_setting(setting: Setting) -> set[str]:
     head = first.replace(Flags=setting.flags, Size=HEADER_SIZE + len(setting.payload))
     found = broken_by_reply(setting.control, head, setting.payload)
     is_off = setting.control == "FACEDETECTION" and not setting.flags
-    # Under OFF a SET's count is ignored, and only a GET's should be 0.
-    return found - {"C-6"} if is_off else found
+    # A SET's count under OFF is ignored, and so are its video rates. Only a GET's are judged.
+    return found - {"C-6"} if is_off or setting.control == "MAXVIDFPS_PHOTORES" else found
 
 
 @pytest.mark.parametrize("name", SETTABLE)
