@@ -53,7 +53,7 @@ class CallFailed(Violation):
 
 
 class Hang(CallFailed):
-    """A request never completed, or brought the device down. Nothing more is sent to this device."""
+    """A request never completed, or brought the device down. Nothing more is sent to it."""
 
 
 class Unsupported(EndOfCase):

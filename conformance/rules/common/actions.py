@@ -138,7 +138,9 @@ def signals_when_cancelled(
     status = camera.controls.send(cancelling).status
     lost_race = camera.controls.signalled(sent, 0)
     if not lost_race and not camera.controls.signalled_with_frames(sent):
-        raise fault(sent.route.control, "H-23", "the event, cancelled or not", "none came")
+        silence = fault(sent.route.control, "H-23", "the event, cancelled or not", "none came")
+        silence.explained_by = "H-22", silence.subject
+        raise silence
     camera.controls.signalled(sent, _SETTLING)  # the operation and its cancel may each signal
     return Cancelled(status, lost_race)
 

@@ -108,7 +108,9 @@ def _ranged(reading: Reading, _: Abilities) -> Claims:
         case "ISO_ADVANCED":
             usable = body.Step >= 1 and (body.Min, body.Max) != (0, 0)
             yield Claim(usable, "a range that is not 0..0, with a Step of at least 1", limits)
-            yield Claim(value > 0, "the ISO speed in use, in any mode", value, advised=True)
+            yield Claim(
+                in_use or value > 0, "the ISO speed in use, in any mode", value, advised=True
+            )
         case "FACEDETECTION":
             yield Claim(body.Min >= 1 and body.Step == 1, "Min at least 1 and Step 1", limits)
             yield Claim(in_use or not value, "0 faces while OFF", value, advised=True)
