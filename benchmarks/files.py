@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.measuring import best_seconds, ratio
-from conformance.rules.profiles.declared import lint
+from conformance.rules.packages.linting import lint
 
 _PROFILES = 25
 _USUAL_ENTRIES = 20  # a pin; that makes about 100 KB in UTF-16, like the largest vendor files

@@ -35,7 +35,9 @@ _files = argument(
     "files", metavar="FILE...", nargs=-1, required=True, type=_PATH, callback=_expanded
 )
 _out = option("--out", metavar="DIR", type=_PATH, help="Write the reports here.")
-_inf = option("--inf", metavar="FILE", multiple=True, help="Take the profiles from this package.")
+_inf = option(
+    "--inf", metavar="FILE", multiple=True, help="A file or folder of the camera's package."
+)
 _rule = option("--rule", metavar="GLOB", multiple=True, help="Only rules with such an id or name.")
 _waivers = option("--waivers", metavar="FILE", help="Findings that the team accepts.")
 _baseline = option("--baseline", metavar="REPORT", help="Fail only on findings that it lacks.")
@@ -110,7 +112,7 @@ def lint(
     baseline: str | None,
     strict: bool | None,
 ) -> None:
-    """Judge the profiles in a package's INF, INX and .reg files."""
+    """Judge a package: its INF, INX and .reg files, or their folder."""
     from ksconform.commands.lint import lint_files
 
     sys.exit(lint_files(files, out, waivers, baseline, strict=bool(strict)))

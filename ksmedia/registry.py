@@ -1,5 +1,6 @@
-"""A camera's device interface key, whether read from Windows or from the files that write it."""
+"""How a camera is registered, whether read from Windows or from the files that install it."""
 
+from enum import StrEnum
 from uuid import UUID
 
 from msgspec import Struct
@@ -17,7 +18,8 @@ _PLUG_IN_VALUES = (
     "CameraPostProcessingPluginCLSID",
 )  # fmt: skip
 _PLATFORM_DMFT = "Platform DMFT"
-_PLATFORM_DMFT_CLSID = "{3D096DDE-8971-4AD5-98F9-C74F56492630}"
+PLATFORM_DMFT_CLSID = "{3D096DDE-8971-4AD5-98F9-C74F56492630}"
+_EXTENSION_CLASS = "{e2f84ce7-8efa-411c-aa69-97454ca4cb57}"
 
 
 class Location(Struct, frozen=True):
@@ -50,6 +52,68 @@ class RegistryKey(Struct, frozen=True, omit_defaults=True):
         return next((k for k in self.subkeys if k.name.casefold() == name.casefold()), None)
 
 
+class SetupClass(Struct, frozen=True):
+    """Class and ClassGuid, as an INF's Version section spells them."""
+
+    name: str
+    guid: str
+    origin: Location
+
+    @property
+    def is_extension(self) -> bool:
+        return self.name.casefold() == "extension" or self.guid.casefold() == _EXTENSION_CLASS
+
+
+class ComRoute(StrEnum):
+    GLOBAL = "global"  # AddReg to HKCR or HKLM
+    DEVICE_KEY = "device key"  # AddReg to the software key
+    DIRECTIVE = "directive"  # AddComServer
+
+
+class ComServer(Struct, frozen=True, omit_defaults=True):
+    clsid: UUID
+    route: ComRoute
+    file: str
+    origin: Location
+    wow: bool = False  # for 32-bit processes on a 64-bit system
+
+
+class Hidden(Struct, frozen=True, omit_defaults=True):
+    """The directive, if any, by which something that was not read adds to each part."""
+
+    interfaces: str = ""
+    hardware: str = ""
+    software: str = ""  # with files and COM classes
+
+
+class Install(Struct, frozen=True, omit_defaults=True):
+    """What one install section of an INF does, apart from writing interface keys."""
+
+    section: str
+    origin: Location
+    setup_class: SetupClass | None = None  # None without a Version section
+    hardware_ids: tuple[str, ...] = ()  # in lower case
+    first_build: int = 0
+    end_build: int | None = None  # from which Windows chooses another section
+    hardware: tuple[RegistryValue, ...] = ()  # camera values only
+    software: tuple[RegistryValue, ...] = ()
+    servers: tuple[ComServer, ...] = ()
+    files: tuple[str, ...] = ()  # that it copies
+    hidden: Hidden = Hidden()
+
+    @property
+    def is_extension(self) -> bool:
+        return bool(self.setup_class and self.setup_class.is_extension)
+
+
+class DeviceNode(Struct, frozen=True, omit_defaults=True):
+    """What only an installed camera tells."""
+
+    hardware: tuple[RegistryValue, ...] | None = None  # camera values only; None if unreadable
+    container: str = ""
+    pld: str = ""  # the ACPI _PLD buffer as hex text
+
+
 class CameraInterface(Struct, frozen=True, omit_defaults=True):
     """One camera filter as it is registered."""
 
@@ -59,6 +123,15 @@ class CameraInterface(Struct, frozen=True, omit_defaults=True):
     key: RegistryKey
     origin: Location | None = None
     studio_effects: bool = False  # an interface property, so only a live camera tells
+    also_under: tuple[UUID, ...] = ()  # camera categories whose key is another than `key`
+    installs: tuple[Install, ...] = ()  # of its base INF, one for each model, and its extensions
+    companions: tuple[Install, ...] = ()  # of other devices in the package, with its COM classes
+    node: DeviceNode | None = None
+
+    @property
+    def is_inherited(self) -> bool:
+        """Whether its INF has no AddInterface for it."""
+        return bool(self.installs and not (self.categories or self.also_under or self.key.origin))
 
 
 def plug_ins(camera: CameraInterface) -> tuple[str, ...]:
@@ -67,7 +140,7 @@ def plug_ins(camera: CameraInterface) -> tuple[str, ...]:
     # Windows ignores the single CLSID where there is a chain.
     chain = _texts(key, "CameraDeviceMftClsidChain") or _texts(key, "CameraDeviceMftClsid")
     names = [
-        _PLATFORM_DMFT if clsid.upper() == _PLATFORM_DMFT_CLSID else f"Device MFT {clsid}"
+        _PLATFORM_DMFT if clsid.upper() == PLATFORM_DMFT_CLSID else f"Device MFT {clsid}"
         for clsid in chain
     ]
     enabled = key.value("EnablePlatformDmft")
@@ -80,10 +153,12 @@ def plug_ins(camera: CameraInterface) -> tuple[str, ...]:
 
 
 def with_plug_ins_of(installed: CameraInterface, declared: CameraInterface) -> CameraInterface:
-    """A plug-in that runs stays in the way, whatever a package says."""
+    """A plug-in that runs stays in the way, whatever a package says. So does the device node."""
+    if declared.is_inherited:
+        return replace(installed, installs=declared.installs, companions=declared.companions)
     values = (installed.key.value(name) for name in _PLUG_IN_VALUES if not declared.key.value(name))
     key = replace(declared.key, values=(*declared.key.values, *filter(None, values)))
-    return replace(declared, key=key, studio_effects=installed.studio_effects)
+    return replace(declared, key=key, studio_effects=installed.studio_effects, node=installed.node)
 
 
 def _texts(key: RegistryKey, name: str) -> list[str]:

@@ -11,10 +11,11 @@ from reports.allure_results import write_allure
 from reports.html import write_html
 from reports.junit import write_junit
 from reports.record import Report, Result, write_report
+from reports.sarif import write_sarif
 
 PREVIOUS = "previous"
 _OURS = re.compile(
-    r"report\.(json|html)|junit\.xml|allure-results|failures|session(-\d+)?\.jsonl(\.part\d+)?"
+    r"report\.(json|html|sarif)|junit\.xml|allure-results|failures|session(-\d+)?\.jsonl(\.part\d+)?"
     r"|run\.json|manifest\.json|certificate\.json|\.reserve"
 )
 
@@ -73,6 +74,7 @@ def write_outputs(report: Report, folder: Path, failures: Mapping[str, str] = {}
         lambda: write_report(report, folder / "report.json"),
         write_failures,
         lambda: write_junit(report, folder / "junit.xml"),
+        lambda: write_sarif(report, folder / "report.sarif") if report.command == "lint" else None,
         lambda: write_html(report, folder / "report.html"),
         lambda: write_allure(report, folder / "allure-results"),
     )

@@ -6,9 +6,13 @@ from itertools import dropwhile
 
 from msgspec import Struct
 
-from adapters.simulator import DEFECTS, Defect, Simulator, load_camera, with_defects
+from adapters.simulator import DEFECTS, Simulator, camera_from_table, load_camera, with_defects
+from adapters.simulator.spec import CameraSpec
 from conformance.engine.options import Options
-from conformance.rules.profiles.declared import STATIC_RULES, Declarations
+from conformance.rules.packages.installation import PACKAGE_RULES
+from conformance.rules.packages.linting import judged
+from conformance.rules.packages.planted import PLANTED_CAMERAS, PLANTED_PACKAGES
+from conformance.rules.profiles.declared import STATIC_RULES
 from conformance.rules.profiles.declared.planted import PLANTED
 from conformance.rules.suite import judge
 from conformance.running.opening import open_run
@@ -16,6 +20,15 @@ from ksmedia.errors import InputError
 from reports.record import FINDINGS, Result
 
 _SET_UP = re.compile(r"open filter|create pin|SET pin \d+ to|GET CONNECTION_ALLOCATORFRAMING")
+
+_DECLARATIONS = PLANTED | PLANTED_PACKAGES
+
+# The rule of each faulty input that is not a defect of the simulator's driver.
+PLANTED_INPUTS = {
+    name: planted[0]
+    for table in (_DECLARATIONS, PLANTED_CAMERAS)
+    for name, planted in table.items()
+}
 
 
 class Row(Struct, frozen=True):
@@ -43,35 +56,33 @@ def matrix(
 
     Only a defect's own rule runs, unless `all_rules` asks what else it sets off.
     """
-    known = [*DEFECTS, *PLANTED]
+    known = [*DEFECTS, *PLANTED_INPUTS]
     for name in names:
         if name not in known:
             raise InputError(f"no planted defect is named {name!r}")
     for name in names or known:
         if name in DEFECTS:
             defect = DEFECTS[name]
-            runs = {seed: _findings_in(defect, seed, all_rules) for seed in seeds}
+            camera = with_defects(load_camera(defect.camera), [name])
+            own = [] if all_rules else list(filter(None, (defect.rule, defect.met_in)))
+            runs = {seed: _findings_in(camera, seed, own) for seed in seeds}
             yield _row(name, defect.description, defect.rule, runs)
+            continue
+        rule = PLANTED_INPUTS[name]
+        if name in PLANTED_CAMERAS:
+            camera = camera_from_table(PLANTED_CAMERAS[name][1])
+            runs = {seed: _findings_in(camera, seed, [] if all_rules else [rule]) for seed in seeds}
         else:
-            rule, sources = PLANTED[name]
-            declared = Declarations(sources)
-            results = [
-                r
-                for each in (STATIC_RULES if all_rules else [rule])
-                for r in declared.results(each)
-            ]
-            found = [result for result in results if result.outcome in FINDINGS]
-            description = f"Declared profiles: {name.replace('-', ' ')}"
-            yield _row(name, description, rule, dict.fromkeys(seeds, found))
+            rules = STATIC_RULES + PACKAGE_RULES if all_rules else (rule,)
+            results = judged(_DECLARATIONS[name][1], rules)
+            runs = {seed: [r for r in results if r.outcome in FINDINGS] for seed in seeds}
+        topic = "Declared profiles" if name in PLANTED else "Installation"
+        yield _row(name, f"{topic}: {name.replace('-', ' ')}", rule, runs)
 
 
-def _findings_in(defect: Defect, seed: int, all_rules: bool) -> list[Result]:
-    camera = Simulator(with_defects(load_camera(defect.camera), [defect.name]))
-    with open_run(camera, Options(seed=seed)) as run:
-        results = judge(
-            run, () if all_rules else filter(None, (defect.rule, defect.met_in))
-        ).results
-    return [result for result in results if result.outcome in FINDINGS]
+def _findings_in(camera: CameraSpec, seed: int, rules: list[str]) -> list[Result]:
+    with open_run(Simulator(camera), Options(seed=seed)) as run:
+        return [result for result in judge(run, rules).results if result.outcome in FINDINGS]
 
 
 def _row(name: str, description: str, rule: str, runs: dict[int, list[Result]]) -> Row:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from conformance.rules.profiles.declared import lint
+from conformance.rules.packages.linting import NOT_FOLLOWED, lint
 from ksconform.finishing import Allowances, make_room, report_of, store
 from reports.terminal import new_console, say, show_report
 
@@ -18,6 +18,8 @@ def lint_files(
     console, allowances = new_console(), Allowances(waivers, baseline)
     report = report_of("lint", lint(files))
     report.strict = strict
+    hidden = (device.facts.get(NOT_FOLLOWED) for device in report.devices)
+    report.notices += [f"Not followed: {each}" for each in dict.fromkeys(hidden) if each]
     allowances.apply(report)
     if out:
         make_room(console, out, files)

@@ -3,31 +3,37 @@
 import logging
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 from uuid import UUID
 
 from ksmedia.errors import InputError
-from ksmedia.packages.inf_addreg import additions, declares_profiles, deletions
-from ksmedia.packages.inf_syntax import Inf, Line, Section
+from ksmedia.packages.inf_addreg import additions, configures_camera, declares_profiles, deletions
+from ksmedia.packages.inf_installs import InstallReader, install_name
+from ksmedia.packages.inf_syntax import UNDEFINED, Inf, Line, Section
 from ksmedia.packages.inf_writes import Layer, Role, Write, WriteBudget, stated_reference
 from ksmedia.profiles.v1 import parse_guid
-from ksmedia.registry import Location
+from ksmedia.registry import Install, Location
 
-_EXTENSION_CLASS = "{e2f84ce7-8efa-411c-aa69-97454ca4cb57}"
 _ARCHITECTURE = re.compile(r"\.nt(x86|amd64|ia64|arm|arm64)\.interfaces$")
 
 # A directive, "addreg" or "delreg", and the section that it names.
 _Step = tuple[str, str]
 
 
-def read_inf(text: str, file: str, budget: WriteBudget) -> list[Layer]:
+class InfContent(NamedTuple):
+    layers: list[Layer]
+    installs: list[Install]  # all, also those that lead to no layer
+
+
+def read_inf(text: str, file: str, budget: WriteBudget) -> InfContent:
     reader = _Reader(Inf(text, file), budget)
     layers = reader.interfaces() or reader.fragments()
-    for section in reader.unread_profiles():
+    for section, held in reader.unread():
         logging.getLogger("ksconform").warning(
-            f"{section.origin}: [{section.name}] holds profiles, but no AddInterface leads to it "
+            f"{section.origin}: [{section.name}] holds {held}, but no AddInterface leads to it "
             "through AddReg, so they are not judged"
         )
-    return layers
+    return InfContent(layers, list(reader.installs.values()))
 
 
 class _Reader:
@@ -36,7 +42,11 @@ class _Reader:
         self._budget = budget
         self._steps: dict[str, tuple[_Step, ...]] = {}
         self._writes: dict[_Step, list[Write]] = {}
-        self._role = Role.EXTENSION if self._is_extension() else Role.BASE
+        reader = InstallReader(inf, budget)
+        self.installs = reader.installs()
+        self._of_other_keys = reader.sections_read
+        is_extension = reader.setup_class and reader.setup_class.is_extension
+        self._role = Role.EXTENSION if is_extension else Role.BASE
 
     def interfaces(self) -> list[Layer]:
         """Install sections that lead a reference string to the same AddReg sections share one."""
@@ -46,22 +56,33 @@ class _Reader:
             architectures = frozenset(decoration.groups() if decoration else ())
             for reference, origin, steps in self._filters(section, "".join(architectures)):
                 identity = (reference.casefold(), frozenset(steps.items()))
+                installs = (self.installs[install_name(name)],)
                 if same := layers.get(identity):
+                    self._budget.spend(len(same.installs), origin)
                     both = architectures and same.architectures
-                    layers[identity] = same._replace(architectures=both and both | architectures)
+                    layers[identity] = same._replace(
+                        architectures=both and both | architectures,
+                        installs=same.installs + installs,
+                    )
                     continue
                 writes: dict[UUID | None, list[Write]] = {
                     category: self._run(its_steps, origin) for category, its_steps in steps.items()
                 }
                 layers[identity] = Layer(
-                    self._role, section.name, reference, writes, origin, architectures
+                    self._role,
+                    section.name,
+                    reference,
+                    writes,
+                    origin,
+                    architectures,
+                    installs=installs,
                 )
         return list(layers.values())
 
     def fragments(self) -> list[Layer]:
-        """With no AddInterface, AddReg sections that hold profiles stand for the cameras."""
+        """With no AddInterface, AddReg sections that configure a camera stand for one."""
         sections = self._inf.sections
-        holders = [name for name in sections if declares_profiles(self._inf, sections[name])]
+        holders = [name for name in sections if self._held_by(name)]
         if not holders:
             return []
         wanted = {("addreg", name) for name in holders}
@@ -80,18 +101,22 @@ class _Reader:
             layers.append(Layer(role, section.name, reference, {None: writes}, section.origin))
         return layers
 
-    def unread_profiles(self) -> list[Section]:
+    def unread(self) -> list[tuple[Section, str]]:
+        """The sections that matter and were not reached, each with what it holds."""
         read = {name for _, name in self._writes}
-        unread = [section for name, section in self._inf.sections.items() if name not in read]
-        return [section for section in unread if declares_profiles(self._inf, section)]
+        return [
+            (section, held)
+            for name, section in self._inf.sections.items()
+            if name not in read and (held := self._held_by(name))
+        ]
 
-    def _is_extension(self) -> bool:
-        version = self._inf.sections.get("version")
-        return any(
-            (line.directive, self._inf.expand(line, 0, strict=False).casefold())
-            in (("class", "extension"), ("classguid", _EXTENSION_CLASS))
-            for line in (version.lines if version else ())
-        )
+    def _held_by(self, name: str) -> str:
+        """What the section may hold for an interface key."""
+        section = self._inf.sections[name]
+        if declares_profiles(self._inf, section):
+            return "profiles"
+        is_spare = name not in self._of_other_keys
+        return "camera values" if is_spare and configures_camera(self._inf, section) else ""
 
     def _filters(
         self, section: Section, architecture: str
@@ -99,10 +124,12 @@ class _Reader:
         """Each reference string of an install section, with the steps for each category."""
         filters: dict[str, tuple[str, Location, dict[UUID, list[_Step]]]] = {}
         for line in section.directives("addinterface"):
+            if self._inf.is_excerpt and UNDEFINED.search(self._inf.fields(line)[0]):
+                continue  # the camera categories are known by name, so this is another
             category = parse_guid(self._inf.expand(line, 0))
             if category is None:
                 raise InputError(f"{line.origin}: the interface class is not a {{GUID}}")
-            reference = self._inf.expand(line, 1)
+            reference = self._inf.expand(line, 1, strict=not self._inf.is_excerpt)
             found = filters.setdefault(reference.casefold(), (reference, line.origin, {}))
             steps = found[2].setdefault(category, [])
             if name := self._inf.expand(line, 2):

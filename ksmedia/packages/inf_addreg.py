@@ -3,8 +3,16 @@
 import re
 
 from ksmedia.errors import InputError
-from ksmedia.packages.inf_syntax import Inf, Line, Section
-from ksmedia.packages.inf_writes import Action, Write, concerns_profiles, from_bytes, key_path
+from ksmedia.packages.camera_values import is_camera_value
+from ksmedia.packages.inf_syntax import UNDEFINED, Inf, Line, Section
+from ksmedia.packages.inf_writes import (
+    Action,
+    Write,
+    concerns_camera,
+    concerns_profiles,
+    from_bytes,
+    key_path,
+)
 from ksmedia.profiles.v1 import parse_integer
 from ksmedia.registry import (
     REG_BINARY,
@@ -38,19 +46,30 @@ _BYTE = re.compile(r"(0x)?[0-9a-f]{1,2}", re.IGNORECASE | re.ASCII)
 
 
 def declares_profiles(inf: Inf, section: Section) -> bool:
-    return any(_concerns_profiles(inf, line) for line in _relative_lines(inf, section))
+    return any(concerns_profiles(*_target(inf, line)) for line in _relative_lines(inf, section))
+
+
+def configures_camera(inf: Inf, section: Section) -> bool:
+    return any(concerns_camera(*_target(inf, line)) for line in _relative_lines(inf, section))
+
+
+def camera_settings(inf: Inf, section: Section) -> list[Write]:
+    """Only the camera values, for a key that holds much else."""
+    _refuse_unknown_roots(inf, section)
+    lines = [line for line in _relative_lines(inf, section) if _is_setting(*_target(inf, line))]
+    return [_setting(inf, line) for line in lines]
 
 
 def additions(inf: Inf, section: Section) -> list[Write]:
-    """A line that cannot be read is an error if it may bear on profiles, and else is left out."""
+    """A line that cannot be read is an error if it may bear on a rule, and else is left out."""
     _refuse_unknown_roots(inf, section)
     writes = []
     for line in _relative_lines(inf, section):
-        path = key_path(inf.expand(line, _SUBKEY, strict=False), line.origin)
-        name = inf.expand(line, _NAME, strict=False)
+        path, name = _target(inf, line)
         unresolved = "%" in (path[0] if path else name)
         strict = line.open_quote or unresolved or concerns_profiles(path, name)
-        if write := _addition(inf, line, strict):
+        write = _setting(inf, line) if _is_setting(path, name) else _addition(inf, line, strict)
+        if write:
             writes.append(write._replace(section=section.name))
     return writes
 
@@ -80,13 +99,27 @@ def _relative_lines(inf: Inf, section: Section) -> list[Line]:
 def _refuse_unknown_roots(inf: Inf, section: Section) -> None:
     for line in section.lines:
         root = inf.expand(line, 0, strict=False)
-        if root.upper() not in _ROOTS and _concerns_profiles(inf, line):
-            raise InputError(f"{line.origin}: '{root}' is no registry root; profiles go under HKR")
+        if root.upper() not in _ROOTS and concerns_camera(*_target(inf, line)):
+            raise InputError(f"{line.origin}: '{root}' is no registry root; this goes under HKR")
 
 
-def _concerns_profiles(inf: Inf, line: Line) -> bool:
+def _target(inf: Inf, line: Line) -> tuple[tuple[str, ...], str]:
     path = key_path(inf.expand(line, _SUBKEY, strict=False), line.origin)
-    return concerns_profiles(path, inf.expand(line, _NAME, strict=False))
+    return path, inf.expand(line, _NAME, strict=False)
+
+
+def _is_setting(path: tuple[str, ...], name: str) -> bool:
+    return not path and is_camera_value(name)
+
+
+def _setting(inf: Inf, line: Line) -> Write:
+    """An excerpt may leave its %strings% undefined. Such a value is kept as that text."""
+    fields = inf.fields(line)
+    if inf.is_excerpt and UNDEFINED.search(text := ",".join(fields[_FLAGS:])):
+        return Write(Action.SET, (), RegistryValue(fields[_NAME], REG_SZ, text, line.origin))
+    write = _addition(inf, line, strict=True)
+    assert write
+    return write
 
 
 def _addition(inf: Inf, line: Line, strict: bool) -> Write | None:

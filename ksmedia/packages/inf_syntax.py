@@ -4,15 +4,31 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ksmedia import guids
 from ksmedia.errors import InputError
 from ksmedia.registry import Location
 
 MAX_FIELD_CHARS = 4095  # Windows' own limit, before and after substitution
 MAX_EXPANDED_CHARS = 32 * 2**20  # all substitutions of one file together
 
+BARE_LINES = "(fragment)"  # the section of the registry lines that stand before any other
+
+UNDEFINED = re.compile(r"%(?![0-9]+%)[^%\\]+%")  # a token that is left, and is no directory id
+
 _PIECE = re.compile(r'"[^"]*"?|%[^%\s",]*%|[,=;%]|[^",=;%]+')
 _TOKEN = re.compile(r"%([^%]*)%")
 _LOCALISED = re.compile(r"strings\.[0-9a-f]{1,4}")
+_REGISTRY_LINE = re.compile(r'"?[a-z]{3,4}"?\s*,', re.IGNORECASE)
+# What the tokens that nearly every INF defines stand for, in an excerpt that leaves them out.
+_CUSTOMARY = {
+    "reg_sz": "0", "reg_binary": "1", "reg_multi_sz": "0x10000", "reg_dword": "0x10001",
+    "reg_expand_sz": "0x20000",
+    **{
+        name.casefold(): f"{{{guid}}}"
+        for name, guid in guids.BY_NAME.items()
+        if name.startswith("KSCATEGORY_")
+    },
+}  # fmt: skip
 
 
 class Line(NamedTuple):
@@ -43,6 +59,11 @@ class Inf:
         neutral = [s for name, s in self.sections.items() if name == "strings"]
         self._strings = _definitions(localised) | _definitions(neutral)
         self._expanded = 0
+        self.is_excerpt = "version" not in self.sections
+
+    def fields(self, line: Line) -> list[str]:
+        """With doubtful %strings% left as they are."""
+        return [self.expand(line, at, strict=False) for at in range(len(line.fields))]
 
     def expand(self, line: Line, position: int, *, strict: bool = True) -> str:
         """A field with its %strings% replaced. Unless strict, a doubtful one is no error."""
@@ -76,6 +97,8 @@ class Inf:
             return "%"
         definitions = self._strings.get(name.casefold())
         if not definitions:
+            if self.is_excerpt and name.casefold() in _CUSTOMARY:
+                return _CUSTOMARY[name.casefold()]
             if strict and not name.isdigit():  # a number is a directory id
                 raise InputError(f"{origin}: %{name}% is not defined in [Strings]")
             return f"%{name}%"
@@ -123,7 +146,10 @@ def _sections(text: str, file: str) -> dict[str, Section]:
             folded = name.strip().casefold()
             current = sections.setdefault(folded, Section(name.strip(), origin, []))
             holds_strings = folded == "strings" or bool(_LOCALISED.fullmatch(folded))
-        elif current is not None:
+            continue
+        if current is None and _REGISTRY_LINE.match(row):
+            current = sections[BARE_LINES] = Section(BARE_LINES, origin, [])
+        if current is not None:
             current.lines.append(_line(_pieces(row, rows), origin, split=not holds_strings))
     return sections
 

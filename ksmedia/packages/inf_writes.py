@@ -9,9 +9,10 @@ from uuid import UUID
 from msgspec.structs import replace
 
 from ksmedia.errors import InputError
+from ksmedia.packages.camera_values import is_camera_value
 from ksmedia.profiles.v1 import PROFILE_LIST, resembles_profile_id
 from ksmedia.profiles.v2 import PROFILES_KEY, VERSION
-from ksmedia.registry import REG_DWORD, REG_QWORD, Location, RegistryKey, RegistryValue
+from ksmedia.registry import REG_DWORD, REG_QWORD, Install, Location, RegistryKey, RegistryValue
 
 MAX_KEY_DEPTH = 32
 MAX_LIST_STRINGS = 256
@@ -53,6 +54,7 @@ class Layer(NamedTuple):
     origin: Location
     architectures: frozenset[str] = frozenset()  # empty for all
     device: str = ""  # the device instance, in an export
+    installs: tuple[Install, ...] = ()
 
 
 class WriteBudget:
@@ -80,6 +82,10 @@ def concerns_profiles(path: tuple[str, ...], value_name: str) -> bool:
         return value_name.casefold() in (PROFILE_LIST.casefold(), VERSION.casefold())
     under_profiles = len(path) > 1 and path[0].casefold() == PROFILES_KEY.casefold()
     return resembles_profile_id(path[under_profiles])
+
+
+def concerns_camera(path: tuple[str, ...], value_name: str) -> bool:
+    return concerns_profiles(path, value_name) or (not path and is_camera_value(value_name))
 
 
 def holds_profiles(writes: Iterable[Write]) -> bool:

@@ -1,7 +1,7 @@
 """A driver package: INF, INX and .reg files merged into the cameras that they register."""
 
 from collections import Counter
-from collections.abc import Sequence, Set
+from collections.abc import Iterable, Sequence, Set
 from pathlib import Path
 from uuid import UUID
 
@@ -9,10 +9,20 @@ from msgspec.structs import replace
 
 from ksmedia import guids
 from ksmedia.errors import InputError
-from ksmedia.packages.inf import read_inf
-from ksmedia.packages.inf_writes import Layer, Role, Write, WriteBudget, build_key, holds_profiles
+from ksmedia.packages.devices import cameras_among, same_device
+from ksmedia.packages.folders import package_files
+from ksmedia.packages.inf import InfContent, read_inf
+from ksmedia.packages.inf_writes import (
+    Layer,
+    Role,
+    Write,
+    WriteBudget,
+    build_key,
+    concerns_camera,
+    holds_profiles,
+)
 from ksmedia.packages.reg_file import is_reg_file, read_reg_file
-from ksmedia.registry import CameraInterface
+from ksmedia.registry import CameraInterface, Install, Location, RegistryKey
 from ksmedia.text_files import read_text
 
 MAX_CAMERAS = 256
@@ -27,9 +37,35 @@ _Stack = tuple[Layer, ...]  # all that is written to one camera, in the order of
 
 
 def read_package(paths: Sequence[Path]) -> tuple[CameraInterface, ...]:
-    """The cameras of these files. Base INFs take effect first, then extensions, then the rest."""
+    """The cameras of these files and folders."""
+    if cameras := cameras_in((str(file), read_text(file)) for file in package_files(paths)):
+        return cameras
+    raise InputError(
+        f"no camera found in {', '.join(map(str, paths)) or 'no files'}: expected AddInterface "
+        "with a camera category, an exported camera interface key, or a camera's registry values"
+    )
+
+
+def cameras_in(texts: Iterable[tuple[str, str]]) -> tuple[CameraInterface, ...]:
+    """From file names and contents. Base INFs take effect first, then extensions, then the rest."""
     budget = WriteBudget()
-    files = [layers for path in dict.fromkeys(paths) if (layers := _read_file(path, budget))]
+    contents = [_read_file(name, text, budget) for name, text in texts]
+    stacks = _stacks([content.layers for content in contents if content.layers])
+    taken = {id(each) for stack in stacks for layer in stack for each in layer.installs}
+    spare = [each for content in contents for each in content.installs if id(each) not in taken]
+    cameras = [_camera(stack, spare, budget) for stack in stacks]
+    taken = {id(each) for camera in cameras for each in camera.installs}
+    spare = [each for each in spare if id(each) not in taken]
+    if spare:
+        budget.spend(len(spare) * sum(each.is_extension for each in spare), spare[0].origin)
+    inherited = [_inherited(installs) for installs in cameras_among(spare)]
+    labels = [stack[-1].label for stack in stacks] + [camera.name for camera in inherited]
+    cameras += inherited
+    _check_count(len(cameras), cameras[-1].origin if cameras else None)
+    return _named_apart([_with_companions(camera, spare) for camera in cameras], labels)
+
+
+def _stacks(files: list[list[Layer]]) -> list[_Stack]:
     stacks: dict[object, list[_Stack]] = {}
     for layers in sorted(files, key=lambda layers: layers[0].role.value):
         by_filter: dict[object, list[Layer]] = {}
@@ -38,13 +74,8 @@ def read_package(paths: Sequence[Path]) -> tuple[CameraInterface, ...]:
         for identity, variants in by_filter.items():
             stacks[identity] = _stacked(stacks.get(identity, []), variants)
     found = [stack for variants in stacks.values() for stack in variants]
-    if not found:
-        raise InputError(
-            f"no camera found in {', '.join(map(str, paths)) or 'no files'}: expected AddInterface "
-            "with a camera category, an exported camera interface key, or profile values"
-        )
-    _check_count(len(found), found[-1][-1])
-    return _named_apart([_camera(stack, budget) for stack in found], found)
+    _check_count(len(found), found[-1][-1].origin if found else None)
+    return found
 
 
 def lacks_base(interface: CameraInterface) -> bool:
@@ -52,14 +83,19 @@ def lacks_base(interface: CameraInterface) -> bool:
     return interface.key.name == EXTENSION_ONLY
 
 
-def _read_file(path: Path, budget: WriteBudget) -> list[Layer]:
-    text = read_text(path)
-    read = read_reg_file if is_reg_file(text) or path.suffix.lower() == ".reg" else read_inf
-    return [
-        layer
-        for layer in read(text, str(path), budget)
-        if any(c in _VIDEO_CATEGORIES or holds_profiles(w) for c, w in layer.writes.items())
-    ]
+def _read_file(name: str, text: str, budget: WriteBudget) -> InfContent:
+    if is_reg_file(text) or name.casefold().endswith(".reg"):
+        layers, installs = read_reg_file(text, name, budget), list[Install]()
+    else:
+        layers, installs = read_inf(text, name, budget)
+    return InfContent(list(filter(_is_camera, layers)), installs)
+
+
+def _is_camera(layer: Layer) -> bool:
+    return any(
+        category in _VIDEO_CATEGORIES or any(concerns_camera(w.path, w.value.name) for w in writes)
+        for category, writes in layer.writes.items()
+    )
 
 
 def _identity(layer: Layer) -> object:
@@ -67,14 +103,14 @@ def _identity(layer: Layer) -> object:
     return (layer.label.casefold(),) if layer.reference is None else layer.reference.casefold()
 
 
-def _check_count(cameras: int, last: Layer) -> None:
+def _check_count(cameras: int, last: Location | None) -> None:
     if cameras > MAX_CAMERAS:
-        raise InputError(f"{last.origin}: more than the limit of {MAX_CAMERAS} cameras")
+        raise InputError(f"{last}: more than the limit of {MAX_CAMERAS} cameras")
 
 
 def _stacked(stacks: list[_Stack], variants: list[Layer]) -> list[_Stack]:
     """Lay one file's variants of a filter (by model or architecture) over those read so far."""
-    _check_count(max(len(stacks), len(variants)), variants[-1])
+    _check_count(max(len(stacks), len(variants)), variants[-1].origin)
     fits = [[layer for layer in variants if _extends(layer, stack)] for stack in stacks]
     uses = Counter(id(layer) for layers in fits for layer in layers)
     for layers in fits:
@@ -105,8 +141,13 @@ def _extends(layer: Layer, stack: _Stack) -> bool:
     )
 
 
-def _camera(stack: _Stack, budget: WriteBudget) -> CameraInterface:
+def _camera(stack: _Stack, spare: list[Install], budget: WriteBudget) -> CameraInterface:
     first = stack[0]
+    own = [install for layer in stack for install in layer.installs]
+    budget.spend(len(own) * len(spare), first.origin)
+    has_base = any(not install.is_extension for install in own)
+    # Beside a base that lists the camera, another base section is for another model.
+    joined = [s for s in spare if (s.is_extension or not has_base) and same_device(s, own)]
     categories = list(dict.fromkeys(c for layer in stack for c in layer.writes if c))
     # Each category has a key of its own. The camera's is the first of these to hold profiles.
     preferred = dict.fromkeys([c for c in _VIDEO_CATEGORIES if c in categories] + categories)
@@ -119,11 +160,15 @@ def _camera(stack: _Stack, budget: WriteBudget) -> CameraInterface:
         ]
         budget.spend(len(keys[category]), first.origin)
     chosen = next((c for c in keys if holds_profiles(keys[c])), next(iter(keys)))
+    also_under = [
+        c for c in categories if c in CAMERA_CATEGORIES and chosen not in CAMERA_CATEGORIES
+    ]
     if chosen not in CAMERA_CATEGORIES:
         categories = [c for c in categories if c not in CAMERA_CATEGORIES]
         if first.role is not Role.BASE:
             categories = []  # the camera categories may be in what was not exported or given
     alone = all(layer.role is Role.EXTENSION for layer in stack)
+    alone &= all(install.is_extension for install in joined)
     key = build_key(EXTENSION_ONLY if alone else "", keys[chosen], first.origin)
     friendly = key.value("FriendlyName")
     name = friendly.data if friendly and isinstance(friendly.data, str) else ""
@@ -131,15 +176,34 @@ def _camera(stack: _Stack, budget: WriteBudget) -> CameraInterface:
         name = name.partition(";")[2]
     if not name.strip():
         name = first.label if first.role is Role.LOOSE else first.reference or first.label
-    return CameraInterface(name, first.reference or "", tuple(categories), key, first.origin)
+    return CameraInterface(
+        name,
+        first.reference or "",
+        tuple(categories),
+        key,
+        first.origin,
+        also_under=tuple(also_under),
+        installs=(*own, *joined),
+    )
 
 
-def _named_apart(
-    cameras: list[CameraInterface], stacks: list[_Stack]
-) -> tuple[CameraInterface, ...]:
+def _inherited(installs: list[Install]) -> CameraInterface:
+    first = installs[0]
+    key = RegistryKey(EXTENSION_ONLY if first.is_extension else "")
+    return CameraInterface(first.section, "", (), key, first.origin, installs=tuple(installs))
+
+
+def _with_companions(camera: CameraInterface, spare: list[Install]) -> CameraInterface:
+    """A software component of the package may bring the camera's Device MFT."""
+    own = {install.origin.file for install in camera.installs}
+    others = (each for each in spare if each.servers and each.origin.file not in own)
+    return replace(camera, companions=tuple(others))
+
+
+def _named_apart(cameras: list[CameraInterface], labels: list[str]) -> tuple[CameraInterface, ...]:
     suffixes = [
         [camera.reference for camera in cameras],
-        [stack[-1].label for stack in stacks],
+        labels,
         [str(number) for number in range(1, len(cameras) + 1)],
     ]
     names = [camera.name for camera in cameras]

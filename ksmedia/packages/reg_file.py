@@ -1,4 +1,4 @@
-"""Registry exports (.reg): device interface keys, or any key that holds profile values."""
+"""Registry exports (.reg): interface keys, or any key that holds profiles or camera values."""
 
 import re
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from ksmedia.packages.inf_writes import (
     Role,
     Write,
     WriteBudget,
-    concerns_profiles,
+    concerns_camera,
     from_bytes,
     key_path,
     stated_reference,
@@ -80,7 +80,7 @@ def _bare_keys(writes: list[Write], start: Location) -> Iterator[Layer]:
     names: dict[_Path, str] = {}
     for write in writes:
         for depth in range(1, len(write.path) + 1):
-            if concerns_profiles(write.path[depth:], write.value.name):
+            if concerns_camera(write.path[depth:], write.value.name):
                 roots.setdefault(_folded(write.path[:depth]), [])
                 names.setdefault(_folded(write.path[:depth]), "\\".join(write.path[:depth]))
                 break

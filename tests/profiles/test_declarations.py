@@ -8,7 +8,8 @@ import msgspec
 import pytest
 from msgspec.structs import replace
 
-from conformance.rules.profiles.declared import STATIC_RULES, Declarations, lint
+from conformance.rules.packages.linting import lint
+from conformance.rules.profiles.declared import STATIC_RULES, Declarations
 from conformance.rules.profiles.declared.planted import PLANTED
 from ksmedia import guids
 from ksmedia.profiles.structures import (
@@ -146,7 +147,7 @@ def test_a_finding_names_its_entry_and_line(tmp_path: Path) -> None:
 
 def test_linting_imports_neither_pytest_nor_hypothesis() -> None:
     code = (
-        "import sys, conformance.rules.profiles.declared.planted;"
+        "import sys, conformance.rules.packages.linting;"
         "sys.exit('pytest' in sys.modules or 'hypothesis' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from conformance.rules.profiles.declared import lint
+from conformance.rules.packages.linting import lint
 from ksmedia.errors import InputError
 from ksmedia.profiles.filters import parse_filter
 from strategies.profiles_v2 import valid_filters

@@ -6,8 +6,7 @@ import pytest
 
 from adapters.simulator import DEFECTS, Simulator, load_camera
 from conformance.engine.catalogue import catalogue
-from conformance.rules.profiles.declared.planted import PLANTED
-from conformance.running.defect_matrix import Row, calls_after_set_up, matrix
+from conformance.running.defect_matrix import PLANTED_INPUTS, Row, calls_after_set_up, matrix
 from ksmedia.controls.table import BY_NAME
 from ksmedia.errors import InputError
 from reports.record import Level, Outcome
@@ -26,13 +25,13 @@ def rows() -> dict[str, Row]:
     return {row.defect: row for row in matrix(SEEDS)}
 
 
-@pytest.mark.parametrize("name", [*DEFECTS, *PLANTED])
+@pytest.mark.parametrize("name", [*DEFECTS, *PLANTED_INPUTS])
 def test_its_own_rule_catches_the_defect(rows: dict[str, Row], name: str) -> None:
     assert (rows[name].caught_on, rows[name].others) == (SEEDS, ())
 
 
 def test_every_must_and_should_has_a_defect() -> None:
-    planted = {defect.rule for defect in DEFECTS.values()} | {rule for rule, _ in PLANTED.values()}
+    planted = {defect.rule for defect in DEFECTS.values()} | set(PLANTED_INPUTS.values())
     demanding = {rule.id for rule in catalogue().values() if rule.level is not Level.INFO}
     assert planted == demanding - TESTED_THROUGH_THE_COMMAND
 

@@ -4,6 +4,5 @@ Importing this package imports neither pytest nor Hypothesis.
 """
 
 from conformance.rules.profiles.declared.declarations import STATIC_RULES, Declarations
-from conformance.rules.profiles.declared.linting import lint
 
-__all__ = ["STATIC_RULES", "Declarations", "lint"]
+__all__ = ["STATIC_RULES", "Declarations"]

@@ -3,10 +3,12 @@
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from conformance.engine.catalogue import catalogue
 from ksmedia import registry
 from ksmedia.registry import Location, RegistryKey, RegistryValue
-from reports.record import Outcome, Result
+from reports.record import Level, Outcome, Result
 
 _MAX_SHOWN = 300
 _KIND_NAMES = {kind: name for name, kind in vars(registry).items() if name.startswith("REG_")}
@@ -43,8 +45,11 @@ class CheckLog:
             self.broken(rule, place, expected, observed)
         return holds
 
-    def broken(self, rule_id: str, place: Place, expected: str, observed: str) -> None:
-        rule = catalogue()[rule_id]
+    def broken(
+        self, rule_id: str, place: Place, expected: str, observed: str, level: Level | None = None
+    ) -> None:
+        """`level` is for a case that the rule's wording weighs otherwise than the rest."""
+        rule = replace(catalogue()[rule_id], level=level) if level else catalogue()[rule_id]
         self._findings[rule_id].append(
             rule.result(
                 rule.when_broken(),

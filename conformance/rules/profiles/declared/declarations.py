@@ -29,7 +29,7 @@ STATIC_RULES: tuple[str, ...] = tuple(
         "PF": range(1, 8),
         "CO": range(1, 6),
         "V1": (*range(1, 8), *range(9, 15)),
-        "V2": (*range(1, 9), *range(11, 19), *range(20, 24)),
+        "V2": (*range(1, 9), *range(11, 19), *range(20, 25)),
     }.items()
     for number in numbers
 )
@@ -109,12 +109,19 @@ class Declarations:
         if self._log.lacks_base and not (self._is_v2 and not rule_id.startswith("V2")):
             return "the extension INF declares no such thing, and its base INF was not given"
         if in_registry:
-            return ""
+            return self._inherited()
         if not self.flags_known:
             return "WinRT's lists give only sizes and rounded rates"
         if self._is_v2 or sources.published is not None or sources.listed == () or self.profiles:
             return ""
         return f"no V1 profile is declared in the registry, and {_KERNEL_CLOSED}"
+
+    def _inherited(self) -> str:
+        camera = self._sources.interface
+        if not camera or camera.origin is None or self._is_v2 or self._has_v1_key:
+            return ""
+        needs = next(filter(None, (each.hidden.interfaces for each in camera.installs)), "")
+        return needs and f"this INF declares no profile, but has {needs}, which is not followed"
 
     def _absence(self, rule_id: str) -> str:
         if rule_id.startswith("V2"):

@@ -47,7 +47,8 @@ def _camera(
     key: RegistryKey, reference: UUID = _FRONT, category: UUID = guids.KSCATEGORY_VIDEO_CAMERA
 ) -> CameraInterface:
     name = "Front camera" if reference == _FRONT else "Rear camera"
-    return CameraInterface(name, guids.guid_name(reference), (category,), key)
+    named = replace(key, values=(*key.values, RegistryValue("FriendlyName", REG_SZ, name)))
+    return CameraInterface(name, guids.guid_name(reference), (category,), named)
 
 
 def _published(**members: object) -> ProfileSources:
@@ -163,4 +164,5 @@ PLANTED: dict[str, tuple[str, ProfileSources]] = {
     "filter-number-repeated": ("V2-21", _v2(_REPEATED_FILTER)),
     "profile-key-without-index": ("V2-22", _v2(_v2_profile(), _v2_profile(_NAME[:-2]))),
     "constraint-name-misspelt": ("V2-23", _v2(_v2_profile(Constraints="LRS"))),
+    "profile-without-filters": ("V2-24", _v2(_v2_profile(), _key(_NAME, Constraint="LRS"))),
 }

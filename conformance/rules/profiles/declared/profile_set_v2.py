@@ -87,9 +87,9 @@ def _judge_sensor_group(
     # Variants of one filter, for other models or architectures, are never installed together.
     partners: dict[object, list[tuple[str, _Constraints]]] = {}
     for other in others:
-        if _group_of(other) == group and _filter_of(other) != _filter_of(camera):
+        if _group_of(other) == group and filter_of(other) != filter_of(camera):
             variant = (other.name, constraints_by_profile(other))
-            partners.setdefault(_filter_of(other), []).append(variant)
+            partners.setdefault(filter_of(other), []).append(variant)
     if not partners:
         log.cannot_see("V2-18", "no other camera of this sensor group was read")
     for profile, place, *_ in declared:
@@ -110,7 +110,7 @@ def _group_of(camera: CameraInterface) -> str:
     return (text_of(camera.key.value(SENSOR_GROUP)) or "").strip().casefold()
 
 
-def _filter_of(camera: CameraInterface) -> object:
+def filter_of(camera: CameraInterface) -> object:
     """A colour and an infrared camera can share a reference string such as GLOBAL."""
     kinds = frozenset(camera.categories).intersection(CAMERA_CATEGORIES)
     return camera.reference.casefold() or camera.name, kinds

@@ -118,12 +118,23 @@ def _profile(key: ProfileKey, subkey: RegistryKey, log: CheckLog) -> DeclaredV2:
         unknown = [i for i in list_items(text_of(constraint) or "") if not constraint_tag(i)]
         _judge_items("V2-11", constraint, unknown, place, log)
         accepted &= _judge_tags(tags, len(written), place.of(constraint), log)
+    if DISABLED not in tags:
+        _judge_filtered(len(written), any(values.keys() - {""}), place, log)
     blocks = list_items(text_of(blocked) or "")
     if blocked:
         unknown = [item for item in blocks if not is_blocked_control(item)]
         _judge_items("V2-17", blocked, unknown, place, log)
     profile = ProfileV2(key, tags, tuple(map(str.upper, blocks)), tuple(filters), subkey.origin)
     return DeclaredV2(profile, place, written, rejected=not accepted)
+
+
+def _judge_filtered(filters: int, has_other_values: bool, place: Place, log: CheckLog) -> None:
+    if filters:
+        log.looked("V2-24")
+    elif has_other_values:
+        log.cannot_see("V2-24", "a value with an unknown name may be meant as the filter (V2-23)")
+    else:
+        log.missing("V2-24", place, "an MTF value, or DIS", "no filter admits any media type")
 
 
 def _judge_index(key: ProfileKey, place: Place, log: CheckLog) -> None:
