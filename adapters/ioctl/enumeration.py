@@ -14,8 +14,9 @@ from adapters.ioctl.hardware import Attachment, physical_ids
 from adapters.ioctl.software_cameras import SoftwareCamera, software_kind
 from adapters.seam import DeviceInfo
 from ksmedia import guids
+from ksmedia.packages.camera_values import is_camera_value
 from ksmedia.profiles.v2 import SENSOR_GROUP
-from ksmedia.registry import CameraInterface, RegistryKey
+from ksmedia.registry import CameraInterface, DeviceNode, RegistryKey
 
 assert sys.platform == "win32"
 
@@ -77,6 +78,11 @@ class _Interface(NamedTuple):
         win32.GetDeviceProperty(self.devices, device, key, kind, text, _ROOM, None, 0)
         return text.value
 
+    def device_key(self, which: int) -> RegistryKey | None:
+        device, scope = ctypes.byref(self.device), win32.DICS_FLAG_GLOBAL
+        handle = win32.OpenDevRegKey(self.devices, device, scope, 0, which, winreg.KEY_READ)
+        return windows_registry.read_and_close(handle, depth=0)
+
 
 @dataclass
 class _Registered:
@@ -87,6 +93,7 @@ class _Registered:
     key: RegistryKey
     attachment: Attachment
     has_driver: bool
+    node: DeviceNode
     paths: dict[UUID, str] = field(default_factory=dict)
 
     def has(self, flag: bytes) -> bool:
@@ -104,7 +111,12 @@ class _Registered:
     def as_camera(self, physical_id: str) -> PresentCamera:
         effects = self.has(win32.DEVPKEY_DeviceInterface_IsWindowsCameraEffectAvailable)
         interface = CameraInterface(
-            self.info.name, self.reference, tuple(self.paths), self.key, studio_effects=effects
+            self.info.name,
+            self.reference,
+            tuple(self.paths),
+            self.key,
+            studio_effects=effects,
+            node=self.node,
         )
         info = replace(self.info, physical_id=physical_id)
         return PresentCamera(info, interface, tuple(self.paths.values()))
@@ -148,15 +160,25 @@ def _read(each: _Interface) -> _Registered:
         each.instance_id(), each.parent(), container, text_in(key, SENSOR_GROUP)
     )
     has_driver = bool(each.string(win32.SPDRP_SERVICE))
-    return _Registered(_describe(each, key), each.reference, key, attachment, has_driver)
+    hardware = each.device_key(win32.DIREG_DEV)
+    values = tuple(v for v in hardware.values if is_camera_value(v.name)) if hardware else None
+    pld = _property(
+        each.path, win32.DEVPKEY_Device_PhysicalDeviceLocation, win32.DEVPROP_TYPE_BINARY
+    )
+    node = DeviceNode(values, container, pld.hex())
+    return _Registered(_describe(each, key), each.reference, key, attachment, has_driver, node)
 
 
 def _is_set(path: str, flag: bytes) -> bool:
-    kind, value, size = win32.DWORD(), ctypes.c_ubyte(), win32.DWORD(1)
+    return any(_property(path, flag, win32.DEVPROP_TYPE_BOOLEAN))
+
+
+def _property(path: str, name: bytes, wanted_type: int) -> bytes:
+    kind, data, size = win32.DWORD(), ctypes.create_string_buffer(_ROOM), win32.DWORD(_ROOM)
     failure = win32.GetDeviceInterfaceProperty(
-        path, flag, ctypes.byref(kind), ctypes.byref(value), ctypes.byref(size), 0
+        path, name, ctypes.byref(kind), data, ctypes.byref(size), 0
     )
-    return not failure and kind.value == win32.DEVPROP_TYPE_BOOLEAN and value.value != 0
+    return data.raw[: size.value] if not failure and kind.value == wanted_type else b""
 
 
 def is_present(camera: PresentCamera) -> bool:
@@ -190,15 +212,7 @@ def _interfaces(category: UUID) -> Iterator[_Interface]:
 
 
 def _describe(each: _Interface, key: RegistryKey) -> DeviceInfo:
-    handle = win32.OpenDevRegKey(
-        each.devices,
-        ctypes.byref(each.device),
-        win32.DICS_FLAG_GLOBAL,
-        0,
-        win32.DIREG_DRV,
-        winreg.KEY_READ,
-    )
-    driver = windows_registry.read_and_close(handle, depth=0)
+    driver = each.device_key(win32.DIREG_DRV)
     names = (
         text_in(key, "FriendlyName"),
         each.string(win32.SPDRP_FRIENDLYNAME),

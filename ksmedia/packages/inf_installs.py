@@ -81,7 +81,7 @@ class InstallReader:
             files=tuple(dict.fromkeys(self._copied(everything))),
             hidden=Hidden(
                 interfaces=self._needs([*interfaces, *per_interface]),
-                hardware=self._needs(hardware),
+                hardware=self._needs(hardware, _INBOX - {"usbvideo.inf"}),
                 software=self._needs([*main, *com], _INBOX) or self._delegated(name, main),
             ),
         )

@@ -9,9 +9,10 @@ from msgspec.structs import replace
 
 from ksmedia import guids
 from ksmedia.errors import InputError
-from ksmedia.packages.devices import cameras_among, same_device
+from ksmedia.packages.devices import cameras_among, installed_with, of_camera_class
 from ksmedia.packages.folders import package_files
 from ksmedia.packages.inf import InfContent, read_inf
+from ksmedia.packages.inf_syntax import BARE_LINES
 from ksmedia.packages.inf_writes import (
     Layer,
     Role,
@@ -30,8 +31,12 @@ MAX_CAMERAS = 256
 CAMERA_CATEGORIES = (guids.KSCATEGORY_VIDEO_CAMERA, guids.KSCATEGORY_SENSOR_CAMERA)
 _VIDEO_CATEGORIES = (*CAMERA_CATEGORIES, guids.KSCATEGORY_VIDEO)
 
-# The name of an interface's root key, where only extension INFs were read.
+# The name of an interface's root key, where only extension INFs or bare lines were read.
 EXTENSION_ONLY = "(extension only)"
+_UNREAD = {
+    EXTENSION_ONLY: "the base INF of this extension was not given",
+    BARE_LINES: "the INF that these lines belong to was not given",
+}
 
 _Stack = tuple[Layer, ...]  # all that is written to one camera, in the order of installation
 
@@ -58,7 +63,8 @@ def cameras_in(texts: Iterable[tuple[str, str]]) -> tuple[CameraInterface, ...]:
     spare = [each for each in spare if id(each) not in taken]
     if spare:
         budget.spend(len(spare) * sum(each.is_extension for each in spare), spare[0].origin)
-    inherited = [_inherited(installs) for installs in cameras_among(spare)]
+    unlisted = cameras_among(spare) or ([] if cameras else of_camera_class(spare))
+    inherited = [_inherited(installs) for installs in unlisted]
     labels = [stack[-1].label for stack in stacks] + [camera.name for camera in inherited]
     cameras += inherited
     _check_count(len(cameras), cameras[-1].origin if cameras else None)
@@ -78,9 +84,9 @@ def _stacks(files: list[list[Layer]]) -> list[_Stack]:
     return found
 
 
-def lacks_base(interface: CameraInterface) -> bool:
-    """Whether what the key does not hold may be in a base INF that was not read."""
-    return interface.key.name == EXTENSION_ONLY
+def lacks_base(interface: CameraInterface) -> str:
+    """Why what the key does not hold may be in an INF that was not read; else empty."""
+    return _UNREAD.get(interface.key.name, "")
 
 
 def _read_file(name: str, text: str, budget: WriteBudget) -> InfContent:
@@ -145,9 +151,7 @@ def _camera(stack: _Stack, spare: list[Install], budget: WriteBudget) -> CameraI
     first = stack[0]
     own = [install for layer in stack for install in layer.installs]
     budget.spend(len(own) * len(spare), first.origin)
-    has_base = any(not install.is_extension for install in own)
-    # Beside a base that lists the camera, another base section is for another model.
-    joined = [s for s in spare if (s.is_extension or not has_base) and same_device(s, own)]
+    joined = installed_with(own, spare)
     categories = list(dict.fromkeys(c for layer in stack for c in layer.writes if c))
     # Each category has a key of its own. The camera's is the first of these to hold profiles.
     preferred = dict.fromkeys([c for c in _VIDEO_CATEGORIES if c in categories] + categories)
@@ -169,7 +173,8 @@ def _camera(stack: _Stack, spare: list[Install], budget: WriteBudget) -> CameraI
             categories = []  # the camera categories may be in what was not exported or given
     alone = all(layer.role is Role.EXTENSION for layer in stack)
     alone &= all(install.is_extension for install in joined)
-    key = build_key(EXTENSION_ONLY if alone else "", keys[chosen], first.origin)
+    is_bare = all(layer.label == BARE_LINES for layer in stack)
+    key = build_key(EXTENSION_ONLY if alone else BARE_LINES * is_bare, keys[chosen], first.origin)
     friendly = key.value("FriendlyName")
     name = friendly.data if friendly and isinstance(friendly.data, str) else ""
     if name.startswith("@"):  # Windows stores "@file,%token%;text"

@@ -118,4 +118,4 @@ def test_lint_drops_no_profile_line_in_silence(tmp_path, right, wrong, status, c
     (tmp_path / "a.inf").write_text(text.replace(right, wrong), encoding="utf-8")
     done = ksconform("lint", "a.inf", cwd=tmp_path, status=status)
     assert complaint in one_line(done.stderr)
-    assert "PASS" not in done.stdout
+    assert "1 profile" not in done.stdout

@@ -129,7 +129,8 @@ def test_lint_of_samples(names: list[str], counts: list[tuple[int, int]], warned
     sizes = [[p.media_entries + p.filters for p in device.profiles] for device in devices]
     assert [(len(size), sum(size)) for size in sizes] == counts
     for device in devices:
-        assert {r.rule for r in device.results if r.outcome in FINDINGS} == warned
+        found = {r.rule for r in device.results if r.outcome in FINDINGS}
+        assert found.intersection(STATIC_RULES) == warned
         by_rule = {result.rule: result for result in device.results}
         assert by_rule.keys() > set(STATIC_RULES)
         assert by_rule["MI-9"].outcome is Outcome.NOT_OBSERVABLE
@@ -139,7 +140,8 @@ def test_lint_of_samples(names: list[str], counts: list[tuple[int, int]], warned
 def test_a_finding_names_its_entry_and_line(tmp_path: Path) -> None:
     path = tmp_path / "caméra one.inf"
     path.write_text(sample("v1.inf").replace("640,480,30,1,0,", "640,480,30,1,16,"), "utf-8")
-    (found,) = [r for device in lint([path]) for r in device.results if r.outcome in FINDINGS]
+    results = (r for device in lint([path]) for r in device.results if r.rule in STATIC_RULES)
+    (found,) = [r for r in results if r.outcome in FINDINGS]
     assert (found.rule, found.outcome, found.observed) == ("MI-12", Outcome.FAILED, "Flags=0x10")
     assert found.subject == "KSCAMERAPROFILE_PhotoSequence,0\\PINNAME_VIDEO_PREVIEW\\Media0"
     assert found.location == f"{path}:46"

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from conformance.rules.packages.linting import lint
+from conformance.rules.packages.planted import COM_SERVER, IN_GROUP, NAMES_MFT, dword, sound_inf
 from ksmedia.errors import InputError
 from ksmedia.profiles.filters import parse_filter
 from strategies.profiles_v2 import valid_filters
@@ -29,7 +30,10 @@ def damaged(draw: st.DrawFn, texts: st.SearchStrategy[str]) -> str:
     return text
 
 
-SAMPLE_TEXTS = st.sampled_from([sample(name) for name in ("v1.inf", "extension.inf", "export.reg")])
+PACKAGE = sound_inf(
+    f"{NAMES_MFT}\n{IN_GROUP}", com=COM_SERVER, hardware=dword("SensorCameraMode", 2)
+)
+SAMPLE_TEXTS = st.sampled_from([*map(sample, ("v1.inf", "extension.inf", "export.reg")), PACKAGE])
 
 
 @seeded(200)

@@ -72,8 +72,8 @@ class Setup:
             has_hardware = camera.node and camera.node.hardware is not None
             is_read = key is Key.INTERFACE or (key is Key.HARDWARE and has_hardware)
             return "" if is_read else f"the {key} was not read, so {NEEDS_INF}"
-        if lacks_base(camera):
-            return "the base INF of this extension was not given"
+        if reason := lacks_base(camera):
+            return reason
         if not any(base.setup_class for base in self.bases):
             return "only a fragment or a registry export was given"
         for install in camera.installs:
@@ -81,6 +81,8 @@ class Setup:
             by_key = {Key.INTERFACE: hidden.interfaces, Key.HARDWARE: hidden.hardware}
             if directive := by_key.get(key, hidden.software):
                 return f"[{install.section}] has {directive}, which is not followed"
+        if key is Key.INTERFACE and camera.is_inherited:
+            return "the INF has no AddInterface for it, so the driver may register it as it runs"
         return ""
 
     def missing(

@@ -114,7 +114,9 @@ def _judge_route(setup: Setup, install: Install, servers: list[ComServer]) -> No
             log.looked(rule)
         else:
             where = "HKCR or HKLM" if old[0].route is ComRoute.GLOBAL else "HKR"
-            reach = f"only builds from {install.first_build}" if only_new_builds else "those too"
+            reach = (
+                f"only builds from {install.first_build}" if only_new_builds else "such builds too"
+            )
             observed = f"AddReg registers it in {where}, and [{install.section}] serves {reach}"
             level = Level.MUST if only_new_builds else None
             log.broken(rule, _place(old[0]), f"{wanted}, from build {build}", observed, level)

@@ -2,6 +2,7 @@
 
 from msgspec.structs import replace
 
+from conformance.rules.packages.sensor_groups import SAME_LIST
 from reports.record import FINDINGS, DeviceReport, Outcome, Result
 
 # A way of writing that an author keeps to in every line.
@@ -34,6 +35,8 @@ def _cause(result: Result) -> object:
         return result.rule, result.expected if result.rule == "IN-5" else ""
     if result.rule == "IN-16":
         return result.rule, result.expected, result.observed
+    if result.expected == SAME_LIST:
+        return result.rule, result.subject
     # Cameras that share an AddReg section share its faults.
     shared = result.rule.startswith("IN-") and result.location
     return (result.rule, result.location, result.observed) if shared else None

@@ -11,6 +11,7 @@ from ksmedia.profiles.v1 import list_items, parse_guid
 from ksmedia.registry import CameraInterface, RegistryValue
 from reports.record import Level
 
+SAME_LIST = f"the same {GROUP_CATEGORIES} on every member"
 _ALONE = "no other camera of this sensor group was read"
 
 # For each other filter of the group, its variants for several models. Only one gets installed.
@@ -36,7 +37,7 @@ def judge_sensor_group(setup: Setup, others: tuple[CameraInterface, ...]) -> Non
     by_filter.pop(filter_of(setup.camera), None)
     partners = list(by_filter.values())
     _judge_name(setup, Place(guid_name(group), ids[0].origin), partners)
-    _judge_categories(setup, partners)
+    _judge_categories(setup, guid_name(group), partners)
     _judge_container(setup, Place(guid_name(group)), partners)
 
 
@@ -66,7 +67,7 @@ def _listed(value: RegistryValue | None) -> frozenset[UUID] | None:
     return frozenset(filter(None, items)) if text is not None and all(items) else None
 
 
-def _judge_categories(setup: Setup, partners: _Partners) -> None:
+def _judge_categories(setup: Setup, group: str, partners: _Partners) -> None:
     """Only a camera that has a list reports, since its line is the one to look at."""
     log, own = setup.log, setup.camera.key.value(GROUP_CATEGORIES)
     if not own or not (ours := _listed(own)):
@@ -81,7 +82,7 @@ def _judge_categories(setup: Setup, partners: _Partners) -> None:
             log.cannot_see("IN-17", f"{variants[0].name} has no list, but {gap}")
             continue
         observed = f"{variants[0].name} has {shown(values[0]) if values[0] else 'none'}"
-        log.broken("IN-17", Place().of(own), "the same list on every member", observed)
+        log.broken("IN-17", Place(group, own.origin), SAME_LIST, observed)
         return
 
 

@@ -26,8 +26,8 @@ class Place(NamedTuple):
 
 
 class CheckLog:
-    def __init__(self, *, lacks_base: bool = False) -> None:
-        self.lacks_base = lacks_base
+    def __init__(self, *, lacks_base: str = "") -> None:
+        self.lacks_base = lacks_base  # the reason
         self._looked: Counter[str] = Counter()
         self._findings: dict[str, list[Result]] = defaultdict(list)
         self._unseen: dict[str, str] = {}
@@ -64,7 +64,7 @@ class CheckLog:
     def missing(self, rule: str, place: Place, expected: str, observed: str) -> None:
         """Something is not there, which is a fault only if the base INF was read too."""
         if self.lacks_base:
-            self.cannot_see(rule, f"{observed}, but the base INF of this extension was not given")
+            self.cannot_see(rule, f"{observed}, but {self.lacks_base}")
         else:
             self.broken(rule, place, expected, observed)
 

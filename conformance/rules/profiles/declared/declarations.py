@@ -48,7 +48,7 @@ class Declarations:
     def __init__(self, sources: ProfileSources) -> None:
         camera = sources.interface
         self._sources = sources
-        self._log = log = CheckLog(lacks_base=bool(camera and lacks_base(camera)))
+        self._log = log = CheckLog(lacks_base=lacks_base(camera) if camera else "")
         self._is_v2 = bool(camera and selects_v2(camera))
         self._has_v1_key = bool(camera and declares_v1(camera.key))
 
@@ -107,7 +107,7 @@ class Declarations:
         if blocking := [rule for rule in unreadable if self._log.found(rule)]:
             return f"the declaration cannot be read that far ({', '.join(blocking)})"
         if self._log.lacks_base and not (self._is_v2 and not rule_id.startswith("V2")):
-            return "the extension INF declares no such thing, and its base INF was not given"
+            return f"no such thing is declared here, and {self._log.lacks_base}"
         if in_registry:
             return self._inherited()
         if not self.flags_known:

@@ -38,7 +38,7 @@ def _judge_v1_beside(camera: CameraInterface, sources: ProfileSources, log: Chec
     elif sources.published:
         log.broken("V2-2", Place(), expected, "the driver publishes V1 profiles too")
     elif log.lacks_base:
-        log.cannot_see("V2-2", "the base INF of this extension was not given")
+        log.cannot_see("V2-2", log.lacks_base)
     else:
         log.looked("V2-2")
 
@@ -80,7 +80,7 @@ def _judge_sensor_group(
     log: CheckLog,
 ) -> None:
     if log.lacks_base:
-        log.cannot_see("V2-18", "the base INF, which may set the sensor group, was not given")
+        log.cannot_see("V2-18", f"the sensor group is not known, since {log.lacks_base}")
         return
     if not (group := _group_of(camera)):
         return
