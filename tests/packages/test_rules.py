@@ -23,7 +23,7 @@ from conformance.rules.packages.planted import (
 )
 from conformance.running.defect_matrix import matrix
 from ksmedia.profiles.structures import ProfileSources
-from ksmedia.registry import PLATFORM_DMFT_CLSID, DeviceNode
+from ksmedia.registry import PLATFORM_DMFT_CLSID, CameraInterface, DeviceNode, RegistryKey
 from reports.record import Level, Outcome
 from tests.packages.support import extension, fared, found, linted
 
@@ -152,6 +152,7 @@ def test_what_only_an_installed_camera_tells() -> None:
     assert outcome("group-across-containers", DeviceNode(), "IN-18") is Outcome.NOT_OBSERVABLE
 
 
-def test_without_a_key_nothing_passes() -> None:
-    outcomes = {result.outcome for result in judged(ProfileSources(), PACKAGE_RULES)}
+@pytest.mark.parametrize("camera", [None, CameraInterface("camera", "GLOBAL", (), RegistryKey())])
+def test_without_a_key_nothing_is_judged(camera: CameraInterface | None) -> None:
+    outcomes = {result.outcome for result in judged(ProfileSources(camera), PACKAGE_RULES)}
     assert outcomes == {Outcome.NOT_OBSERVABLE}

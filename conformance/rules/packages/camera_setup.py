@@ -16,7 +16,14 @@ from ksmedia import guids
 from ksmedia.packages.inf_syntax import UNDEFINED
 from ksmedia.packages.package import lacks_base
 from ksmedia.profiles.v1 import parse_guid
-from ksmedia.registry import REG_EXPAND_SZ, REG_SZ, CameraInterface, Install, RegistryValue
+from ksmedia.registry import (
+    REG_EXPAND_SZ,
+    REG_SZ,
+    CameraInterface,
+    Install,
+    RegistryKey,
+    RegistryValue,
+)
 from reports.record import Level
 
 NEEDS_INF = "it needs the INF: give it with --inf"
@@ -68,6 +75,8 @@ class Setup:
     def gap(self, key: Key = Key.INTERFACE) -> str:
         """Why the key may hold more than was read; empty if it cannot."""
         camera = self.camera
+        if self.is_installed and key is Key.INTERFACE and camera.key == RegistryKey():
+            return f"the adapter gave nothing of the {key}, so {NEEDS_INF}"
         if self.is_installed and (key is Key.INTERFACE or not camera.installs):
             has_hardware = camera.node and camera.node.hardware is not None
             is_read = key is Key.INTERFACE or (key is Key.HARDWARE and has_hardware)
