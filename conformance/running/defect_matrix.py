@@ -7,7 +7,6 @@ from itertools import dropwhile
 from msgspec import Struct
 
 from adapters.simulator import DEFECTS, Simulator, camera_from_table, load_camera, with_defects
-from adapters.simulator.spec import CameraSpec
 from conformance.engine.options import Options
 from conformance.rules.packages.installation import PACKAGE_RULES
 from conformance.rules.packages.linting import judged
@@ -65,13 +64,16 @@ def matrix(
             defect = DEFECTS[name]
             camera = with_defects(load_camera(defect.camera), [name])
             own = [] if all_rules else list(filter(None, (defect.rule, defect.met_in)))
-            runs = {seed: _findings_in(camera, seed, own) for seed in seeds}
+            runs = {seed: _findings_in(Simulator(camera), seed, own) for seed in seeds}
             yield _row(name, defect.description, defect.rule, runs)
             continue
         rule = PLANTED_INPUTS[name]
         if name in PLANTED_CAMERAS:
             camera = camera_from_table(PLANTED_CAMERAS[name][1])
-            runs = {seed: _findings_in(camera, seed, [] if all_rules else [rule]) for seed in seeds}
+            runs = {
+                seed: _findings_in(Simulator(camera), seed, [] if all_rules else [rule])
+                for seed in seeds
+            }
         else:
             rules = STATIC_RULES + PACKAGE_RULES if all_rules else (rule,)
             results = judged(_DECLARATIONS[name][1], rules)
@@ -80,8 +82,8 @@ def matrix(
         yield _row(name, f"{topic}: {name.replace('-', ' ')}", rule, runs)
 
 
-def _findings_in(camera: CameraSpec, seed: int, rules: list[str]) -> list[Result]:
-    with open_run(Simulator(camera), Options(seed=seed)) as run:
+def _findings_in(camera: Simulator, seed: int, rules: list[str]) -> list[Result]:
+    with open_run(camera, Options(seed=seed)) as run:
         return [result for result in judge(run, rules).results if result.outcome in FINDINGS]
 
 
