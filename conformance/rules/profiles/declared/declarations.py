@@ -29,7 +29,7 @@ STATIC_RULES: tuple[str, ...] = tuple(
         "PF": range(1, 8),
         "CO": range(1, 6),
         "V1": (*range(1, 8), *range(9, 15)),
-        "V2": (*range(1, 9), *range(11, 19), *range(20, 24)),
+        "V2": (*range(1, 9), *range(11, 19), *range(20, 25)),
     }.items()
     for number in numbers
 )
@@ -48,7 +48,7 @@ class Declarations:
     def __init__(self, sources: ProfileSources) -> None:
         camera = sources.interface
         self._sources = sources
-        self._log = log = CheckLog(lacks_base=bool(camera and lacks_base(camera)))
+        self._log = log = CheckLog(lacks_base=lacks_base(camera) if camera else "")
         self._is_v2 = bool(camera and selects_v2(camera))
         self._has_v1_key = bool(camera and declares_v1(camera.key))
 
@@ -107,14 +107,21 @@ class Declarations:
         if blocking := [rule for rule in unreadable if self._log.found(rule)]:
             return f"the declaration cannot be read that far ({', '.join(blocking)})"
         if self._log.lacks_base and not (self._is_v2 and not rule_id.startswith("V2")):
-            return "the extension INF declares no such thing, and its base INF was not given"
+            return f"no such thing is declared here, and {self._log.lacks_base}"
         if in_registry:
-            return ""
+            return self._inherited()
         if not self.flags_known:
             return "WinRT's lists give only sizes and rounded rates"
         if self._is_v2 or sources.published is not None or sources.listed == () or self.profiles:
             return ""
         return f"no V1 profile is declared in the registry, and {_KERNEL_CLOSED}"
+
+    def _inherited(self) -> str:
+        camera = self._sources.interface
+        if not camera or camera.origin is None or self._is_v2 or self._has_v1_key:
+            return ""
+        needs = next(filter(None, (each.hidden.interfaces for each in camera.installs)), "")
+        return needs and f"this INF declares no profile, but has {needs}, which is not followed"
 
     def _absence(self, rule_id: str) -> str:
         if rule_id.startswith("V2"):
