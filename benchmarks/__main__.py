@@ -9,8 +9,10 @@ from benchmarks import bench_time, files, generation, ioctl, overhead
 BENCHMARKS = {
     "engine": overhead.against_hypothesis_alone,
     "recording": overhead.recording_and_replay,
+    "durable": overhead.writing_ahead,
     "scale": overhead.ten_times_the_examples,
     "device-time": bench_time.on_a_slow_camera,
+    "certify-time": bench_time.at_certify_depth,
     "parallel": bench_time.two_devices,
     "ioctl": ioctl.against_bare_ctypes,
     "files": files.ten_times_the_inf,

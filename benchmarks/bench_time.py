@@ -4,9 +4,16 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from adapters.simulator import DEFECTS, CameraSpec, Simulator, load_camera, with_defects
+from adapters.simulator import (
+    DEFECTS,
+    CameraSpec,
+    Simulator,
+    camera_from_table,
+    load_camera,
+    with_defects,
+)
 from benchmarks.measuring import ratio, seconds_of
-from conformance.engine.options import Options
+from conformance.engine.options import Depth, Options
 from conformance.rules.suite import judge
 from conformance.running.opening import open_run
 from ksmedia.streaming.ks import SECOND
@@ -20,17 +27,40 @@ def _slow(spec: CameraSpec) -> CameraSpec:
     )
 
 
-def on_a_slow_camera() -> Iterator[str]:
-    camera = Simulator(_slow(load_camera("reference")))
+def _many_ranges() -> CameraSpec:
+    """A webcam with 300 ranges: three subtypes in twenty sizes at five rates."""
+    ranges = [
+        {"subtype": subtype, "width": 96 * step, "height": 54 * step, "interval": SECOND // fps}
+        for subtype in ("YUY2", "NV12", "MJPG")
+        for step in range(2, 42, 2)
+        for fps in (30, 20, 15, 10, 5)
+    ]
+    return camera_from_table(
+        {"extends": "webcam", "pins": [{"category": "capture", "ranges": ranges}]}
+    )
+
+
+def _device_seconds(spec: CameraSpec, depth: Depth) -> float:
+    camera = Simulator(_slow(spec))
     started = camera.now()
-    with open_run(camera, Options(seed=1)) as bench:
-        judge(bench)
-    yield f"a default run takes {(camera.now() - started) / SECOND:.0f} s of the camera's time"
+    with open_run(camera, Options(seed=1, depth=depth)) as run:
+        judge(run)
+    return (camera.now() - started) / SECOND
+
+
+def at_certify_depth() -> Iterator[str]:
+    for name, spec in (("reference", load_camera("reference")), ("300 ranges", _many_ranges())):
+        yield f"{name}: {_device_seconds(spec, Depth.CERTIFY):.0f} s of the camera's time"
+
+
+def on_a_slow_camera() -> Iterator[str]:
+    for name, spec in (("reference", load_camera("reference")), ("300 ranges", _many_ranges())):
+        yield f"{name}: a default run takes {_device_seconds(spec, Depth.QUICK):.0f} s of its time"
     missed = []
     for defect in DEFECTS.values():
         faulty = Simulator(with_defects(_slow(load_camera(defect.camera)), [defect.name]))
-        with open_run(faulty, Options(seed=1)) as bench:
-            results = [finding.result for finding in judge(bench, [defect.rule])]
+        with open_run(faulty, Options(seed=1)) as run:
+            results = judge(run, filter(None, (defect.rule, defect.met_in))).results
         if not any(r.rule == defect.rule and r.outcome in FINDINGS for r in results):
             missed.append(defect.name)
     yield f"{len(DEFECTS) - len(missed)} of {len(DEFECTS)} defects are caught on it"

@@ -4,8 +4,8 @@
 
 Prints a line of JSON for each mutant. Its fate is `caught` (a finding), `crashed` (the simulator
 raised), `silent` (an answer changed, and no rule found anything), `same` (the line ran, and no
-answer changed) or `unreached`. Each rule meets a new reference camera at the default depth, and only
-the rules that reach the changed line run. It forks, so it needs Linux.
+answer changed) or `unreached`. Each rule meets a new reference camera at the default depth, and
+only the rules that reach the changed line run. It forks, so it needs Linux.
 """
 
 import ast
@@ -33,9 +33,9 @@ from reports.record import FINDINGS
 ROOT = Path(simulator.__file__).parent
 # These read camera files, or are not the reference camera's behaviour.
 _LEFT_OUT = (
-    "defects/", "avscamera/", "classic", "__init__", "adapter.py", "clock.py", "driver.py", "habits.py",
-    "loading.py", "spec.py", "table.py", "parts.py", "_builder.py", "from_profiles.py",
-    "profile_store.py", "models.py", "pages.py",
+    "defects/", "avscamera/", "classic", "__init__", "adapter.py", "clock.py", "driver.py",
+    "habits.py", "loading.py", "spec.py", "table.py", "parts.py", "_builder.py",
+    "from_profiles.py", "profile_store.py", "models.py", "pages.py",
 )  # fmt: skip
 _OTHER_OPERATOR: dict[type, type] = {
     ast.Lt: ast.LtE, ast.LtE: ast.Lt, ast.Gt: ast.GtE, ast.GtE: ast.Gt, ast.Eq: ast.NotEq,

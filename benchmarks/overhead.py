@@ -8,8 +8,11 @@ from pathlib import Path
 import hypothesis
 from hypothesis import HealthCheck, Phase
 from hypothesis import strategies as st
+from msgspec.structs import replace
 
 from adapters.recording.recorder import FileSink
+from adapters.seam import DeviceInfo
+from adapters.simulator import Simulator, load_camera
 from benchmarks.measuring import best_seconds, cost_of, ratio
 from conformance.engine.options import Options
 from conformance.engine.search import derived_seed
@@ -73,6 +76,25 @@ def recording_and_replay() -> Iterator[str]:
         )
     yield ratio("a recorded run, to one that is not", recorded, bare)
     yield ratio("its replay, to the recorded run", replayed, recorded)
+
+
+class _Hardware(Simulator):
+    def describe(self) -> DeviceInfo:
+        return replace(super().describe(), simulated=False)
+
+
+def as_hardware(*_: object) -> Simulator:
+    return _Hardware(load_camera("reference"))
+
+
+def writing_ahead() -> Iterator[str]:
+    """In the current folder, since a temporary one may be in memory."""
+    with tempfile.TemporaryDirectory(dir=".") as folder:
+        file = f"{folder}/session.jsonl"
+        buffered, durable = best_seconds(
+            lambda: run("sim", file), lambda: run(f"py:{__name__}:as_hardware", file)
+        )
+    yield ratio("a run that is recorded as on hardware, to one on the simulator", durable, buffered)
 
 
 def ten_times_the_examples() -> Iterator[str]:

@@ -35,7 +35,13 @@ from conformance.engine.judgement import Judged, Judgement, Trial
 from conformance.engine.options import Depth
 from conformance.engine.plots import Plots
 from conformance.engine.search import Search, derived_seed
-from conformance.engine.trials import calls_up_to_loss, ending_for, lost_again, run_case
+from conformance.engine.trials import (
+    calls_up_to_loss,
+    ending_for,
+    lost_again,
+    run_case,
+    unless_excused,
+)
 from ksmedia.errors import InputError
 from ksmedia.profiles.structures import ProfileSources
 from ksmedia.status import Status
@@ -247,8 +253,9 @@ class DeviceRun:
             self._troubles += 1
             return self._survey
         unreadable = self._facts.unreadable.values() if self._facts else ()
+        excused = unless_excused(self._facts, ending) if self._facts else ending
         return Trial(
-            None, ending, next((calls for known, calls in unreadable if known is ending), ())
+            None, excused, next((calls for known, calls in unreadable if known is ending), ())
         )
 
     def _take_survey(self) -> Trial:

@@ -18,6 +18,7 @@ from conformance.client.errors import (
     Symptom,
     Violation,
 )
+from conformance.client.facts import Survey
 from conformance.client.restore import STEERING, restore
 from conformance.engine.blame import filed_under
 from conformance.engine.catalogue import catalogue
@@ -61,7 +62,7 @@ def run_case(
         try:
             test(camera, case)
         except Exception as error:
-            trial.ending = _unless_excused(camera, ending_for(error, subject))
+            trial.ending = unless_excused(camera.facts, ending_for(error, subject))
         if isinstance(trial.ending, Violation):
             trial.calls = camera.calls_showing(trial.ending)
         if trial.ending and link.trace and not isinstance(trial.ending, Hang | NotRun):
@@ -72,7 +73,7 @@ def run_case(
     finally:
         stuck = _clean_up(camera, trial)
     trial.other_faults = [
-        each for each in camera.other_faults if _unless_excused(camera, each[0]) is each[0]
+        each for each in camera.other_faults if unless_excused(camera.facts, each[0]) is each[0]
     ]
     trial.notes, trial.exchanges, trial.duration = camera.notes, link.trace, link.now
     if STEERING.intersection(stuck):
@@ -83,10 +84,10 @@ def run_case(
     return stuck
 
 
-def _unless_excused(camera: Camera, ending: EndOfCase) -> EndOfCase:
+def unless_excused(facts: Survey, ending: EndOfCase) -> EndOfCase:
     rule = catalogue().get(filed_under(ending)[0]) if isinstance(ending, Violation) else None
-    if isinstance(ending, Violation) and rule and rule.plug_in_excuses and camera.facts.plug_ins:
-        plug_in = camera.facts.plug_ins[0]
+    if isinstance(ending, Violation) and rule and rule.plug_in_excuses and facts.plug_ins:
+        plug_in = facts.plug_ins[0]
         return CannotLook(f"{ending.observed}, but the pin may be meant for {plug_in} alone")
     return ending
 

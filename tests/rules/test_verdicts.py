@@ -222,3 +222,9 @@ def test_a_finding_links_to_the_page_that_states_its_rule():
 def test_a_rule_only_warns_where_the_controls_page_only_recommends_it():
     levels = [catalogue()["H-14"].when_broken(BY_NAME[name].sdk_name) for name in ("ZOOM", "OIS")]
     assert levels == [Outcome.FAILED, Outcome.WARNED]
+
+
+def test_a_pin_that_the_survey_could_not_start_is_excused_behind_a_device_mft():
+    pin = {"category": "capture", "without_mft": "refuses_create"}
+    camera = camera_with(pin, registry=MFT, controls={"IRTORCHMODE": {}})
+    assert {result.outcome for result in run(camera, "H-2").results} == {Outcome.NOT_OBSERVABLE}
