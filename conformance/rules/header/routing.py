@@ -5,6 +5,7 @@ from conformance.engine.blame import blamed_on
 from conformance.rules.common.actions import accept, apply, valid_reading
 from conformance.rules.common.camera import Camera
 from conformance.rules.controls import read_back
+from conformance.rules.metadata.stats import photo_shows_it
 from ksmedia.controls.extended import FILTERSCOPE
 from ksmedia.controls.settings import Setting
 from ksmedia.controls.state import kept
@@ -26,6 +27,7 @@ def reaches_existing_pin(camera: Camera, setting: Setting) -> None:
     camera.pin(_pin_of(camera, setting))
     with camera.unless_explained_by(without_the_pin), blamed_on("H-5", "while the pin exists"):
         apply(camera, setting, whole=True)
+    photo_shows_it(camera, setting, "H-5")
 
 
 def reaches_later_pin(camera: Camera, setting: Setting) -> None:
@@ -42,6 +44,7 @@ def reaches_later_pin(camera: Camera, setting: Setting) -> None:
 
     with camera.unless_explained_by(with_the_pin), blamed_on("H-6", "once the pin is created"):
         read_back.check(setting, valid_reading(camera, setting.control))
+    photo_shows_it(camera, setting, "H-6")
 
 
 def works_while_streaming(camera: Camera, setting: Setting) -> None:

@@ -78,11 +78,10 @@ def with_buffer(camera: Camera, pin: int, wanted: DataRange | None = None, spare
     if pin >= len(camera.facts.pins):
         raise Unsupported(f"the camera has no pin {pin}")
     check_attachable(camera.facts)
-    if pin in camera.filter.pins and camera.filter.pins[pin].state is not State.STOP:
-        camera.filter.close_pin(pin)
     if wanted and camera.filter.try_create(pin, wanted.as_format()):
         raise CannotLook(f"pin {pin} could not be created with {wanted}")
     created = still_pin(camera, pin) if is_photo_pin(camera.facts, pin) else camera.pin(pin)
+    created.move(State.STOP)
     buffer = buffer_for(camera, pin)  # only now, for it may depend on the format
     created.metadata = replace(buffer, size=buffer.size + spare)
     return created

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from conformance.client.errors import CannotLook, NotRecorded, Unsupported, Violation
 from conformance.client.pins import Pin
 from conformance.engine.blame import fault
-from conformance.rules.common.actions import apply
+from conformance.rules.common.actions import apply, changes
 from conformance.rules.common.camera import Camera, Facts
 from conformance.rules.metadata.every_buffer import illegal_stats
 from conformance.rules.metadata.reading import Tagged, is_photo_pin, photo, until, with_buffer
@@ -132,6 +132,8 @@ def photo_shows_it(camera: Camera, made: Setting, rule: str) -> None:
     """
     name = made.control
     if name not in ("ISO", "ISO_ADVANCED") or made.flags == table.AUTO:
+        return
+    if camera.facts.depth == "quick" and made not in changes(camera.facts, name)[:1]:
         return
     with suppress(NotRecorded, CannotLook, Unsupported):
         pin = with_buffer(camera, camera.facts.offer(name).route.pin)
