@@ -2,12 +2,13 @@
 
 from itertools import count
 
-from adapters.seam import DeviceInfo, Opened, Reply
+from adapters.seam import DeviceInfo, MetadataBuffer, Opened, Reply
 from adapters.simulator.clock import Clock, ticks
 from adapters.simulator.defects import planted
 from adapters.simulator.driver import Driver
 from adapters.simulator.filter import Filter
-from adapters.simulator.pin import Pin, Read
+from adapters.simulator.pin import Pin
+from adapters.simulator.reads import Read
 from adapters.simulator.settings import Event
 from adapters.simulator.spec import CameraSpec
 from ksmedia import guids
@@ -22,6 +23,7 @@ from ksmedia.streaming.ks import (
     FrameInfo,
     Identifier,
 )
+from ksmedia.streaming.metadata import StreamMetadataInfo
 
 _REQUEST_TIMEOUT = 5 * SECOND
 _ENUMERATION_TIME = SECOND // 10
@@ -117,7 +119,13 @@ class Simulator:
         target.signalled = False
         return signalled
 
-    def queue_read(self, pin: int, frame_size: int, header_size: int = 0) -> Opened:
+    def queue_read(
+        self,
+        pin: int,
+        frame_size: int,
+        header_size: int = 0,
+        metadata: MetadataBuffer | None = None,
+    ) -> Opened:
         """`header_size` counts what follows KSSTREAM_HEADER, and 0 is KS_FRAME_INFO alone."""
         target = self._objects.get(pin)
         if not isinstance(target, Pin):
@@ -126,7 +134,10 @@ class Simulator:
             return Opened(Status.DEVICE_REMOVED)
         if not (0 <= frame_size <= U32_MAX and 0 <= header_size <= I32_MAX):
             return Opened(Status.INVALID_PARAMETER)
-        read = Read(target, frame_size, header_size or FrameInfo.sizeof())
+        if metadata and not 0 <= metadata.size <= U32_MAX:
+            return Opened(Status.INVALID_PARAMETER)
+        least = FrameInfo.sizeof() + StreamMetadataInfo.sizeof() if metadata else 0
+        read = Read(target, frame_size, max(least, header_size or FrameInfo.sizeof()), metadata)
         return self._opened(target.queue(read) or read)
 
     def wait_read(self, read: int, timeout: int) -> Reply | None:
@@ -136,8 +147,7 @@ class Simulator:
         if not self._clock.wait_for(lambda: target.reply is not None, timeout):
             return None
         del self._objects[read]
-        assert target.reply is not None
-        return Reply(int(target.reply.status), target.reply.returned, target.reply.data)
+        return target.reply
 
     def close(self, handle: int) -> int:
         target = self._objects.pop(handle, None)
@@ -197,7 +207,7 @@ class Simulator:
     def _end_reads(self) -> None:
         for driver in self._drivers:
             for pin in driver.pins:
-                pin.end_reads(Reply(Status.DEVICE_REMOVED))
+                pin.end_reads(Status.DEVICE_REMOVED)
 
     def _opened(self, made: _Object | int) -> Opened:
         if isinstance(made, int):

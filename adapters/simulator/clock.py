@@ -31,15 +31,22 @@ class Clock:
         self.now = _BOOT_TIME
         self._real_time = real_time
         self._timers: list[Timer] = []
-        self._order = count()
+        self._order = count(1)
 
     def at(self, due: int, action: Callable[[], None]) -> Timer:
         timer = Timer(due, next(self._order), action)
         heapq.heappush(self._timers, timer)
         return timer
 
+    def next_order(self) -> int:
+        """Tells apart what happens at the same moment."""
+        return next(self._order)
+
     def advance(self, duration: int) -> None:
-        self.wait_for(lambda: False, duration)
+        if self._timers and self._timers[0].due <= self.now + duration:
+            self.wait_for(lambda: False, duration)
+        else:
+            self._move_to(self.now + duration)
 
     def wait_for(self, happened: Callable[[], bool], timeout: int) -> bool:
         deadline = self.now + max(0, timeout)
