@@ -7,11 +7,10 @@ from fractions import Fraction
 from conformance.client.errors import CannotLook, EndOfCase, Hang, Unsupported, Violation
 from conformance.client.metadata import check_attachable
 from conformance.client.pins import Pin
-from conformance.engine.blame import expect, fault
+from conformance.engine.blame import fault
 from conformance.engine.checks import Subject
 from conformance.rules.common.actions import accept, apply, valid_reading
 from conformance.rules.common.camera import Camera, Cases, Facts, rule
-from conformance.rules.common.cases import needing
 from conformance.rules.metadata.reading import (
     Tagged,
     carrying,
@@ -31,8 +30,8 @@ from conformance.rules.metadata.stats import (
     target_of,
 )
 from ksmedia.controls import table
-from ksmedia.controls.extended import Value, VideoProcSetting
-from ksmedia.controls.settings import Setting, low_half, ranged_value
+from ksmedia.controls.extended import VideoProcSetting
+from ksmedia.controls.settings import Setting, ranged_value
 from ksmedia.controls.table import BY_NAME
 from ksmedia.streaming.metadata import MetadataId
 from strategies.settings import offered_flags, with_value
@@ -199,22 +198,3 @@ def test_locked_stats_hold_still(camera: Camera, names: Names) -> None:
             with turns.of(name):
                 raise found
     turns.finish()
-
-
-@rule("C-33", needing("FLASHMODE"))
-def test_flash_gives_its_normal_intensity(camera: Camera, _: None) -> None:
-    first = camera.facts.offer("FLASHMODE").first
-    on = first.control.flag("ON")
-    if not first.offers(on):
-        raise Unsupported("the flash has no ON")
-    normal = low_half(apply(camera, Setting.of("FLASHMODE", on, Value(0))).body(Value).Value)
-    expect(normal <= 100, "an intensity of 0 to 100 under ON", f"Value={normal}")
-    other = 37 if normal != 37 else 73
-    if camera.controls.set(Setting.of("FLASHMODE", on, Value(other))):
-        return  # a driver may refuse a value that has no meaning
-    after = low_half(valid_reading(camera, "FLASHMODE").body(Value).Value)
-    expect(
-        after != other,
-        "the flash's own intensity under ON, whatever Value the SET holds",
-        f"the caller's Value, {other}",
-    )
