@@ -98,8 +98,8 @@ def _gap_plot(stream: StreamedFormat) -> GapPlot | None:
 
 
 def _gap_scale(stream: StreamedFormat, bottom: int, top: int) -> plots.Scale:
-    longest = max(2 * stream.interval, *(gap * Fraction(11, 10) for gap in stream.gaps), 1)
-    return plots.Scale(0, longest, bottom, top)
+    longest = max(2 * stream.interval, *stream.gaps, 1)
+    return plots.Scale(0, longest * Fraction(11, 10), bottom, top)
 
 
 def _points(

@@ -18,6 +18,7 @@ class Throttle:
     def __init__(self, camera: Camera) -> None:
         self._camera = camera
         self._first = first = camera.facts.offer(THROTTLE).first
+        self.was_on = bool(first.flags)
         steps = steps_of(first.body(VideoProcSetting))[:100]
         self.percent = max((step for step in steps if 0 < step <= 60), default=0)
         if not self.percent or not first.offers(1):

@@ -15,7 +15,7 @@ from ksmedia.streaming import ks
 from ksmedia.streaming.ranges import Proposal, spell_interval, spell_rate
 from reports.record import StreamedFormat
 
-_GLANCE = ks.SECOND // 5
+_GLANCE = ks.SECOND // 8
 _FEWEST_FRAMES = 3
 _USUAL_INTERVAL = ks.SECOND // 30
 _SHORTEST_INTERVAL = ks.SECOND // 240  # for counting frames: a range may claim any

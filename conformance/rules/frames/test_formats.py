@@ -8,7 +8,14 @@ from msgspec import Struct
 from conformance.client.bursts import Burst
 from conformance.client.errors import BenchFault, CannotLook, Unsupported, Violation
 from conformance.client.pins import Pin
-from conformance.client.triggers import advertises_trigger, run_photo_pin, take_photo
+from conformance.client.triggers import (
+    Trigger,
+    accepted,
+    advertises_trigger,
+    next_photo,
+    run_photo_pin,
+    trigger,
+)
 from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
 from conformance.rules.common.camera import Camera, Facts, rule
@@ -17,11 +24,12 @@ from conformance.rules.frames import modes, timing
 from conformance.rules.frames.modes import LONGEST_STREAMED, VIDEO, format_of
 from conformance.rules.frames.streaming import create, streams, tabulate, watch
 from ksmedia.status import status_name
-from ksmedia.streaming.ks import PinProperty, Role, State
+from ksmedia.streaming.ks import SECOND, PinProperty, Role, State
 from ksmedia.streaming.ranges import Format, Proposal, spell_interval
 
 _FRAMES = 3
 _SPARE_ROOM = 4096
+_UNPROMISED_WAIT = 2 * SECOND
 
 
 @contextmanager
@@ -45,9 +53,14 @@ def _if_available(camera: Camera, mode: Proposal) -> Iterator[None]:
 
 
 def _photograph(camera: Camera, pin: Pin) -> None:
+    """Microsoft's sample takes a trigger that it does not advertise, so any pin gets one."""
+    is_owed, timeout = advertises_trigger(camera, pin.id), camera.link.device.timeout
     run_photo_pin(camera, pin)
     started = camera.link.now
-    photo = take_photo(camera, pin)
+    accepted(camera, "the trigger", trigger(camera, pin.id, Trigger.SINGLE))
+    photo = next_photo(pin, timeout if is_owed else min(timeout, _UNPROMISED_WAIT))
+    if not photo and not is_owed:
+        raise CannotLook(f"pin {pin.id} advertises no trigger, and one gave no photo")
     if not photo:
         raise Violation(f"a photo from pin {pin.id}", f"none came after the trigger: {pin.format}")
     tabulate(camera, pin, Burst(started, [photo]), started)
@@ -57,8 +70,6 @@ def _photograph(camera: Camera, pin: Pin) -> None:
 def test_range_streams(camera: Camera, mode: Proposal) -> None:
     pin, wanted = mode.range.pin, format_of(camera.facts, mode)
     is_photo = camera.facts.pins[pin].role is Role.PHOTO
-    if is_photo and not advertises_trigger(camera, pin):
-        raise CannotLook(f"pin {pin} advertises no trigger")
     if not is_photo and wanted.interval > camera.link.device.timeout:
         raise CannotLook(f"{wanted} is too slow to wait for")
     with _if_available(camera, mode), streams(f"pin {pin} streams each format that it lists"):

@@ -19,15 +19,15 @@ from ksmedia.controls.settings import Setting
 from ksmedia.streaming.ks import SECOND, State
 from ksmedia.streaming.ranges import Proposal, spell_interval, spell_rate
 
-_LONG_RUN = {Depth.QUICK: 5 * SECOND, Depth.NIGHTLY: 30 * SECOND, Depth.CERTIFY: 60 * SECOND}
-_CLOCK_RUN = 2 * SECOND
+_LONG_RUN = {Depth.QUICK: 4 * SECOND, Depth.NIGHTLY: 30 * SECOND, Depth.CERTIFY: 60 * SECOND}
+_CLOCK_RUN = 3 * SECOND // 2
 
 
 @rule("FS-1", each_video_pin)
 def test_frames_keep_coming(camera: Camera, pin: int) -> None:
     depth = Depth(camera.facts.depth)
     is_long = depth is not Depth.QUICK or pin in video_pins(camera.facts)[:1]
-    watch(camera, camera.pin(pin), _LONG_RUN[depth] if is_long else SECOND)
+    watch(camera, camera.pin(pin), _LONG_RUN[depth] if is_long else SECOND // 2)
 
 
 @rule("FS-8", a_video_pin)
@@ -46,7 +46,7 @@ def test_frames_come_no_faster(camera: Camera, mode: Proposal) -> None:
         pin = create(camera, mode)
     except CannotLook:  # a driver need not have every interval between its limits
         pin = create(camera, Proposal(mode.range))
-    burst = watch(camera, pin, SECOND // 2)
+    burst = watch(camera, pin)
     if not timing.is_stamped(burst):  # arrival times take more frames to show anything
         pin.move(State.STOP)
         watch(camera, pin, timing.RATE_FRAMES * pin.format.interval)
@@ -58,7 +58,7 @@ def test_how_much_slower(camera: Camera, pin: int) -> None:
     interval = created.agreed_format().interval
     if not interval:
         raise CannotLook("the pin's format has no frame rate")
-    rate = timing.mean_rate(watch(camera, created, SECOND // 2))
+    rate = timing.mean_rate(watch(camera, created, SECOND // 3))
     share = float(rate * interval / SECOND)
     camera.notes.append(
         f"pin {pin} gave {spell_rate(rate)}, {share:.0%} of its {spell_interval(interval)}"

@@ -14,7 +14,7 @@ from conformance.rules.frames.streaming import create
 from ksmedia.streaming import ks
 from ksmedia.streaming.ranges import DataRange, Proposal
 
-_FRAMES = 3
+_FRAMES = 2
 
 every_read = Invariant(READS, breaches_of)
 

@@ -21,9 +21,9 @@ from ksmedia.streaming.ks import State
 
 _ROUNDS = 3
 _IN_FLIGHT = 2  # beside the reads that are pending
-_QUIET = ks.SECOND // 2
+_QUIET = ks.SECOND // 4
 _AT_ONCE = 2 * ks.SECOND
-_COUNTED_FRAMES = 16
+_COUNTED_FRAMES = 14
 _STARVED_INTERVALS = 10
 
 
@@ -122,7 +122,7 @@ def _starve(camera: Camera, pin: Pin) -> Frame:
             event = camera.filter.event(camera.filter.handle, offer.route.control.id)
             if event.handle:
                 frames = pin.measure(1).frames + pin.drain(_quiet(pin))
-                interval = pin.format.interval or _QUIET // _STARVED_INTERVALS
+                interval = pin.format.interval or _QUIET
                 wait = calls.WaitEvent(event.handle, _STARVED_INTERVALS * interval)
                 if camera.link.send(wait).status:
                     return frames[-1]

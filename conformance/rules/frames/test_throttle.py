@@ -1,7 +1,7 @@
 """What the frame rate throttle does beside slowing colour video."""
 
 from collections.abc import Callable
-from fractions import Fraction
+from functools import partial
 from statistics import median
 
 from conformance.client.bursts import Burst
@@ -53,20 +53,22 @@ def test_throttle_spares_other_streams(camera: Camera, mode: Proposal | None) ->
     throttle = Throttle(camera)
     if mode:
         pin = camera.run(create(camera, mode))
-        _is_spared(throttle, f"{pin.format.subtype} frames", lambda: fresh_frames(pin, _FRAMES))
+        take = partial(fresh_frames, pin, _FRAMES)
+        _is_spared(throttle, f"{pin.format.subtype} frames", take(), take)
     else:
-        photos, _, _ = first_sequence(camera)
-        _is_spared(throttle, "the photos of a sequence", photos.measure)
+        photos, _, free = first_sequence(camera)
+        _is_spared(throttle, "the photos of a sequence", free, photos.measure)
 
 
-def _is_spared(throttle: Throttle, what: str, take: Callable[[], Burst]) -> None:
+def _is_spared(throttle: Throttle, what: str, free: Burst, take: Callable[[], Burst]) -> None:
     """Light slows a stream too, but does not follow the control on and off."""
-    rates: list[Fraction] = []
-    for _ in range(_ROUNDS):
-        for on in (False, True):
-            throttle.set(on=on)
-            rates.append(timing.mean_rate(take()))
-        if rates[-1] * throttle.half_way > rates[-2]:
+    for tries in range(_ROUNDS):
+        if tries or throttle.was_on:
+            throttle.set(on=False)
+            free = take()
+        throttle.set(on=True)
+        slowed, full = timing.mean_rate(take()), timing.mean_rate(free)
+        if slowed * throttle.half_way > full:
             return
-    observed = f"{spell_rate(rates[-1])} with it, and {spell_rate(rates[-2])} without: {what}"
+    observed = f"{spell_rate(slowed)} with it, and {spell_rate(full)} without: {what}"
     raise Violation("the throttle leaves the stream alone", observed)
