@@ -38,6 +38,7 @@ class Rule(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     owns: tuple[str, ...] = ()  # the client's symptoms that break it
     restates: tuple[str, ...] = ()  # general rules that it replaces, for its subject
     yields_to: tuple[str, ...] = ()  # rules whose fault, where it is found, breaks this one too
+    elsewhere_yields_to: tuple[str, ...] = ()  # the same, for what other rules come upon
     on_control_page: bool = False  # each control's own page states it
     pages: dict[str, str] = {}  # the page that states it for a control, where that is another
     should_for: tuple[str, ...] = ()  # the controls whose pages only recommend it

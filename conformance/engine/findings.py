@@ -92,7 +92,8 @@ def _with_causes(findings: list[Finding]) -> list[Finding]:
     def tied(finding: Finding) -> Finding:
         if finding.explained_by or finding.result.outcome not in FINDINGS:
             return finding
-        rules = catalogue()[finding.result.rule].yields_to
+        own = catalogue()[finding.result.rule]
+        rules = own.yields_to + own.elsewhere_yields_to * (finding.found_by != own.id)
         cause = next((key for rule in rules for key in found if key[0] == rule), None)
         return replace(finding, explained_by=cause)
 

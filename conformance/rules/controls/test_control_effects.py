@@ -16,8 +16,14 @@ from strategies.settings import steps_of, with_value
 
 HINT = "OPTIMIZATIONHINT"
 _FRAMES = 5
-_MOST_POLLS = 400
-_FOCUS_POLLS = 12
+_MOST_FRAMES = 160
+_ZOOM_POLLS = 16
+_FOCUS_POLLS = 5
+
+
+def _frames_before(poll: int) -> int:
+    """Ever more, so that a quick control costs little time and a stuck one few calls."""
+    return min(_FRAMES << poll, _MOST_FRAMES)
 
 
 def gradual_zooms(facts: Facts, offer: Offer) -> list[int]:
@@ -37,14 +43,14 @@ def test_zoom_reaches_its_target(camera: Camera, flags: int) -> None:
         raise CannotLook("the range is too short to show a zoom on its way")
     setting = Setting.of("ZOOM", flags, with_value(start, target))
     reading, moved = accept(camera, setting), camera.link.now
-    for _ in range(_MOST_POLLS):
+    for poll in range(_ZOOM_POLLS):
         before, value = value, ranged_value(reading.body(VideoProcSetting))
         if abs(value - target) <= body.Step:
             return
         moved = camera.link.now if value != before else moved
         if camera.link.now - moved > camera.link.device.timeout:
             raise Violation(f"the zoom reaches {setting}", f"it stays at {value}")
-        pin.measure(_FRAMES)
+        pin.measure(_frames_before(poll))
         reading = valid_reading(camera, "ZOOM")
     raise CannotLook("the zoom was still moving when the run stopped waiting")
 
@@ -72,11 +78,11 @@ def test_focus_state_follows_a_scan(camera: Camera, _: None) -> None:
     camera.controls.complete(sent)
     # Without the lock, the driver may lose the focus and search again at any time.
     unfinished = ("UNINITIALIZED", "SEARCHING") if lock else ("UNINITIALIZED",)
-    for _poll in range(_FOCUS_POLLS):
+    for poll in range(_FOCUS_POLLS):
         seen.append(state())
         if seen[-1] not in unfinished:
             break
-        pin.measure(_FRAMES)
+        pin.measure(_frames_before(poll))
     expect(seen[-1] not in unfinished, "the outcome of the scan, once it has completed", seen[-1])
     if len(set(seen)) == 1:
         raise CannotLook(f"the state was {seen[0]} throughout, as it may be after a quick scan")

@@ -236,6 +236,8 @@ def test_throttle_slows_the_stream(camera: Camera, _: None) -> None:
     limit = _nominal(pin) * share
     if not full.outruns(limit):
         raise CannotLook(f"the stream gives only {spell_rate(full.fps)} unthrottled")
+    if full.outruns(_nominal(pin)):
+        raise CannotLook("the pin outruns its format unthrottled")
     throttle.set(on=True)
     slowed = _steady(pin)
     expected = f"at most {spell_rate(limit)} at {throttle.percent}%"

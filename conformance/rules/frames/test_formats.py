@@ -62,7 +62,9 @@ def _photograph(camera: Camera, pin: Pin) -> None:
     if not photo and not is_owed:
         raise CannotLook(f"pin {pin.id} advertises no trigger, and one gave no photo")
     if not photo:
-        raise Violation(f"a photo from pin {pin.id}", f"none came after the trigger: {pin.format}")
+        none = Violation(f"a photo from pin {pin.id}", f"none came after the trigger: {pin.format}")
+        none.explained_by = "PH-1", ""
+        raise none
     tabulate(camera, pin, Burst(started, [photo]), started)
 
 

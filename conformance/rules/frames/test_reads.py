@@ -14,8 +14,6 @@ from conformance.rules.frames.streaming import create
 from ksmedia.streaming import ks
 from ksmedia.streaming.ranges import DataRange, Proposal
 
-_FRAMES = 2
-
 every_read = Invariant(READS, breaches_of)
 
 
@@ -39,9 +37,10 @@ def _on_some_frames(
     shows: Callable[[Frame], object] = bool,
     otherwise: str = "",
     cases: Cases[Proposal] | None = None,
+    count: int = 2,
 ) -> Check:
     def test(camera: Camera, mode: Proposal) -> None:
-        if not any(map(shows, create(camera, mode).measure(_FRAMES).frames)):
+        if not any(map(shows, create(camera, mode).measure(count).frames)):
             raise CannotLook(otherwise)
 
     return rule(rule_id, cases or _one_of_each(bool))(test)
@@ -72,6 +71,7 @@ test_time_rises = _on_some_frames(
         lambda found: found.is_uncompressed or _is_jpeg(found),
         absence="every video format may hold B frames",
     ),
+    count=6,
 )
 test_duration = _on_some_frames(
     "FS-9", _flagged(ks.KSSTREAM_HEADER_OPTIONSF_DURATIONVALID), "the frames have no duration"
