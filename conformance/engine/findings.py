@@ -21,7 +21,7 @@ from adapters.recording.entries import (
 from conformance.engine.catalogue import catalogue
 from conformance.engine.invariants import Key, Tally
 from conformance.engine.judgement import Judged, blocked, kind_of
-from reports.record import FINDINGS, Frequency, Outcome, Result
+from reports.record import FINDINGS, Frequency, Level, Outcome, Result
 
 
 class Finding(Struct, frozen=True):
@@ -89,13 +89,21 @@ def _with_causes(findings: list[Finding]) -> list[Finding]:
         {(f.result.rule, f.result.subject) for f in findings if f.result.outcome in FINDINGS}
     )
 
+    def cause_among(rules: tuple[str, ...], passed: tuple[str, ...]) -> Key | None:
+        """It may have a cause in turn, which then explains both unless it only warns."""
+        for key in (key for rule in rules for key in found if key[0] == rule not in passed):
+            rule = catalogue()[key[0]]
+            deeper = cause_among(rule.yields_to, (*passed, rule.id))
+            holds = deeper and catalogue()[deeper[0]].level in (Level.MUST, rule.level)
+            return deeper if holds else key
+        return None
+
     def tied(finding: Finding) -> Finding:
         if finding.explained_by or finding.result.outcome not in FINDINGS:
             return finding
         own = catalogue()[finding.result.rule]
         rules = own.yields_to + own.elsewhere_yields_to * (finding.found_by != own.id)
-        cause = next((key for rule in rules for key in found if key[0] == rule), None)
-        return replace(finding, explained_by=cause)
+        return replace(finding, explained_by=cause_among(rules, (own.id,)))
 
     return list(map(tied, findings))
 

@@ -13,6 +13,7 @@ from reports.record import (
     Report,
     Result,
     SizeGrid,
+    StreamedFormat,
     TriedSize,
     verdict_of,
 )
@@ -59,6 +60,15 @@ def mixed_camera(**rest: Any) -> DeviceReport:
     )
 
 
+def streamed(**members: Any) -> StreamedFormat:
+    usual: dict[str, Any] = {
+        "pin": 0, "role": "capture", "subtype": "NV12", "width": 640, "height": 480,
+        "interval": 333_333, "frames": 4, "span": 999_999, "stamped": True, "frame_bytes": 460_800,
+        "drops": 0, "first_frame": 3_000_000, "gaps": (333_333,) * 3,
+    }  # fmt: skip
+    return StreamedFormat(**usual | members)
+
+
 def report_full_of(text: str) -> Report:
     """Every section is present, and every string in the record holds `text`."""
     names = ("name", "topic", "expected", "observed", "source", "location", "waiver", "blocked_by")
@@ -79,6 +89,7 @@ def report_full_of(text: str) -> Report:
         controls={text: text},
         ranges=[text],
         photo_sequences=[PhotoSequence(text, (2, 1), (0, 5_000_000))],
+        streams=[streamed(role=text, subtype=text)],
         size_grids=[SizeGrid(text, (2, high, 2), (2, 2, 2), tried) for high in (2, 8)],
     )
     run = dict.fromkeys(("suite_version", "command", "depth"), text)

@@ -50,6 +50,7 @@ def unexplained_warnings(report: DeviceReport, camera: dict[str, Any]) -> list[s
         "X-8": "FLASHMODE" not in camera["controls"],
         "CC-24": any(min(each.get("caps", {}).get(m, 0) for m in BIT_RATES) < 0 for each in ranges),
         "CC-36": any("bit_rate" in each for each in ranges),
+        "FS-26": "duration_from_format" in habits,
         "CC-45": echoes,
         "CC-46": echoes,
     }
@@ -100,7 +101,7 @@ def test_the_legal_habits_of_microsofts_sample_only_warn() -> None:
     habits = {
         "get_needs_header": True, "get_echoes_header": True, "set_needs_async_bit": True,
         "completion": "before_return", "signals_when_refused": True, "idle_cancel_refused": True,
-        "off_grid": "echoed", "intersection_needs_own_caps": True, "timestamps": "no_ratio",
+        "off_grid": "echoed", "intersection_needs_own_caps": True, "timestamps": "absent",
         "photomode_lists_sequence": True, "warm_start": "sample", "max_video_fps_on_filter": True,
         "photo_size_from": "get", "scenes_drive_controls": True, "lone_lock_reads": "earlier_mode",
         "exposure_cancellable": False, "focus_starts_continuous": True, "metadata_settable": True,

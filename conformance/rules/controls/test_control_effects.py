@@ -92,7 +92,7 @@ def if_usable(facts: Facts, offer: Offer) -> list[str]:
     return [usable(facts, offer.route.control.name)]
 
 
-@rule("C-32", each_control(if_usable, lambda control: control.name in ("VFR", HINT)))
+@rule("C-29", each_control(if_usable, lambda control: control.name in ("VFR", HINT)))
 def test_mistimed_set_spares_the_stream(camera: Camera, name: str) -> None:
     offer = camera.facts.offer(name)
     if name == HINT:  # the use hints are for a stopped preview, or for photos during a recording

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from conformance.client.errors import CallFailed, Hang, Symptom, Violation
+from conformance.client.errors import CallFailed, Symptom, Violation
 from conformance.client.metadata import check_attachable
 from conformance.engine.blame import expect
 from conformance.engine.checks import Check, Subject
@@ -67,7 +67,7 @@ def test_frames_come_without_a_buffer(camera: Camera, pin: int) -> None:
     try:
         camera.pin(pin).measure(2)
     except CallFailed as stalled:
-        if isinstance(stalled, Hang) or stalled.symptom is not Symptom.PIN_DOES_NOT_STREAM:
+        if stalled.symptom not in (Symptom.PIN_DOES_NOT_STREAM, Symptom.NO_FRAMES):
             raise
         camera.filter.close_pins()
         read(with_buffer(camera, pin), 2)
