@@ -6,7 +6,6 @@ from contextlib import suppress
 
 from adapters import calls
 from adapters.seam import FrameReport, MetadataBuffer
-from adapters.transcript import frame_time
 from conformance.client.bursts import Burst, Frame, in_order
 from conformance.client.errors import CallFailed, CannotLook, EndOfCase, NotRecorded, Symptom
 from conformance.client.framing import Framing, read_framing
@@ -180,7 +179,7 @@ class Pin:
         ends = bool(header.OptionsFlags & ks.KSSTREAM_HEADER_OPTIONSF_ENDOFPHOTOSEQUENCE)
         info = ks.FrameInfo.unpack(answer.data[start:].ljust(ks.FrameInfo.sizeof(), b"\0"))
         frame = Frame(
-            frame_time(answer.data),
+            header.time,
             answer.at,
             ends,
             info.FrameCompletionNumber,
@@ -224,6 +223,11 @@ class Pin:
         if self._runs > 1:
             return Symptom.NO_FRAMES_AFTER_RESTART
         return Symptom.NO_FRAMES if self.has_cheap_format else Symptom.NO_FRAMES_IN_FORMAT
+
+    def no_photo(self, symptom: Symptom, expected: str, observed: str) -> EndOfCase:
+        """For a trigger that was accepted in vain. Rules out the bench first."""
+        self._silence()
+        return self._stalled(expected, observed, symptom)
 
     def drop_reads(self) -> None:
         while self._reads:

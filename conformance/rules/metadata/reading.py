@@ -74,14 +74,15 @@ def is_photo_pin(facts: Facts, pin: int) -> bool:
 
 
 def with_buffer(camera: Camera, pin: int, wanted: DataRange | None = None, spare: int = 0) -> Pin:
-    """The pin in STOP, set to attach the buffer that it asks for, with `spare` bytes more."""
+    """The pin, set to attach the buffer that it asks for, with `spare` bytes more."""
     if pin >= len(camera.facts.pins):
         raise Unsupported(f"the camera has no pin {pin}")
     check_attachable(camera.facts)
     if wanted and camera.filter.try_create(pin, wanted.as_format()):
         raise CannotLook(f"pin {pin} could not be created with {wanted}")
     created = still_pin(camera, pin) if is_photo_pin(camera.facts, pin) else camera.pin(pin)
-    created.move(State.STOP)
+    if created.pending:  # those reads have no buffer
+        created.move(State.STOP)
     buffer = buffer_for(camera, pin)  # only now, for it may depend on the format
     created.metadata = replace(buffer, size=buffer.size + spare)
     return created
@@ -101,6 +102,8 @@ def read(pin: Pin, count: int) -> list[Tagged]:
 
 
 def photo(camera: Camera, pin: Pin) -> Tagged:
+    if pin.state is State.RUN and not pin.pending:
+        pin.queue_reads()
     taken = take_photo(camera, pin)
     if not taken:
         raise CannotLook(f"no photo came from pin {pin.id}")
