@@ -1,6 +1,7 @@
 """Interleavings of control calls, pin changes, profile selection and reopening."""
 
 from collections.abc import Iterator, Sequence
+from typing import TypeVar
 
 from hypothesis import strategies as st
 from msgspec import Struct
@@ -9,6 +10,8 @@ from ksmedia.controls.model import Timing
 from ksmedia.controls.settings import Abilities, Setting
 from ksmedia.streaming.ks import State
 from strategies.settings import plain_settings
+
+T = TypeVar("T")
 
 
 class _Step(Struct, frozen=True, tag_field="step"):
@@ -88,7 +91,7 @@ def call_sequences(
     return sequences()
 
 
-def shorter_sequences(steps: tuple[Step, ...]) -> Iterator[tuple[Step, ...]]:
+def shorter_sequences(steps: tuple[T, ...]) -> Iterator[tuple[T, ...]]:
     """The sequence with a stretch left out, from the longest stretches to single steps."""
     stretch = len(steps) // 2
     while stretch:

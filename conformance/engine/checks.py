@@ -29,6 +29,7 @@ class Subject(Generic[C]):
     smaller: Callable[[C], Iterable[C]] | None = None  # to shrink a fixed case that fails
     obstacle: EndOfCase | None = None  # why no case can be tried
     repeated: Sequence[C] = ()  # tried again and again at any depth, for faults that come and go
+    only_smaller: bool = False  # generated cases shrink by `smaller` too, and not by Hypothesis
 
 
 @dataclass(frozen=True)

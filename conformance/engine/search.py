@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from itertools import cycle, islice
 from math import ceil
 from typing import Any, NoReturn
@@ -91,8 +92,9 @@ class Search:
             for case in subject.fixed:
                 self._try(subject, case)
             if subject.generated is not None:
+                test = partial(self._try, subject) if subject.only_smaller else self._property
                 with suppress(_Fails):
-                    generate(subject.generated, self._property, seed, count)
+                    generate(subject.generated, test, seed, count)
                 self._end_shrinking()
 
     def repeat(self, subject: Subject[Any], tries: int, *, thorough: bool) -> None:
