@@ -23,6 +23,7 @@ class Model:
         self.photos = PhotoSteps(camera, self.pins)
         self._camera = camera
         self._start_time = 0
+        self._has_streamed = False
 
     def take(self, step: Step) -> bool:
         """Whether it demanded frames."""
@@ -82,6 +83,7 @@ class Model:
         has_photos = any(map(self.pins.is_photo, self.pins.streams))
         timed = stream.was_reformatted and stream.wanted.interval and not has_photos
         frames = stream.take(max(count, _FRAMES_FOR_A_RATE) if timed else count, "video")
+        self._has_streamed = True
         if timed:
             stream.check_rate(frames)
         self._start_time = max(self._start_time, min(stream.start_time, SECOND))
@@ -132,6 +134,8 @@ class Model:
             any(p.id in self.pins.streams and self.pins.get(p.id).pin.state for p in barring)
             or ((control.wants_stream or route.only_streaming) and not self.pins.running_video)
             or (route.on_pin_handle and route.pin not in self.pins.streams)
+            # Its pins may never stream for us, and some settings need a stream to be put back.
+            or (camera.facts.plug_ins and not self._has_streamed)
         ):
             return
         camera.controls.signalled_if_accepted(camera.controls.send(setting))

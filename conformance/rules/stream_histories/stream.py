@@ -105,7 +105,8 @@ class Stream:
     def poll(self, timeout: int = 0) -> list[Frame]:
         """Judge the reads that have completed, having waited so long for the first."""
         frames = self.pin.drain(0) if not timeout else self._first(timeout) + self.pin.drain(0)
-        for frame in in_order(frames):
+        # Without timestamps or numbers, the flag is all that tells which frame was the last.
+        for frame in sorted(in_order(frames), key=lambda frame: frame.ends_sequence):
             self._judge(frame)
         return frames
 
@@ -125,9 +126,7 @@ class Stream:
             self.queue()
             pending = self.pin.pending
             # In short waits, because the first read need not be the first to complete.
-            new = self._first(min(wait, left))
-            for frame in new:
-                self._judge(frame)
+            new = self.poll(min(wait, left))
             if new and self._is_starting and not self.is_triggered:
                 self.start_time = self._link.now - self.running_since
             frames += new

@@ -9,7 +9,7 @@ from conformance.rules.stream_histories.blame import Run
 from conformance.rules.stream_histories.offered import stream_abilities
 from strategies.sequences import shorter_sequences
 from strategies.stream_steps import History
-from strategies.streams import StreamAbilities, control_sweeps, covering_histories, stream_histories
+from strategies.streams import StreamAbilities, control_sweeps, covering_histories, whole_histories
 
 _COVERING = {"quick": 6, "certify": 24, "nightly": 48}
 
@@ -27,9 +27,10 @@ def _histories(rule_id: str, fixed: Callable[[StreamAbilities, int], list[Histor
             Subject(
                 "",
                 fixed(abilities, _COVERING[facts.depth]),
-                stream_histories(abilities),
-                share=1 / 8 if facts.depth == "quick" else 1 / 2,
+                whole_histories(abilities, start=int(rule_id[-1]) << 40),
+                share=1 / 4 if facts.depth == "quick" else 1 / 2,
                 smaller=shorter_sequences,
+                only_smaller=True,
             )
         ]
 
