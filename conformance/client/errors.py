@@ -25,6 +25,7 @@ class Violation(EndOfCase):
         self.controls: tuple[str, ...] = ()  # on which it shows, if not on the subject
         self.underlying: Violation | None = None  # what it is, apart from what led up to it
         self.explained_by: tuple[str, str] | None = None  # a rule and subject with the same cause
+        self.restates: tuple[str, ...] = ()  # invariants that the same fault breaches in this case
 
 
 class Symptom(StrEnum):

@@ -233,7 +233,8 @@ class DeviceRun:
         if self._monitor:
             tally = self.tallies.setdefault(trial.start.rule, Tally())
             found = self._monitor.inspect(trial.exchanges, trial.start.left_changed, tally)
-            self._breaches.add(found, trial)
+            restated = trial.ending.restates if isinstance(trial.ending, Violation) else ()
+            self._breaches.add({k: b for k, b in found.items() if k[0] not in restated}, trial)
 
     def _watched(self, trial: Trial) -> Trial:
         if isinstance(trial.ending, BenchFault | NotRun):

@@ -6,7 +6,7 @@ from conformance.client.errors import CannotLook, Hang, Violation
 from conformance.client.restore import restore
 from conformance.rules.common.camera import Camera
 from conformance.rules.stream_histories.model import Model
-from conformance.rules.stream_histories.plain import check_plain_rules
+from conformance.rules.stream_histories.plain import plain_checks, violation_for
 from conformance.rules.stream_histories.promises import BrokenPromise
 from conformance.rules.stream_histories.shortcuts import Situation, needs_of
 from ksmedia.status import IN_USE
@@ -46,9 +46,7 @@ class Run:
     def _sort_out(self, broken: BrokenPromise, situation: Situation, taken: list[Step]) -> None:
         """Raises the violation, if the history is to blame."""
         camera = self._camera
-        found = Violation(
-            f"{broken.expected}, whatever came before", broken.observed, broken.fault.rule
-        )
+        found = violation_for(broken, situation, taken)
         try:
             with camera.unless_explained_by(lambda: self._try_simpler(broken, situation, taken)):
                 raise found
@@ -66,15 +64,16 @@ class Run:
         alone = self._first_break(situation.alone())
         if alone and alone.status in IN_USE:
             link.rule_out_bench(alone.status)
-        together = None if alone else self._first_break(situation.in_company())
+        may_contend = not alone and situation.others and broken.fault.is_refusal
+        together = self._first_break(situation.in_company()) if may_contend else None
         is_contention = together and together.fault.is_refusal
         if is_contention and not self._one_at_a_time:
             self._one_at_a_time = True
             raise CannotLook(f"pin {broken.pin} does not work beside the other pins")
         self._dropped.add(situation.need)
-        if alone is None or alone.fault is broken.fault:
+        for check in plain_checks(situation, alone.fault) if alone else ():
             self._afresh()
-            check_plain_rules(self._camera, situation, shows_alone=bool(alone))
+            check(self._camera)
         if simple := alone or (together if is_contention else None):
             raise CannotLook(f"even without a history, {simple.observed}")
         if broken.status in IN_USE:  # another program may have had the camera for a moment

@@ -95,7 +95,7 @@ class Model:
 
     def _quiet_time(self, stream: Stream) -> int:
         """Long enough for frames to come, if the pin is going to send any."""
-        started = stream.running_since + (self._start_time or _USUAL_START)
+        started = (stream.running_since or 0) + (self._start_time or _USUAL_START)
         starting = started - self._camera.link.now if stream.pin.state is State.RUN else 0
         return max(starting, 0) + _QUIET_INTERVALS * stream.interval
 
@@ -103,12 +103,13 @@ class Model:
         link, streams = self._camera.link, list(self.pins.streams.values())
         for stream in streams:
             stream.poll()
-        silent = [each for each in streams if each.pin.pending and not each.is_flowing]
+        silent = [each for each in streams if each.pin.pending and each.is_quiet]
         until = link.now + max(map(self._quiet_time, silent or streams), default=0)
         for stream in silent or streams:
             while link.now < until and stream.pin.pending:
                 if stream.poll(until - link.now) and stream in silent:
                     stream.queue()  # it may have been in flight: see whether more follow
+                    until = max(until, link.now + _QUIET_INTERVALS * stream.interval)
         self._idle(until - link.now)
         for stream in streams:
             stream.poll()

@@ -6,7 +6,7 @@ from conformance.client.triggers import Trigger, trigger
 from conformance.rules.common.camera import Camera
 from conformance.rules.stream_histories.pins import Pins
 from conformance.rules.stream_histories.promises import Fault
-from conformance.rules.stream_histories.stream import Sequence, Stream
+from conformance.rules.stream_histories.stream import IN_THE_MAKING, Sequence, Stream
 from ksmedia.controls import extended
 from ksmedia.controls.per_frame import pack_settings
 from ksmedia.controls.settings import Setting
@@ -139,7 +139,7 @@ class PhotoSteps:
         if status and stream.sequence is not Sequence.OVER:
             self._pins.move(pin, State.STOP)
         elif stream.sequence is not Sequence.OVER:
-            stream.spare += max(stream.pin.pending, 1)
+            stream.spare += stream.pin.pending + IN_THE_MAKING
         stream.sequence = Sequence.READY
 
     def read(self, pin: int, count: int) -> bool:

@@ -20,6 +20,7 @@ class Pins:
         self.one_at_a_time = False  # the camera has shown that its pins are in each other's way
         self.attempted: dict[int, Proposal] = {}  # each pin's latest format, taken or not
         self._camera = camera
+        self._formats: dict[int, list[Format]] = {}  # that each pin has had
         self._has_trigger: dict[int, bool] = {}
         self._source = next((p.id for p in camera.facts.pins_of(Role.CAPTURE, Role.PREVIEW)), None)
 
@@ -52,6 +53,7 @@ class Pins:
             raise BrokenPromise(Fault.CREATION_REFUSED, pin, expected, observed, status)
         created = camera.filter.pins[pin]
         self.streams[pin] = Stream(camera.link, created, wanted, is_triggered=is_triggered)
+        self._note_format(pin)
         return self.streams[pin]
 
     def set_format(self, pin: int, wanted: Proposal) -> None:
@@ -61,6 +63,7 @@ class Pins:
         if status := self._past_contention(pin, change):
             raise stream.refused(Fault.FORMAT_REFUSED, "a format change in STOP", status)
         stream.wanted, stream.was_reformatted = wanted, True
+        self._note_format(pin)
 
     def move(self, pin: int, goal: State) -> Stream:
         stream = self.get(pin)
@@ -99,6 +102,10 @@ class Pins:
 
     def _format(self, wanted: Proposal) -> Format:
         return self._camera.facts.range(wanted.range).changed(wanted).as_format()
+
+    def _note_format(self, pin: int) -> None:
+        self._formats.setdefault(pin, []).append(self.streams[pin].pin.format)
+        self.streams[pin].follows(self._formats[pin])
 
     def _source_of(self, pin: int) -> int | None:
         """The video pin from which a dependent still pin takes its pictures."""

@@ -11,6 +11,7 @@ class Fault(Enum):
     FORMAT_REFUSED = auto()
     PHOTO_REQUEST_REFUSED = auto()  # a trigger, a photo mode or per-frame settings
     READS_KEPT = auto()
+    BEFORE_RUN = auto()  # since the pin was last in STOP
     OUTSIDE_RUN = auto()
     UNASKED = auto()
     WRONG_END = auto()

@@ -28,7 +28,6 @@ class Situation(NamedTuple):
     pin: PinState
     is_photo: bool
     new_format: Proposal | None  # one that was refused
-    was_reformatted: bool
     others: tuple[PinState, ...]
 
     @classmethod
@@ -38,14 +37,12 @@ class Situation(NamedTuple):
             each: PinState(each, stream.wanted, stream.pin.state, model.photos.mode_of(each))
             for each, stream in pins.streams.items()
         }
-        stream = pins.streams.get(number)
         own = states.pop(number, PinState(number, pins.attempted[number], State.STOP, PhotoMode()))
         return cls(
             broken.fault,
             own._replace(mode=model.photos.mode_of(number, attempted=True)),
             pins.is_photo(number),
             pins.attempted[number] if broken.fault is Fault.FORMAT_REFUSED else None,
-            bool(stream and stream.was_reformatted),
             tuple(states.values()),
         )
 
@@ -64,16 +61,16 @@ class Situation(NamedTuple):
         if self.new_format:
             return (*self.pin.creation(), steps.SetFormat(pin, self.new_format))
         watch = (steps.Queue(pin), steps.Wait())
+        pause = (steps.Move(pin, State.PAUSE), *watch) if self.fault is Fault.OUTSIDE_RUN else ()
         if not self.is_photo:
-            return (*self.pin.creation(), *watch, steps.Read(pin), steps.Close(pin))
+            return (*self.pin.creation(), *watch, steps.Read(pin), *pause, steps.Close(pin))
         run, stop = steps.Move(pin, State.RUN), steps.StopSequence(pin)
         take = (steps.Read(pin), *watch, stop, *watch)
-        return (*self.pin.creation(), *watch, run, *watch, *take, steps.Close(pin))
+        return (*self.pin.creation(), *watch, run, *watch, *take, *pause, steps.Close(pin))
 
     def in_company(self) -> History:
-        """Empty where there was none."""
         others = [s for o in self.others for s in (*o.creation(), steps.Move(o.id, o.state))]
-        return (*others, *self.alone()) if others else ()
+        return (*others, *self.alone())
 
 
 def needs_of(step: Step) -> set[Need]:

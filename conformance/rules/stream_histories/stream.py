@@ -1,5 +1,6 @@
 """The model of one pin instance: which frames have to come, and which may not."""
 
+from collections.abc import Collection
 from enum import Enum, auto
 from fractions import Fraction
 
@@ -7,15 +8,16 @@ from conformance.client.bursts import Burst, Frame, in_order
 from conformance.client.errors import BenchFault, CallFailed, Symptom
 from conformance.client.link import Link
 from conformance.client.pins import Pin
+from conformance.rules.frames.every_frame import JPEG_SUBTYPES
 from conformance.rules.stream_histories.promises import BrokenPromise, Fault
 from ksmedia.status import IN_USE, Status, status_name
-from ksmedia.streaming.ks import MILLISECOND, SECOND, State
-from ksmedia.streaming.ranges import Proposal, spell_rate
-from ksmedia.streaming.video import UNCOMPRESSED_BITS
+from ksmedia.streaming.ks import KSSTREAM_HEADER_OPTIONSF_TYPECHANGED, MILLISECOND, SECOND, State
+from ksmedia.streaming.ranges import Format, Proposal, spell_rate
 
 _USUAL_INTERVAL = 34 * MILLISECOND
 _MOST_EMPTY_READS = 90
-_JPEG = ("MJPG", "JPEG")
+_SPARE_ROOM = 4096  # to tell a DataUsed that merely repeats FrameExtent
+IN_THE_MAKING = 2  # frames that may be on their way to a buffer, beside the pending reads
 
 
 class Sequence(Enum):
@@ -34,12 +36,13 @@ class Stream:
         self.length = 0  # of the variable sequence that was started; 0 for an ordinary one
         self.taken = 0  # frames since the start trigger
         self.spare = 0  # photos that may still come outside a sequence: triggered, or in flight
-        self.running_since = 0
+        self.running_since: int | None = None  # its latest step into RUN, if any since STOP
         self.start_time = 0  # from RUN to its first frame, once that has been waited for
         self.was_reformatted = False
         self.latest_time = 0  # on the driver's clock
         self._link = link
-        self._in_flight = 0  # reads that were pending when the pin left RUN
+        self._earlier_sizes: set[int] = set()
+        self._in_flight = 0  # frames that may still come after the pin left RUN
         self._knows_framing = self._is_starting = False
 
     @property
@@ -51,6 +54,12 @@ class Stream:
         """Whether frames are due now."""
         capturing = self.sequence is Sequence.CAPTURING
         return self.pin.state is State.RUN and (capturing or not self.is_triggered)
+
+    @property
+    def is_quiet(self) -> bool:
+        """Whether none may come now, but for those in flight."""
+        may_resume = self.pin.state is State.RUN and self.sequence is Sequence.INTERRUPTED
+        return not self.is_flowing and not may_resume
 
     def broken(self, fault: Fault, expected: str, observed: str) -> BrokenPromise:
         return BrokenPromise(fault, self.pin.id, expected, f"{observed}: on pin {self.pin.id}")
@@ -72,7 +81,7 @@ class Stream:
         if state is State.RUN:
             self.running_since, self._is_starting = self._link.now, bool(pin.pending)
         elif before is State.RUN:
-            self._in_flight = pin.pending
+            self._in_flight = pin.pending + IN_THE_MAKING
             if self.sequence is Sequence.CAPTURING:
                 self.sequence = Sequence.INTERRUPTED
         elif state is State.STOP:
@@ -85,7 +94,14 @@ class Stream:
             observed = f"reads stay pending in STOP: {self.pin.pending} of them"
             raise self.broken(Fault.READS_KEPT, "reaching STOP completes every read", observed)
         self.sequence, self.spare, self._in_flight = Sequence.READY, 0, 0
+        self.running_since = None
         self.forget_framing()
+
+    def follows(self, formats: Collection[Format]) -> None:
+        """A driver that goes back to one of these earlier formats must not overrun a buffer."""
+        self._earlier_sizes = {each.picture_bytes for each in formats}
+        excess = max(each.head.SampleSize for each in formats) - self.pin.format.head.SampleSize
+        self.pin.spare_room = excess + _SPARE_ROOM if excess > 0 else 0
 
     def forget_framing(self) -> None:
         self._knows_framing = False
@@ -128,7 +144,7 @@ class Stream:
             # In short waits, because the first read need not be the first to complete.
             new = self.poll(min(wait, left))
             if new and self._is_starting and not self.is_triggered:
-                self.start_time = self._link.now - self.running_since
+                self.start_time = self._link.now - (self.running_since or 0)
             frames += new
             since, empty = (
                 (self._link.now, 0) if new else (since, empty + pending - self.pin.pending)
@@ -161,7 +177,8 @@ class Stream:
             self._in_flight -= 1
             if self._in_flight < 0:
                 observed = f"a frame came in {self.pin.state.name}"
-                raise self.broken(Fault.OUTSIDE_RUN, "frames only in RUN", observed)
+                fault = Fault.BEFORE_RUN if self.running_since is None else Fault.OUTSIDE_RUN
+                raise self.broken(fault, "frames only in RUN", observed)
         if wrong := self._wrong_format(frame):
             raise self.broken(Fault.WRONG_FORMAT, f"frames of {self.pin.format}", wrong)
         if self.is_triggered:
@@ -198,13 +215,17 @@ class Stream:
 
     def _wrong_format(self, frame: Frame) -> str:
         agreed, report, used = self.pin.format, frame.report, frame.header.DataUsed
-        size = agreed.size
-        if report.overrun or used > frame.header.FrameExtent:
-            return "a frame is larger than its buffer"
-        if agreed.subtype in _JPEG and report.is_jpeg is False:
-            return "a frame is no JPEG"
-        if agreed.subtype in _JPEG and report.jpeg_size not in (None, (size.cx, abs(size.cy))):
-            return f"a JPEG has another size: {report.jpeg_size}"
-        if used * 8 < abs(size.cx * size.cy) * UNCOMPRESSED_BITS.get(agreed.subtype, 0):
+        if frame.header.OptionsFlags & KSSTREAM_HEADER_OPTIONSF_TYPECHANGED:
+            return ""
+        if agreed.subtype in JPEG_SUBTYPES and report.written is not False:
+            size = sorted((agreed.size.cx, agreed.size.cy))
+            if report.is_jpeg is False:
+                return "a frame is no JPEG"
+            if report.jpeg_size and sorted(report.jpeg_size) != size:
+                return "a JPEG has another size: {} by {}".format(*report.jpeg_size)
+        whole = agreed.picture_bytes
+        if used < whole:
             return f"a frame is smaller than a picture: {used} bytes"
+        if whole and used in self._earlier_sizes - {whole, frame.header.FrameExtent}:
+            return f"a frame has the size of an earlier format: {used} bytes"
         return ""
