@@ -4,9 +4,8 @@ from contextlib import suppress
 
 from conformance.client.errors import CannotLook, NotRecorded, Unsupported
 from conformance.engine.blame import fault
-from conformance.rules.common.actions import apply
 from conformance.rules.common.camera import Camera
-from conformance.rules.metadata.reading import Tagged, read, with_buffer
+from conformance.rules.metadata.reading import Tagged, make, read, with_buffer
 from ksmedia.controls.settings import Setting
 from ksmedia.controls.table import BY_NAME
 
@@ -17,7 +16,7 @@ _SPARE = 2**16  # four channels of 4096 bins
 def preview_frames(camera: Camera, *, histogram: bool, count: int = _FRAMES) -> list[Tagged]:
     """With room to spare, so that a driver has no reason to drop an item."""
     camera.filter.close_pins()
-    apply(camera, Setting.of("HISTOGRAM", int(histogram), bytes(8)))
+    make(camera, Setting.of("HISTOGRAM", int(histogram), bytes(8)))
     pin = camera.facts.offer("HISTOGRAM").route.pin
     return read(with_buffer(camera, pin, spare=_SPARE), count)
 

@@ -5,14 +5,16 @@ from typing import NamedTuple, TypeVar
 
 from msgspec.structs import replace
 
-from conformance.client.errors import CannotLook, EndOfCase, Unsupported
+from conformance.client.errors import CannotLook, EndOfCase, Hang, Unsupported, Violation
 from conformance.client.metadata import Filled, buffer_for, check_attachable, filled_with
 from conformance.client.pins import Frame, Pin
 from conformance.client.triggers import still_pin, take_photo
 from conformance.engine.checks import Subject
-from conformance.rules.common.actions import demand_presence
+from conformance.rules.common.actions import apply, demand_presence
 from conformance.rules.common.camera import Camera, Facts
 from conformance.rules.metadata.every_buffer import breaches_of, too_short, unreadable
+from ksmedia.controls.settings import Reading, Setting
+from ksmedia.controls.table import BY_NAME
 from ksmedia.layout import Structure
 from ksmedia.streaming.ks import Role, State
 from ksmedia.streaming.metadata import Item, MetadataId, item_name, walk
@@ -86,6 +88,24 @@ def with_buffer(camera: Camera, pin: int, wanted: DataRange | None = None, spare
     buffer = buffer_for(camera, pin)  # only now, for it may depend on the format
     created.metadata = replace(buffer, size=buffer.size + spare)
     return created
+
+
+def make(camera: Camera, setting: Setting) -> Reading:
+    """For what frames then show. Why a setting is not taken is another rule's matter."""
+    try:
+        return apply(camera, setting, whole=True)
+    except Violation as found:
+        if isinstance(found, Hang) or found.subject != BY_NAME[setting.control].sdk_name:
+            raise
+        raise CannotLook(f"{setting.control} did not take {setting}: {found.observed}") from None
+
+
+def promised_in_vain(facts: Facts, expected: str, absent: Unsupported) -> Violation:
+    """A control promises an item, and its pin has no metadata at all."""
+    found = Violation(expected, str(absent))
+    if not facts.has("METADATA"):
+        found.explained_by = "X-3", BY_NAME["HISTOGRAM"].sdk_name
+    return found
 
 
 def tagged(pin: Pin, frames: Iterable[Frame]) -> list[Tagged]:

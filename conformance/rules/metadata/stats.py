@@ -8,10 +8,10 @@ from typing import NamedTuple
 from conformance.client.errors import CannotLook, NotRecorded, Unsupported, Violation
 from conformance.client.pins import Pin
 from conformance.engine.blame import fault
-from conformance.rules.common.actions import apply, changes
+from conformance.rules.common.actions import changes
 from conformance.rules.common.camera import Camera, Facts
 from conformance.rules.metadata.every_buffer import illegal_stats
-from conformance.rules.metadata.reading import Tagged, is_photo_pin, photo, until, with_buffer
+from conformance.rules.metadata.reading import Tagged, is_photo_pin, make, photo, until, with_buffer
 from ksmedia.controls import table
 from ksmedia.controls.extended import EvCompensation, VideoProcSetting
 from ksmedia.controls.settings import Setting, ranged_value
@@ -140,9 +140,9 @@ def photo_shows_it(camera: Camera, made: Setting, rule: str) -> None:
         if not (found := mismatch(camera, pin, made, rule)):
             return
         camera.filter.close_pins()
-        apply(camera, Setting(name, table.AUTO, made.payload))
+        make(camera, Setting(name, table.AUTO, made.payload))
         if rule == "H-6":
             camera.pin(pin.id)
-        apply(camera, made, whole=True)
+        make(camera, made)
         if not mismatch(camera, with_buffer(camera, pin.id), made, rule):
             raise found

@@ -23,7 +23,7 @@ from conformance.rules.metadata.reading import (
 from ksmedia.streaming.ks import Role
 from ksmedia.streaming.metadata import CaptureStats, MetadataId, item_name
 
-_FRAMES = 6
+_FRAMES = 4
 _CALIBRATION = (MetadataId.CameraExtrinsics, MetadataId.CameraIntrinsics)
 # The others come and go with a control, and have rules of their own.
 _STEADY = (

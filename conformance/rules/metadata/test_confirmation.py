@@ -7,10 +7,18 @@ from conformance.client.pins import Pin
 from conformance.client.triggers import Trigger, accepted, run_photo_pin, still_pin, trigger
 from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
-from conformance.rules.common.actions import apply, demand_presence
+from conformance.rules.common.actions import demand_presence
 from conformance.rules.common.camera import Camera, Facts, rule
 from conformance.rules.common.cases import usable
-from conformance.rules.metadata.reading import LAG, Tagged, pins_in_turn, read, with_buffer
+from conformance.rules.metadata.reading import (
+    LAG,
+    Tagged,
+    make,
+    pins_in_turn,
+    promised_in_vain,
+    read,
+    with_buffer,
+)
 from ksmedia.controls.settings import Setting
 from ksmedia.streaming.ks import Role
 from ksmedia.streaming.metadata import MetadataId, PhotoConfirmation
@@ -30,7 +38,7 @@ def preview_pin(facts: Facts) -> list[Subject[int]]:
 
 
 def _preview(camera: Camera, pin: int, *, confirming: bool) -> Pin:
-    apply(camera, Setting.of("PHOTOCONFIRMATION", int(confirming), bytes(8)))
+    make(camera, Setting.of("PHOTOCONFIRMATION", int(confirming), bytes(8)))
     preview = with_buffer(camera, pin)
     read(preview, 1)
     return preview
@@ -77,7 +85,7 @@ def test_a_photo_is_confirmed(camera: Camera, pin: int) -> None:
     try:
         preview = _preview(camera, pin, confirming=True)
     except Unsupported as absent:
-        raise Violation(expected, str(absent)) from None
+        raise promised_in_vain(camera.facts, expected, absent) from None
     if any(_confirmations(camera, preview, still, LAG) for _ in range(_TRIES)):
         return
     preview.refill()

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from conformance.client.errors import Unsupported
 from conformance.client.metadata import check_attachable
 from conformance.engine.checks import Subject
-from conformance.rules.common.actions import apply, demand_presence
+from conformance.rules.common.actions import demand_presence
 from conformance.rules.common.camera import Camera, Facts, rule
 from conformance.rules.common.cases import needing, usable
 from conformance.rules.metadata.histogram import preview_frames
-from conformance.rules.metadata.reading import LAG, Tagged, pins_in_turn, read, with_buffer
+from conformance.rules.metadata.reading import LAG, Tagged, make, pins_in_turn, read, with_buffer
 from ksmedia.controls.extended import VideoProcSetting
 from ksmedia.controls.settings import Setting
 from ksmedia.controls.table import BY_NAME
@@ -67,10 +67,10 @@ def face_flags(facts: Facts) -> list[Subject[int]]:
 def test_faces_add_metadata(camera: Camera, flag: int) -> None:
     first = camera.facts.offer(FACES.name).first
     most = with_value(first, first.body(VideoProcSetting).Max)
-    apply(camera, Setting.of(FACES.name, flag, most))
+    make(camera, Setting.of(FACES.name, flag, most))
     pin = with_buffer(camera, pins_in_turn(camera.facts, _FACE_ROLES[flag])[0])
     on = read(pin, _FRAMES)
-    apply(camera, Setting.of(FACES.name, 0, most))
+    make(camera, Setting.of(FACES.name, 0, most))
     added = _added(on, read(pin, pin.pending + _FRAMES)[-1:])
     camera.notes.append(
         f"on pin {pin.id} it adds {', '.join(map(item_name, added))}"

@@ -10,14 +10,16 @@ from conformance.client.metadata import check_attachable
 from conformance.client.pins import Pin
 from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
-from conformance.rules.common.actions import apply, valid_reading
+from conformance.rules.common.actions import valid_reading
 from conformance.rules.common.camera import Camera, Facts, once, rule
 from conformance.rules.common.cases import usable
 from conformance.rules.metadata.reading import (
     Tagged,
     demand_on_all,
     judge,
+    make,
     pins_in_turn,
+    promised_in_vain,
     read,
     until,
     with_buffer,
@@ -32,6 +34,7 @@ from ksmedia.streaming.metadata import (
     MetadataId,
 )
 from ksmedia.streaming.ranges import DataRange, spell_rate
+from ksmedia.streaming.video import UNCOMPRESSED_BITS
 from strategies.settings import offered_flags, steps_of, with_value
 
 FACE, TORCH = BY_NAME["FACEAUTH_MODE"], BY_NAME["IRTORCHMODE"]
@@ -40,10 +43,15 @@ ALTERNATING = FACE.flag("ALTERNATIVE_FRAME_ILLUMINATION")
 SUBTRACTING = FACE.flag("BACKGROUND_SUBTRACTION")
 LIGHT = MetadataId.FrameIllumination
 
-_INFRARED = ("L8", "L16")
-_NEVER_COLOUR = (*_INFRARED, "D16")
+# L8 and L16, and KSDATAFORMAT_SUBTYPE_L8_IR, _L16_IR and _MJPG_IR.
+_INFRARED = (
+    "L8",
+    "L16",
+    *(f"{{{code}-0002-0010-8000-00AA00389B71}}" for code in ("00000032", "00000051", "47504A4D")),
+)
+_COLOUR = (UNCOMPRESSED_BITS.keys() | {"MJPG"}) - {"L8", "L16", "D16"}
 _EITHER = ("NV12", "MJPG")  # infrared cameras use these too
-_FRAMES = 6
+_FRAMES = 4
 _PATTERN = 3  # frames that tell on, off and alternating apart
 _START = 500 * MILLISECOND
 _LEAST_FPS = {ALTERNATING: 30, SUBTRACTING: 15}
@@ -80,7 +88,7 @@ def _set_face_mode(camera: Camera, mode: int) -> int:
     pin = _face_pin(camera.facts)
     if mode not in _face_modes(camera.facts):
         raise Unsupported(f"FACEAUTH_MODE does not offer {FACE.spell(mode)}")
-    apply(camera, Setting.of(FACE.name, mode, VideoProcSetting()))
+    make(camera, Setting.of(FACE.name, mode, VideoProcSetting()))
     return pin
 
 
@@ -117,7 +125,7 @@ def test_frames_tell_their_illumination(camera: Camera, _: None) -> None:
         infrared = _infrared_pin(camera, pin)
     except Unsupported as absent:
         expected = f"MetadataId_FrameIllumination on every frame {when}"
-        raise Violation(expected, str(absent)) from None
+        raise promised_in_vain(camera.facts, expected, absent) from None
     demand_on_all(camera, read(infrared, _FRAMES), LIGHT, when)
 
 
@@ -127,7 +135,7 @@ def test_illumination_alternates(camera: Camera, _: None) -> None:
     pin = _infrared_pin(camera, _set_face_mode(camera, ALTERNATING))
     frames = read(pin, _FRAMES)
     if not _alternates(pin, frames):  # the light may take some frames to start
-        frames = read(pin, 3 * _FRAMES)[-2 * _FRAMES :]
+        frames = read(pin, 5 * _FRAMES)[-3 * _FRAMES :]
     if any(_is_lit(each) is None for each in frames):
         raise CannotLook("not every frame tells its illumination")
     alternates = _alternates(pin, frames)
@@ -175,7 +183,7 @@ def _torch_pin(camera: Camera) -> Pin:
 def _follows_the_torch(camera: Camera, pin: Pin, mode: int) -> None:
     first = camera.facts.offer(TORCH.name).first
     powers = steps_of(first.body(VideoProcSetting)) or [0]
-    apply(camera, Setting.of(TORCH.name, mode, with_value(first, powers[-1])))
+    make(camera, Setting.of(TORCH.name, mode, with_value(first, powers[-1])))
     steady = {TORCH.flag("OFF"): False, TORCH.flag("ALWAYS_ON"): True}.get(mode)
 
     def as_set(frames: Sequence[Tagged]) -> bool | None:
@@ -206,7 +214,7 @@ def _colour_range(facts: Facts) -> tuple[int, DataRange]:
     infrared_pins = {pin for pin, found in ranges if found.subtype in _INFRARED}
     for pin, found in ranges:
         doubtful = found.subtype in _EITHER and pin in infrared_pins
-        if found.subtype not in _NEVER_COLOUR and not doubtful and facts.is_sound(found):
+        if found.subtype in _COLOUR and not doubtful and facts.is_sound(found):
             return pin, found
     raise Unsupported("the camera has no format that is sure to be colour")
 

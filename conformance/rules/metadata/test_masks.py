@@ -8,11 +8,11 @@ from conformance.client.metadata import check_attachable
 from conformance.client.pins import Pin
 from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
-from conformance.rules.common.actions import apply, demand_presence
+from conformance.rules.common.actions import demand_presence
 from conformance.rules.common.camera import Camera, Facts, once, rule
 from conformance.rules.common.cases import usable
 from conformance.rules.metadata.every_buffer import mask_formats
-from conformance.rules.metadata.reading import Tagged, judge, pins_in_turn, until, with_buffer
+from conformance.rules.metadata.reading import Tagged, judge, make, pins_in_turn, until, with_buffer
 from ksmedia.controls.extended import SegmentationCaps
 from ksmedia.controls.settings import Setting
 from ksmedia.controls.table import BY_NAME
@@ -64,7 +64,7 @@ def masked_ranges(facts: Facts) -> list[Subject[tuple[RangeRef, ...]]]:
 
 
 def _stream(camera: Camera, refs: Sequence[RangeRef]) -> Pin:
-    apply(camera, Setting.of(CONTROL.name, CONTROL.flag("MASK"), bytes(8)))
+    make(camera, Setting.of(CONTROL.name, CONTROL.flag("MASK"), bytes(8)))
     for ref in refs[:-1]:
         try:
             return with_buffer(camera, ref.pin, camera.facts.range(ref))
@@ -83,7 +83,7 @@ def test_mask_follows_the_control(camera: Camera, refs: tuple[RangeRef, ...]) ->
     holds, frames = until(pin, _FRAMES, lambda last: _count(last) == len(last))
     observed = f"{_count(frames)} of {len(frames)} frames have one under MASK: {pin.format}"
     demand_presence(camera, holds, "a mask on each frame of a listed format", observed)
-    apply(camera, Setting.of(CONTROL.name, 0, bytes(8)))
+    make(camera, Setting.of(CONTROL.name, 0, bytes(8)))
     holds, _ = until(pin, _FRAMES, lambda last: not _count(last))
     expect(holds, "no mask once the control is OFF", "frames still have one")
 

@@ -1,7 +1,6 @@
 """Capture stats as proof that a control acts, with no known scene."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from conformance.client.errors import CannotLook, EndOfCase, Hang, Unsupported, Violation
@@ -9,11 +8,12 @@ from conformance.client.metadata import check_attachable
 from conformance.client.pins import Pin
 from conformance.engine.blame import fault
 from conformance.engine.checks import Subject
-from conformance.rules.common.actions import accept, apply, valid_reading
+from conformance.rules.common.actions import valid_reading
 from conformance.rules.common.camera import Camera, Cases, Facts, rule
 from conformance.rules.metadata.reading import (
     Tagged,
     carrying,
+    make,
     pins_in_turn,
     read,
     until,
@@ -33,6 +33,7 @@ from ksmedia.controls import table
 from ksmedia.controls.extended import VideoProcSetting
 from ksmedia.controls.settings import Setting, ranged_value
 from ksmedia.controls.table import BY_NAME
+from ksmedia.layout import Structure
 from ksmedia.streaming.metadata import MetadataId
 from strategies.settings import offered_flags, with_value
 
@@ -68,40 +69,32 @@ def _stream_with_stats(camera: Camera, names: Names) -> tuple[Pin, list[str]]:
     return pin, shown
 
 
-class _Turns:
-    """Lets the controls of a case go on after one of them has failed or could not be judged."""
-
-    def __init__(self, camera: Camera, rule_id: str) -> None:
-        self._camera = camera
-        self._rule = rule_id
-        self._judged: list[str] = []
-        self._endings: list[EndOfCase] = []
-
-    @contextmanager
-    def of(self, name: str) -> Iterator[None]:
+def _in_turn(camera: Camera, names: Sequence[str], check: Callable[[str], None]) -> None:
+    """Go on to the next control after one has failed, or could not be judged."""
+    judged: list[str] = []
+    unseen: list[EndOfCase] = []
+    for name in names:
         try:
-            yield
+            check(name)
         except (CannotLook, Unsupported) as ending:
-            self._endings.append(ending)
+            unseen.append(ending)
         except Violation as found:
             if isinstance(found, Hang) or found.subject != BY_NAME[name].sdk_name:
                 raise
-            self._camera.set_aside(found)
-            self._endings.append(found)
+            camera.set_aside(found)
         else:
-            self._judged.append(name)
-
-    def finish(self) -> None:
-        own = [e for e in self._endings if isinstance(e, Violation) and e.rule == self._rule]
-        if own or not self._judged:
-            raise (own or self._endings)[0]
-        self._camera.notes.append(f"shown for {', '.join(self._judged)}")
+            judged.append(name)
+    if len(unseen) == len(names):
+        raise unseen[0]
+    camera.notes.append(f"shown for {', '.join(judged)}")
 
 
 def _follows(camera: Camera, pin: Pin, name: str, rule_id: str) -> None:
     for setting in manual_settings(camera.facts, name):
-        apply(camera, setting, whole=True)
+        make(camera, setting)
         if found := mismatch(camera, pin, setting, rule_id):
+            if BY_NAME[name].pins:
+                found.explained_by = "H-5", found.subject
             raise found
 
 
@@ -115,28 +108,19 @@ def test_exposure_is_applied(camera: Camera, names: Names) -> None:
         pin, shown = with_buffer(camera, route.pin), list(names)
     else:
         pin, shown = _stream_with_stats(camera, names)
-    turns = _Turns(camera, "C-32")
-    for name in shown:
-        with turns.of(name):
-            try:
-                _follows(camera, pin, name, "C-32")
-            except Violation as found:
-                if found.rule == "C-32" and route.control.pins:
-                    found.explained_by = "H-5", found.subject
-                raise
-    turns.finish()
+    _in_turn(camera, shown, lambda name: _follows(camera, pin, name, "C-32"))
 
 
 @rule("FM-10", sharing(("WHITEBALANCEMODE", "FOCUSMODE", "ZOOM", "SCENEMODE"), fit=manual_settings))
 def test_stats_follow_the_controls(camera: Camera, names: Names) -> None:
     pin, shown = _stream_with_stats(camera, names)
-    turns = _Turns(camera, "FM-10")
-    for name in shown:
-        with turns.of(name):
-            _follows(camera, pin, name, "FM-10")
-            if name == "FOCUSMODE":
-                _get_gives_the_lens_position(camera, pin)
-    turns.finish()
+
+    def check(name: str) -> None:
+        _follows(camera, pin, name, "FM-10")
+        if name == "FOCUSMODE":
+            _get_gives_the_lens_position(camera, pin)
+
+    _in_turn(camera, shown, check)
 
 
 def _get_gives_the_lens_position(camera: Camera, pin: Pin) -> None:
@@ -145,7 +129,7 @@ def _get_gives_the_lens_position(camera: Camera, pin: Pin) -> None:
     if table.AUTO not in offered_flags(first):
         return
     tolerance = target_of(manual_settings(camera.facts, "FOCUSMODE")[0]).tolerance
-    accept(camera, Setting.of("FOCUSMODE", table.AUTO, _any_value(camera, "FOCUSMODE")))
+    make(camera, Setting.of("FOCUSMODE", table.AUTO, _any_value(camera, "FOCUSMODE")))
     seen: list[tuple[Fraction | int | None, int]] = []
 
     def agrees(frames: Sequence[Tagged]) -> bool:
@@ -161,10 +145,10 @@ def _get_gives_the_lens_position(camera: Camera, pin: Pin) -> None:
             raise fault(first.control, "FM-10", expected, f"GET gives {told}")
 
 
-def _any_value(camera: Camera, name: str) -> VideoProcSetting:
+def _any_value(camera: Camera, name: str) -> Structure:
     """For flags with which the value does not count. A driver may check it all the same."""
     first = camera.facts.offer(name).first
-    return VideoProcSetting.unpack(with_value(first, first.body(VideoProcSetting).Min).pack())
+    return with_value(first, first.body(VideoProcSetting).Min)
 
 
 def _lock(facts: Facts, name: str) -> int:
@@ -183,18 +167,22 @@ def _drift(frames: Sequence[Tagged], name: str) -> str:
 @rule("FM-11", sharing(("EXPOSUREMODE", "WHITEBALANCEMODE", "FOCUSMODE"), fit=_lock))
 def test_locked_stats_hold_still(camera: Camera, names: Names) -> None:
     pin, shown = _stream_with_stats(camera, names)
-    turns, locked = _Turns(camera, "FM-11"), []
+    unlocked: dict[str, CannotLook] = {}
     for name in shown:
-        with turns.of(name):
-            apply(camera, Setting.of(name, _lock(camera.facts, name), _any_value(camera, name)))
-            locked.append(name)
+        try:
+            make(camera, Setting.of(name, _lock(camera.facts, name), _any_value(camera, name)))
+        except CannotLook as reason:
+            unlocked[name] = reason
     frames = read(pin, max(pin.pending, 1) + _STILL_FRAMES)[-_STILL_FRAMES:]
-    if any(_drift(frames, name) for name in locked):  # the lock may have reached the sensor late
+    if any(_drift(frames, name) for name in shown):  # the lock may have reached the sensor late
         frames = read(pin, 6 * _STILL_FRAMES)[-3 * _STILL_FRAMES :]
-    for name in locked:
+
+    def check(name: str) -> None:
+        if name in unlocked:
+            raise unlocked[name]
         if observed := _drift(frames, name):
             found = fault(BY_NAME[name], "FM-11", f"a steady {STATS[name][1]} under LOCK", observed)
             found.explained_by = "C-15", found.subject
-            with turns.of(name):
-                raise found
-    turns.finish()
+            raise found
+
+    _in_turn(camera, shown, check)

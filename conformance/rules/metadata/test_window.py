@@ -6,7 +6,7 @@ from conformance.client.errors import CannotLook
 from conformance.client.pins import Pin
 from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
-from conformance.rules.common.actions import apply, changes
+from conformance.rules.common.actions import changes
 from conformance.rules.common.camera import Camera, Facts, rule
 from conformance.rules.common.cases import usable
 from conformance.rules.metadata.reading import (
@@ -15,6 +15,7 @@ from conformance.rules.metadata.reading import (
     carrying,
     demand_on_all,
     judge,
+    make,
     on_first_pin,
     read,
     until,
@@ -56,7 +57,7 @@ def test_frames_reach_the_window(camera: Camera, pins: Pins) -> None:
     settings = [each for each in changes(camera.facts, "DIGITALWINDOW") if not each.flags]
     if not settings:
         raise CannotLook("the window cannot be moved")
-    wanted = apply(camera, settings[:2][-1]).body(DigitalWindow)
+    wanted = make(camera, settings[:2][-1]).body(DigitalWindow)
     told: list[DigitalWindow] = []
 
     def is_there(last: Sequence[Tagged]) -> bool:
