@@ -51,6 +51,8 @@ def unexplained_warnings(report: DeviceReport, camera: dict[str, Any]) -> list[s
         "CC-24": any(min(each.get("caps", {}).get(m, 0) for m in BIT_RATES) < 0 for each in ranges),
         "CC-36": any("bit_rate" in each for each in ranges),
         "FS-26": "duration_from_format" in habits,
+        "FM-18": habits.get("metadata_items") == "sample",
+        "FM-19": "FACEAUTH_MODE" in camera["controls"],  # its formats are drawn at any rate
         "CC-45": echoes,
         "CC-46": echoes,
     }

@@ -227,7 +227,10 @@ def unlit_streams(facts: Facts) -> list[Subject[str]]:
 @rule("FM-18", unlit_streams)
 def test_illumination_is_only_where_it_applies(camera: Camera, stream: str) -> None:
     if stream == "in colour":
-        pin = with_buffer(camera, *_colour_range(camera.facts))
+        number, wanted = _colour_range(camera.facts)
+        if _face_modes(camera.facts) and number == _face_pin(camera.facts):
+            _set_face_mode(camera, DISABLED)  # or every frame of that pin has to tell its light
+        pin = with_buffer(camera, number, wanted)
     else:
         pin = _infrared_pin(camera, _set_face_mode(camera, SUBTRACTING))
     expect(
