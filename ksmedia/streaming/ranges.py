@@ -109,9 +109,11 @@ class Format:
 
     @property
     def picture_bytes(self) -> int:
-        """Without any padding; 0 where the subtype does not tell."""
-        size = self.size
-        return abs(size.cx * size.cy) * UNCOMPRESSED_BITS.get(self.subtype, 0) // 8
+        """The least that a picture takes, by subtype and bit count; 0 for a compressed one."""
+        bitmap, bits = self.bitmap, UNCOMPRESSED_BITS.get(self.subtype, 0)
+        if not bitmap:
+            return 0
+        return abs(bitmap.biWidth * bitmap.biHeight) * min(bits, bitmap.biBitCount or bits) // 8
 
     @property
     def is_uncompressed(self) -> bool:

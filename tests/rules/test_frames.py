@@ -70,13 +70,7 @@ def stamped(time: Callable[[int], int]) -> Webcam:
 class Always60(Webcam):
     def create_pin(self, handle: int, connect: bytes) -> Opened:
         fast = patched(connect, INTERVAL_AT, (166666).to_bytes(8, "little"))
-        self.asked = connect[FORMAT_AT:]
         return super().create_pin(handle, fast if connect[SUBTYPE_AT:][:4] == b"YUY2" else connect)
-
-    def ioctl(self, handle: int, code: int, request: bytes, output: bytes) -> Reply:
-        reply = super().ioctl(handle, code, request, output)
-        is_format = self.format and reply.data == self.format.raw and len(request) == 24
-        return replace(reply, data=self.asked) if is_format else reply
 
 
 class AnySubtype(Webcam):

@@ -53,9 +53,23 @@ def streams(expected: str) -> Iterator[None]:
         raise Violation(expected, failed.observed) from None
 
 
+def agreed_interval(camera: Camera, pin: Pin) -> int:
+    """A driver may pick a rate near the one asked for, but not pass over one that it lists."""
+    asked = pin.format
+    listed = [
+        interval
+        for found in camera.facts.pins[pin.id].ranges
+        if found.makes_formats
+        and (found.head.SubFormat, found.size) == (asked.head.SubFormat, asked.size)
+        for interval in (found.interval, found.caps.MinFrameInterval, found.caps.MaxFrameInterval)
+        if interval <= asked.interval
+    ]
+    return max([pin.agreed_format().interval, *listed])
+
+
 def watch(camera: Camera, pin: Pin, time: int = _GLANCE) -> Burst:
     """Start a video pin, take frames for about that long, and judge their rate and clock."""
-    interval, started = pin.agreed_format().interval, camera.link.now
+    interval, started = agreed_interval(camera, pin), camera.link.now
     burst = pin.measure(frames_in(pin, time))
     tabulate(camera, pin, burst, started, interval)
     if interval and timing.excess_rate(burst, interval):

@@ -14,12 +14,12 @@ from conformance.rules.frames.modes import (
     slower_mode,
     video_pins,
 )
-from conformance.rules.frames.streaming import create, watch
+from conformance.rules.frames.streaming import agreed_interval, create, watch
 from ksmedia.controls.settings import Setting
 from ksmedia.streaming.ks import SECOND, State
 from ksmedia.streaming.ranges import Proposal, spell_interval, spell_rate
 
-_LONG_RUN = {Depth.QUICK: 4 * SECOND, Depth.NIGHTLY: 30 * SECOND, Depth.CERTIFY: 60 * SECOND}
+_LONG_RUN = {Depth.QUICK: 7 * SECOND // 2, Depth.NIGHTLY: 30 * SECOND, Depth.CERTIFY: 60 * SECOND}
 _CLOCK_RUN = 3 * SECOND // 2
 
 
@@ -55,7 +55,7 @@ def test_frames_come_no_faster(camera: Camera, mode: Proposal) -> None:
 @rule("FS-11", a_video_pin)
 def test_how_much_slower(camera: Camera, pin: int) -> None:
     created = camera.pin(pin)
-    interval = created.agreed_format().interval
+    interval = agreed_interval(camera, created)
     if not interval:
         raise CannotLook("the pin's format has no frame rate")
     rate = timing.mean_rate(watch(camera, created, SECOND // 3))
