@@ -166,7 +166,7 @@ class NoRestart(VideoPin):
 class LostInRun(Pin):
     def close(self) -> int:
         if self.state == State.RUN and self.reads:
-            traces(self.filter).add(("closed in RUN", self.id))
+            traces(self.filter)["closed in RUN", self.id] = True
         return super().close()
 
     def admission(self) -> int:

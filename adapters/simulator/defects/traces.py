@@ -1,10 +1,11 @@
 """Stale state that a defect leaves on another part than its own."""
 
+from typing import Any
 from weakref import WeakKeyDictionary
 
-_TRACES: WeakKeyDictionary[object, set[object]] = WeakKeyDictionary()
+_TRACES: WeakKeyDictionary[object, dict[object, Any]] = WeakKeyDictionary()
 
 
-def traces(part: object) -> set[object]:
+def traces(part: object) -> dict[object, Any]:
     """What has been left on this filter or pin. It lasts as long as the part does."""
-    return _TRACES.setdefault(part, set())
+    return _TRACES.setdefault(part, {})
