@@ -12,7 +12,7 @@ from typing import TypeVar
 from adapters.ioctl.waits import WaitLimit
 from adapters.ioctl.watchdog import Watchdog
 from adapters.ioctl.winrt_profiles import listed_profiles
-from adapters.seam import DeviceInfo, Opened, Reply
+from adapters.seam import DeviceInfo, MetadataBuffer, Opened, Reply
 from ksmedia.profiles.structures import Profile, ProfileSources
 from ksmedia.status import Status
 from ksmedia.streaming import ks
@@ -20,15 +20,15 @@ from ksmedia.streaming import ks
 assert sys.platform == "win32"
 
 from adapters.ioctl import enumeration, overlapped, win32
+from adapters.ioctl.completion_order import CompletionOrder
 from adapters.ioctl.enumeration import PresentCamera
 from adapters.ioctl.overlapped import Buffer, Request, buffer_of
+from adapters.ioctl.reads import Read
 from adapters.ioctl.windows_registry import text_in
 
 T = TypeVar("T")
 
-_HEADER_SIZE = ks.StreamHeader.sizeof()
 _LONGEST_EXTENSION = 2**20  # the size comes from the driver, and may be nonsense
-_OPTIONSF_FRAMEINFO = 0x4000
 _NOT_READY_TRIES = 5
 _GRACE_SECONDS = 2  # for a request that has timed out to be cancelled
 _HUNG = Reply(Status.NEVER_COMPLETED)
@@ -40,6 +40,7 @@ class _File:
     """A filter or a pin."""
 
     handle: int
+    is_watched: bool = False  # for the order in which its reads complete
 
 
 @dataclass
@@ -47,12 +48,6 @@ class _Event:
     handle: int
     owner: _File
     data: Buffer  # KS knows an event by this buffer's address
-
-
-@dataclass
-class _Read:
-    request: Request
-    frame: int  # the address of its page-aligned buffer
 
 
 class IoctlAdapter:
@@ -66,7 +61,8 @@ class IoctlAdapter:
         self._limit = WaitLimit(_GRACE_SECONDS)
         self._watchdog = Watchdog()
         self._request = Request()
-        self._objects: dict[int, _File | _Event | _Read] = {}
+        self._order = CompletionOrder()
+        self._objects: dict[int, _File | _Event | Read] = {}
         self._numbers = count(1)
 
     def describe(self) -> DeviceInfo:
@@ -123,44 +119,46 @@ class IoctlAdapter:
             partial(overlapped.wait, target.handle), timeout / ks.SECOND, False
         )
 
-    def queue_read(self, pin: int, frame_size: int, header_size: int = 0) -> Opened:
+    def queue_read(
+        self,
+        pin: int,
+        frame_size: int,
+        header_size: int = 0,
+        metadata: MetadataBuffer | None = None,
+    ) -> Opened:
         """`header_size` is what follows KSSTREAM_HEADER, which is at least KS_FRAME_INFO."""
         target = self._objects.get(pin)
         if not isinstance(target, _File):
             return Opened(Status.INVALID_HANDLE)
         if header_size > _LONGEST_EXTENSION:
             return Opened(Status.INVALID_PARAMETER)
-        frame = win32.VirtualAlloc(
-            None, frame_size, win32.MEM_COMMIT_AND_RESERVE, win32.PAGE_READWRITE
-        )
-        if not frame:
-            return Opened(Status.NO_SYSTEM_RESOURCES)
-        header = _read_header(frame, frame_size, header_size)
-        output, read = buffer_of(header), _Read(Request(), frame)
-        start = partial(
-            read.request.start, target.handle, ks.IOCTL_KS_READ_STREAM, None, 0, output, len(header)
-        )
         try:
-            status = self._guarded(start, int(Status.NEVER_COMPLETED))
+            read = Read(frame_size, header_size, metadata)
+        except MemoryError:
+            return Opened(Status.NO_SYSTEM_RESOURCES)
+        if target.is_watched:
+            self._order.expect(read.request)
+        try:
+            status = self._guarded(partial(read.start, target.handle), int(Status.NEVER_COMPLETED))
         except KeyboardInterrupt:
             overlapped.keep_for_ever(read)  # it may yet reach the driver
             raise
         if status:
-            _release(read)
+            self._release(read)
             return Opened(status)
         return self._keep(read)
 
     def wait_read(self, read: int, timeout: int) -> Reply | None:
         target = self._objects.get(read)
-        if not isinstance(target, _Read):
+        if not isinstance(target, Read):
             return Reply(Status.INVALID_HANDLE)
         reply = self._limit.apply(target.request.wait, timeout / ks.SECOND, None)
         if reply is None:
             return None
         del self._objects[read]
-        data = b"" if reply.status else _without_addresses(target.request.output)
-        _release(target)
-        return Reply(reply.status, reply.returned, data)
+        reply = target.described(reply, self._order.place_of(target.request))
+        self._release(target)
+        return reply
 
     def close(self, handle: int) -> int:
         target = self._objects.pop(handle, None)
@@ -191,13 +189,14 @@ class IoctlAdapter:
         for left in self._objects.values():
             overlapped.keep_for_ever(left)
         self._request.release()
+        self._order.close()
         self._watchdog.stop()
 
     def _guarded(self, job: Callable[[], T], otherwise: T) -> T:
         run = partial(self._watchdog.run, job, otherwise=otherwise)
         return self._limit.apply(run, self._guard_seconds, otherwise)
 
-    def _keep(self, made: _File | _Event | _Read) -> Opened:
+    def _keep(self, made: _File | _Event | Read) -> Opened:
         number = next(self._numbers)
         self._objects[number] = made
         return Opened(0, number)
@@ -215,7 +214,10 @@ class IoctlAdapter:
         status = win32.KsCreatePin(
             target.handle, buffer_of(connect), win32.GENERIC_READ, ctypes.byref(pin)
         )
-        return Opened(status) if status else self._keep(_File(pin.value or 0))
+        if status:
+            return Opened(status)
+        handle = pin.value or 0
+        return self._keep(_File(handle, self._order.watch(handle)))
 
     def _control(
         self,
@@ -245,32 +247,13 @@ class IoctlAdapter:
             self._request = Request()
             raise
 
-    def _end(self, target: _File | _Read) -> int:
+    def _end(self, target: _File | Read) -> int:
         if isinstance(target, _File):
             return 0 if win32.CloseHandle(target.handle) else ctypes.get_last_error()
         is_over = target.request.cancel(self._request_seconds)
-        _release(target)
+        self._release(target)
         return 0 if is_over else Status.NEVER_COMPLETED
 
-
-def _read_header(frame: int, frame_size: int, header_size: int) -> bytes:
-    extension = ks.FrameInfo(ks.FrameInfo.sizeof()).pack().ljust(header_size, b"\0")
-    # Never METADATA: a driver that sees it writes to a buffer, and none is attached.
-    header = ks.StreamHeader(
-        Size=_HEADER_SIZE + len(extension),
-        FrameExtent=frame_size,
-        Data=frame,
-        OptionsFlags=_OPTIONSF_FRAMEINFO,
-    )
-    return header.pack() + extension
-
-
-def _release(read: _Read) -> None:
-    if not read.request.pending:
-        win32.VirtualFree(read.frame, 0, win32.MEM_RELEASE)
-    read.request.release()
-
-
-def _without_addresses(data: bytes) -> bytes:
-    info = ks.FrameInfo.unpack(data, _HEADER_SIZE).replace(hDirectDraw=0, hSurfaceHandle=0)
-    return ks.StreamHeader.unpack(data).replace(Data=0).pack() + info.pack()
+    def _release(self, read: Read) -> None:
+        self._order.forget(read.request)
+        read.release()

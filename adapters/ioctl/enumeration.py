@@ -216,4 +216,5 @@ def _describe(each: _Interface, key: RegistryKey) -> DeviceInfo:
         ),
         os_version=".".join(map(str, sys.getwindowsversion()[:3])),
         privacy_blocked=windows_registry.privacy_blocked(),
+        metadata_is_unsafe=True,  # no run has shown that ks.sys maps a raw client's buffer
     )

@@ -44,7 +44,8 @@ class Request:
         self._event = win32.CreateEventW(None, True, False, None)
         self._overlapped = win32.Overlapped(hEvent=self._event)
         self._returned = win32.DWORD()
-        self._pointers = ctypes.addressof(self._returned), ctypes.addressof(self._overlapped)
+        self.address = ctypes.addressof(self._overlapped)  # Windows knows a request by this
+        self._pointers = ctypes.addressof(self._returned), self.address
         self._handle = self._status = self._room = 0
         self._request: Buffer | None = None
         self._output: Buffer | None = None
@@ -86,7 +87,7 @@ class Request:
     def cancel(self, seconds: float = _CANCEL_SECONDS) -> bool:
         """Whether the request is over."""
         if self.pending:
-            win32.CancelIoEx(self._handle, self._pointers[1])
+            win32.CancelIoEx(self._handle, self.address)
             self.wait(seconds)
         return not self.pending
 

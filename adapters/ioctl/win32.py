@@ -57,6 +57,11 @@ class SetupData(ctypes.Structure):
         super().__init__(ctypes.sizeof(self))
 
 
+def memory_at(address: int, size: int) -> memoryview:
+    """It must not be used once the memory is freed."""
+    return memoryview((ctypes.c_ubyte * size).from_address(address)).cast("B")
+
+
 @cache
 def _library(name: str) -> ctypes.WinDLL:
     return ctypes.WinDLL(name, use_last_error=True, winmode=_SEARCH_SYSTEM32)
@@ -80,6 +85,12 @@ DeviceIoControl = _bind(
 )
 GetOverlappedResult = _bind("kernel32", "GetOverlappedResult", BOOL, HANDLE, _P, _P, BOOL)
 CancelIoEx = _bind("kernel32", "CancelIoEx", BOOL, HANDLE, _P)
+CreateIoCompletionPort = _bind(
+    "kernel32", "CreateIoCompletionPort", HANDLE, HANDLE, HANDLE, c_size_t, DWORD
+)
+GetQueuedCompletionStatus = _bind(
+    "kernel32", "GetQueuedCompletionStatus", BOOL, HANDLE, _P, _P, _P, DWORD
+)
 VirtualAlloc = _bind("kernel32", "VirtualAlloc", _P, _P, c_size_t, DWORD, DWORD)
 VirtualFree = _bind("kernel32", "VirtualFree", BOOL, _P, c_size_t, DWORD)
 
