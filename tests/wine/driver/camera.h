@@ -12,6 +12,9 @@
 #define MAX_FPS 30
 #define FASTEST_INTERVAL (SECOND / MAX_FPS)
 
+#define FOURCC(a, b, c, d) ((a) | (b) << 8 | (c) << 16 | (d) << 24)
+#define MJPG FOURCC('M', 'J', 'P', 'G')
+
 enum { CAPTURE_PIN, PREVIEW_PIN, PHOTO_PIN, PIN_COUNT };
 
 typedef union {
@@ -70,9 +73,14 @@ typedef struct {
 } Property;
 
 typedef struct {
+    LONG minimum, maximum, step, initial;
+} Limits;
+
+typedef struct {
     GUID guid;
     const Property *properties;
     ULONG count;
+    const Limits *limits; /* one for each property, or NULL */
 } PropertySet;
 
 /* client.c */
@@ -108,6 +116,15 @@ NTSTATUS hang_if_selected(Request *request);
 void hang_service(void);
 void hang_reset(void);
 
+/* metadata.c */
+#define METADATA_SIZE 256
+#define METADATA_ALIGNMENT KSCAMERA_EXTENDEDPROP_MetadataAlignment_64
+NTSTATUS metadata_accept(KSSTREAM_HEADER *header);
+void metadata_write(HANDLE process, KSSTREAM_HEADER *header, LONGLONG interval);
+
+/* picture.c */
+ULONG picture_write(HANDLE process, const KSSTREAM_HEADER *header, const Pin *pin);
+
 /* pins.c */
 extern Pin pins[PIN_COUNT];
 extern const PropertySet connection_set;
@@ -117,6 +134,10 @@ BOOLEAN pin_rules_out_sequence(const Pin *pin);
 
 /* presence.c */
 void presence_set(BOOLEAN present);
+
+/* procamp.c */
+extern const PropertySet procamp_set;
+void procamp_reset(void);
 
 /* property.c */
 Handler property_dispatch;

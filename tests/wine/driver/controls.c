@@ -3,6 +3,8 @@
 
 #define MAX_HISTORY_FRAMES 2
 #define CONTROL(name) KSPROPERTY_CAMERACONTROL_EXTENDED_##name
+#define METADATA_FLAGS \
+    (KSCAMERA_EXTENDEDPROP_METADATA_SYSTEMMEMORY | KSCAMERA_EXTENDEDPROP_METADATA_ALIGNMENTREQUIRED)
 #define PAYLOAD_SIZE(type) (sizeof(KSCAMERA_EXTENDEDPROP_HEADER) + sizeof(type))
 
 typedef struct {
@@ -11,6 +13,7 @@ typedef struct {
         KSCAMERA_EXTENDEDPROP_VALUE value;
         KSCAMERA_EXTENDEDPROP_PHOTOMODE photo_mode;
         KSCAMERA_MAXVIDEOFPS_FORPHOTORES video_rates;
+        KSCAMERA_EXTENDEDPROP_METADATAINFO metadata;
         KSCAMERA_EXTENDEDPROP_PROFILE profile;
     };
 } Payload;
@@ -63,12 +66,23 @@ static ULONG id_of(const Request *request)
     return ((const KSPROPERTY *)request->input)->Id;
 }
 
-/* The header that a GET returns, but for its Flags. */
-static KSCAMERA_EXTENDEDPROP_HEADER header_of(ULONG id)
+/* Every pin has metadata. The other pin controls are the photo pin's. */
+static ULONG pin_id_of(const Request *request)
 {
+    ULONG named = ((const Payload *)request->output)->header.PinId;
+
+    if (id_of(request) == CONTROL(PROFILE))
+        return KSCAMERA_EXTENDEDPROP_FILTERSCOPE;
+    return id_of(request) == CONTROL(METADATA) && named < PIN_COUNT ? named : PHOTO_PIN;
+}
+
+/* The header that a GET returns, but for its Flags. */
+static KSCAMERA_EXTENDEDPROP_HEADER header_of(const Request *request)
+{
+    ULONG id = id_of(request);
     KSCAMERA_EXTENDEDPROP_HEADER header = {
         .Version = 1,
-        .PinId = id == CONTROL(PROFILE) ? KSCAMERA_EXTENDEDPROP_FILTERSCOPE : PHOTO_PIN,
+        .PinId = pin_id_of(request),
         .Capability = controls_is_asynchronous(id) ? KSCAMERA_EXTENDEDPROP_CAPS_ASYNCCONTROL : 0,
     };
 
@@ -87,7 +101,7 @@ static KSCAMERA_EXTENDEDPROP_HEADER header_of(ULONG id)
 static BOOLEAN header_is_valid(const Request *request)
 {
     const KSCAMERA_EXTENDEDPROP_HEADER *given = request->output;
-    KSCAMERA_EXTENDEDPROP_HEADER own = header_of(id_of(request));
+    KSCAMERA_EXTENDEDPROP_HEADER own = header_of(request);
 
     return (given->Version == 1 || given->Version == own.Version) && given->PinId == own.PinId &&
            given->Size >= own.Size && given->Size <= request->output_size;
@@ -97,7 +111,7 @@ static NTSTATUS reply(Request *request, ULONGLONG flags, Payload payload)
 {
     if (!header_is_valid(request))
         return STATUS_INVALID_PARAMETER;
-    payload.header = header_of(id_of(request));
+    payload.header = header_of(request);
     payload.header.Flags = flags;
     return property_reply(request, &payload, payload.header.Size);
 }
@@ -207,6 +221,18 @@ static NTSTATUS set_video_rates(Request *request)
                                                                : STATUS_INVALID_PARAMETER;
 }
 
+static NTSTATUS get_metadata(Request *request)
+{
+    return reply(request, METADATA_FLAGS,
+                 (Payload){.metadata = {METADATA_ALIGNMENT, METADATA_SIZE}});
+}
+
+/* The requirements are the driver's own, so a SET has nothing to change. */
+static NTSTATUS set_metadata(Request *request)
+{
+    return set_is_valid(request, METADATA_FLAGS) ? STATUS_SUCCESS : STATUS_INVALID_PARAMETER;
+}
+
 static ULONG reported_profile_reserved(void)
 {
     return behaviour == PROFILE_RESERVED ? 1 : 0;
@@ -251,8 +277,9 @@ static const Property properties[] = {
     PROPERTY(PHOTOTRIGGERTIME, KSCAMERA_EXTENDEDPROP_VALUE, get_trigger_time, set_trigger_time),
     PROPERTY(MAXVIDFPS_PHOTORES, KSCAMERA_MAXVIDEOFPS_FORPHOTORES, get_video_rates,
              set_video_rates),
+    PROPERTY(METADATA, KSCAMERA_EXTENDEDPROP_METADATAINFO, get_metadata, set_metadata),
     PROPERTY(PROFILE, KSCAMERA_EXTENDEDPROP_PROFILE, get_profile, set_profile),
 };
 
 const PropertySet extended_control_set = {GUID_OF(KSPROPERTYSETID_ExtendedCameraControl),
-                                          properties, ARRAYSIZE(properties)};
+                                          properties, ARRAYSIZE(properties), NULL};

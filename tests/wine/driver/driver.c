@@ -26,6 +26,7 @@ static NTSTATUS load(Request *request)
     unplug();
     request_count = 0;
     controls_reset();
+    procamp_reset();
     presence_set(TRUE);
     return STATUS_SUCCESS;
 }

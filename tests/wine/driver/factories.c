@@ -121,4 +121,5 @@ static const Property properties[] = {
      get_intersection, NULL},
 };
 
-const PropertySet pin_factory_set = {GUID_OF(KSPROPSETID_Pin), properties, ARRAYSIZE(properties)};
+const PropertySet pin_factory_set = {GUID_OF(KSPROPSETID_Pin), properties, ARRAYSIZE(properties),
+                                     NULL};

@@ -118,4 +118,4 @@ static const Property properties[] = {
 };
 
 const PropertySet connection_set = {GUID_OF(KSPROPSETID_Connection), properties,
-                                    ARRAYSIZE(properties)};
+                                    ARRAYSIZE(properties), NULL};

@@ -2,7 +2,7 @@
 #include "camera.h"
 
 static const PropertySet *const filter_sets[] = {&pin_factory_set, &video_control_set,
-                                                 &extended_control_set, NULL};
+                                                 &extended_control_set, &procamp_set, NULL};
 static const PropertySet *const pin_sets[] = {&connection_set, &stream_interface_set, NULL};
 
 static NTSTATUS check_output_size(Request *request, ULONG size)
@@ -25,17 +25,54 @@ NTSTATUS property_reply(Request *request, const void *value, ULONG size)
     return status;
 }
 
-static NTSTATUS describe(Request *request, const Property *property)
+typedef struct {
+    KSPROPERTY_DESCRIPTION head;
+    BYTE lists[2 * sizeof(KSPROPERTY_MEMBERSHEADER) + sizeof(KSPROPERTY_STEPPING_LONG) +
+               sizeof(LONG)];
+} Description;
+
+static void add_list(Description *description, KSPROPERTY_MEMBERSHEADER header, const void *member)
 {
-    KSPROPERTY_DESCRIPTION description = {
+    BYTE *end = (BYTE *)description + description->head.DescriptionSize;
+
+    memcpy(end, &header, sizeof header);
+    memcpy(end + sizeof header, member, header.MembersSize);
+    description->head.DescriptionSize += sizeof header + header.MembersSize;
+    description->head.MembersListCount++;
+}
+
+static void add_limits(Description *description, const Limits *limits, BOOLEAN default_only)
+{
+    KSPROPERTY_STEPPING_LONG range = {
+        .SteppingDelta = limits->step,
+        .Bounds = {.SignedMinimum = limits->minimum, .SignedMaximum = limits->maximum},
+    };
+    KSPROPERTY_MEMBERSHEADER ranges = {KSPROPERTY_MEMBER_STEPPEDRANGES, sizeof range, 1, 0};
+    KSPROPERTY_MEMBERSHEADER values = {KSPROPERTY_MEMBER_VALUES, sizeof limits->initial, 1,
+                                       KSPROPERTY_MEMBER_FLAG_DEFAULT};
+
+    description->head.PropTypeSet.Set = (GUID)GUID_OF(KSPROPTYPESETID_General);
+    description->head.PropTypeSet.Id = VT_I4;
+    if (!default_only)
+        add_list(description, ranges, &range);
+    add_list(description, values, &limits->initial);
+}
+
+/* The size of the buffer chooses between the flags, the head and the whole. */
+static NTSTATUS describe(Request *request, const PropertySet *set, const Property *property,
+                         BOOLEAN default_only)
+{
+    Description description = {.head = {
         .AccessFlags = KSPROPERTY_TYPE_BASICSUPPORT | (property->get ? KSPROPERTY_TYPE_GET : 0) |
                        (property->set ? KSPROPERTY_TYPE_SET : 0),
-        .DescriptionSize = sizeof description,
-    };
-    BOOLEAN flags_only = request->output_size == sizeof description.AccessFlags;
+        .DescriptionSize = sizeof description.head,
+    }};
+    ULONG room = request->output_size;
+    BOOLEAN partial = room == sizeof description.head.AccessFlags || room == sizeof description.head;
 
-    return property_reply(request, &description,
-                          flags_only ? sizeof description.AccessFlags : sizeof description);
+    if (set->limits)
+        add_limits(&description, &set->limits[property - set->properties], default_only);
+    return property_reply(request, &description, partial ? room : description.head.DescriptionSize);
 }
 
 static NTSTATUS call(Request *request, const Property *property, Handler *handler)
@@ -93,7 +130,9 @@ NTSTATUS property_dispatch(Request *request)
 
     switch (wanted->Flags & ~KSPROPERTY_TYPE_COPYPAYLOAD) {
     case KSPROPERTY_TYPE_BASICSUPPORT:
-        return describe(request, property);
+        return describe(request, set, property, FALSE);
+    case KSPROPERTY_TYPE_DEFAULTVALUES:
+        return describe(request, set, property, TRUE);
     case KSPROPERTY_TYPE_GET:
         return get(request, property, wanted->Flags != KSPROPERTY_TYPE_GET);
     case KSPROPERTY_TYPE_SET:

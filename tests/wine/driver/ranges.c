@@ -1,7 +1,6 @@
 /* The data ranges of each pin. The profiles in camera.reg must agree with them. */
 #include "camera.h"
 
-#define FOURCC(a, b, c, d) ((a) | (b) << 8 | (c) << 16 | (d) << 24)
 #define YUY2 FOURCC('Y', 'U', 'Y', '2')
 #define UYVY FOURCC('U', 'Y', 'V', 'Y')
 #define NV12 FOURCC('N', 'V', '1', '2')
@@ -25,6 +24,7 @@ static const Mode modes[] = {
     {CAPTURE_PIN, VIDEOINFO, UYVY, 16, {320, 240}, 15, MAX_FPS, TRUE},
     {PREVIEW_PIN, VIDEOINFO, YUY2, 16, {320, 240}, MAX_FPS, MAX_FPS, FALSE},
     {PREVIEW_PIN, VIDEOINFO, YUY2, 16, {160, 120}, MAX_FPS, MAX_FPS, FALSE},
+    {PREVIEW_PIN, VIDEOINFO, MJPG, 24, {320, 240}, MAX_FPS, MAX_FPS, FALSE},
     {PHOTO_PIN, IMAGE, RGB32, 32, {320, 240}, 1, MAX_FPS, FALSE},
     {PHOTO_PIN, IMAGE, RGB32, 32, {640, 480}, 1, 1, FALSE},
 };
@@ -106,7 +106,7 @@ static void build_range(const Mode *mode, Range *range)
         return;
     }
     /* The two video layouts agree up to and including AvgTimePerFrame. */
-    range->video.bFixedSizeSamples = TRUE;
+    range->video.bFixedSizeSamples = mode->subtype != MJPG;
     range->video.VideoInfoHeader.dwBitRate = caps.MaxBitsPerSecond;
     range->video.VideoInfoHeader.AvgTimePerFrame = caps.MinFrameInterval;
     if (mode->layout == VIDEOINFO) {

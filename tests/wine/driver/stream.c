@@ -1,9 +1,8 @@
 /* Pending reads, and the frames that complete them. */
 #include "camera.h"
 
-#define PAINTED_BYTES 64
-#define PRIVATE_BYTES 64
-#define LONG_EXTENSION (sizeof(KS_FRAME_INFO) + PRIVATE_BYTES)
+#define PRIVATE_BYTES 32
+#define LONG_EXTENSION (sizeof(KS_FRAME_INFO) + sizeof(KSSTREAM_METADATA_INFO) + PRIVATE_BYTES)
 #define CLIENT_PROCESS(irp) ((irp)->Tail.Overlay.DriverContext[0])
 
 static NTSTATUS get_header_size(Request *request)
@@ -20,12 +19,12 @@ static const Property properties[] = {
 };
 
 const PropertySet stream_interface_set = {GUID_OF(KSPROPSETID_StreamInterface), properties,
-                                          ARRAYSIZE(properties)};
+                                          ARRAYSIZE(properties), NULL};
 
 NTSTATUS stream_read(Request *request)
 {
     Pin *pin = request->handle->pin;
-    const KSSTREAM_HEADER *header = request->output;
+    KSSTREAM_HEADER *header = request->output;
 
     if (request->output_size < sizeof *header + sizeof(KS_FRAME_INFO) ||
         header->Size != request->output_size)
@@ -34,12 +33,15 @@ NTSTATUS stream_read(Request *request)
         return STATUS_INVALID_BUFFER_SIZE;
     if (behaviour == LONG_HEADERS && !(header->OptionsFlags & KSSTREAM_HEADER_OPTIONSF_FRAMEINFO))
         return STATUS_INVALID_PARAMETER;
-    if (!header->Data || header->OptionsFlags & KSSTREAM_HEADER_OPTIONSF_METADATA)
+    if (!header->Data)
         return STATUS_INVALID_PARAMETER;
     if (header->FrameExtent < pin->format.header.SampleSize)
         return STATUS_BUFFER_TOO_SMALL;
     if (pin->state == KSSTATE_STOP)
         return STATUS_INVALID_DEVICE_STATE;
+    NTSTATUS status = metadata_accept(header);
+    if (!NT_SUCCESS(status))
+        return status;
 
     CLIENT_PROCESS(request->irp) = client_open_process();
     return queue_add(&pin->reads, request->irp, TRUE);
@@ -73,7 +75,6 @@ NTSTATUS stream_reset(Request *request)
 static void deliver_frame(Pin *pin, LONGLONG time, LONGLONG duration)
 {
     IRP *irp = queue_take(&pin->reads);
-    BYTE pixels[PAINTED_BYTES];
 
     pin->picture_number++;
     if (!irp) {
@@ -82,6 +83,8 @@ static void deliver_frame(Pin *pin, LONGLONG time, LONGLONG duration)
     }
 
     KSSTREAM_HEADER *header = irp->UserBuffer;
+    if (behaviour == STAMPS_GO_BACK && pin->picture_number % 3 == 0)
+        time -= duration + MILLISECOND;
     header->PresentationTime = (KSTIME){time, 1, 1};
     header->Duration = duration;
     header->OptionsFlags |= KSSTREAM_HEADER_OPTIONSF_SPLICEPOINT |
@@ -93,10 +96,9 @@ static void deliver_frame(Pin *pin, LONGLONG time, LONGLONG duration)
         .DropCount = pin->drop_count,
     };
     if (behaviour == LONG_HEADERS)
-        memset((KS_FRAME_INFO *)(header + 1) + 1, 0xa5, PRIVATE_BYTES);
-    memset(pixels, 0x80 | (BYTE)pin->picture_number, sizeof pixels);
-    client_write(CLIENT_PROCESS(irp), header->Data, pixels, sizeof pixels);
-    complete_read(irp, STATUS_SUCCESS, pin->format.header.SampleSize);
+        memset((BYTE *)header + header->Size - PRIVATE_BYTES, 0xa5, PRIVATE_BYTES);
+    metadata_write(CLIENT_PROCESS(irp), header, duration);
+    complete_read(irp, STATUS_SUCCESS, picture_write(CLIENT_PROCESS(irp), header, pin));
 }
 
 /* Returns when the next frame is due. */

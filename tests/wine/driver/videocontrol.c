@@ -88,4 +88,4 @@ static const Property properties[] = {
 };
 
 const PropertySet video_control_set = {GUID_OF(PROPSETID_VIDCAP_VIDEOCONTROL), properties,
-                                       ARRAYSIZE(properties)};
+                                       ARRAYSIZE(properties), NULL};
