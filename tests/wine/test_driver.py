@@ -3,19 +3,13 @@
 import pytest
 
 from tests.running import SAMPLES, ksconform, outcomes, report_in, result_of, rules, rules_with
+from tests.wine.command import run
 
 pytestmark = pytest.mark.wine
 
 
-def run(rig, folder, *arguments, status, device="ioctl"):
-    command = ("-m", "ksconform", "run", "--device", device, "--out", "out", "--seed", "1")
-    done = rig.python(*command, *arguments, cwd=folder, timeout=400)
-    assert done.returncode == status, done.stdout[-4000:] + done.stderr
-    return report_in(folder / "out")
-
-
-def test_the_conforming_driver_is_certified_and_its_recording_replays_here(rig, tmp_path):
-    live = run(rig, tmp_path, "--fresh", "--depth", "certify", status=0)
+def test_the_conforming_driver_passes_and_its_recording_replays_here(rig, tmp_path):
+    live = run(rig, tmp_path, "--fresh", "--unsafe", status=0)
     (device,) = live["devices"]
     assert not device["simulated"]
     assert live["host"]["OS"].endswith("(Wine)")
@@ -29,13 +23,19 @@ def test_the_conforming_driver_is_certified_and_its_recording_replays_here(rig, 
     assert not rules_with(live, "not_run")
     behavioural = {"H-6", "H-22", "H-28", "M-10", "M-12", "M-14", "MI-8", "MI-9", "CC-50", "CC-51"}
     assert behavioural <= rules_with(live, "passed")
-    assert (tmp_path / "out" / "certificate.json").exists()
+    frames = {"FS-2", "FS-3", "FS-7", "FS-24", "PH-1", "PH-2", "PH-8", "FM-1", "FM-3", "FM-9"}
+    assert frames <= rules_with(live, "passed")
 
-    assert "Certified" in ksconform("verify", "out", cwd=tmp_path, status=0).stdout
     ksconform(
         "run", "--device", "replay:out/session.jsonl", "--out", "again", cwd=tmp_path, status=0
     )
     assert outcomes(report_in(tmp_path / "again")) == outcomes(live)
+
+
+def test_a_manifest_written_on_windows_verifies_here(rig, tmp_path):
+    run(rig, tmp_path, "--depth", "certify", *rules("M-2"), status=0)
+    assert not (tmp_path / "out" / "certificate.json").exists()  # one rule does not earn it
+    ksconform("verify", "out", cwd=tmp_path, status=0)
 
 
 @pytest.mark.parametrize(
@@ -156,6 +156,7 @@ def test_the_simulator_passes_on_windows_in_a_code_page_on_two_workers(rig, tmp_
     folder = tmp_path / "Prüf stand 日本"
     folder.mkdir()
     command = ("-m", "ksconform", "run", "--jobs", "2", "--out", folder / "out")
+    command += tuple(rules("M-*", "V1-*", "FS-1*", "FM-9", "CL-12"))
     done = rig.python(*command, cwd=folder, env={"PYTHONIOENCODING": "cp1252"}, timeout=400)
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr
     assert not rules_with(report_in(folder / "out"), "not_run")

@@ -45,7 +45,7 @@ typedef struct {
     Choice choice;
     KSSTATE state;
     LIST_ENTRY reads;
-    LONGLONG running_since, next_frame_time, picture_number, drop_count;
+    LONGLONG history_since, next_frame_time, picture_number, drop_count;
     ULONG photos_owed;
     BOOLEAN sequence_started;
 } Pin;
@@ -95,6 +95,7 @@ BOOLEAN controls_is_asynchronous(ULONG id);
 BOOLEAN controls_in_sequence_mode(void);
 ULONG controls_history_frames(void);
 LONGLONG controls_sequence_interval(void);
+LONGLONG controls_trigger_time(void);
 
 /* events.c */
 Handler events_enable, events_disable;

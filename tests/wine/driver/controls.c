@@ -61,6 +61,12 @@ LONGLONG controls_sequence_interval(void)
     return SECOND * rate.denominator / rate.numerator;
 }
 
+/* 0 while it is clear. */
+LONGLONG controls_trigger_time(void)
+{
+    return settings.trigger_time;
+}
+
 static ULONG id_of(const Request *request)
 {
     return ((const KSPROPERTY *)request->input)->Id;

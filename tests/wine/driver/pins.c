@@ -74,8 +74,8 @@ static NTSTATUS set_state(Request *request)
     pin->photos_owed = 0;
     pin->sequence_started = FALSE;
     if (state == KSSTATE_RUN) {
-        pin->running_since = clock_now();
-        pin->next_frame_time = pin->running_since + pin->choice.interval;
+        pin->history_since = clock_now();
+        pin->next_frame_time = pin->history_since + pin->choice.interval;
         worker_wake();
     } else if (state == KSSTATE_STOP) {
         stream_flush(pin, STATUS_SUCCESS);

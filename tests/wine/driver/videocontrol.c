@@ -39,14 +39,17 @@ static NTSTATUS get_mode(Request *request)
                               (started ? KS_VideoControlFlag_StartPhotoSequenceCapture : 0));
 }
 
+/* The history leads up to the trigger time, if that is one at which the pin was keeping frames. */
 static void start_sequence(Pin *pin)
 {
     LONGLONG now = clock_now(), interval = controls_sequence_interval();
-    LONGLONG frames_since_run = (now - pin->running_since) / interval;
+    LONGLONG clicked = controls_trigger_time();
+    LONGLONG anchor = clicked >= pin->history_since && clicked <= now ? clicked : now;
+    LONGLONG frames_kept = (anchor - pin->history_since) / interval;
     LONGLONG history = controls_history_frames();
 
     pin->sequence_started = TRUE;
-    pin->next_frame_time = now - min(history, frames_since_run) * interval;
+    pin->next_frame_time = anchor - min(history, frames_kept) * interval;
 }
 
 static NTSTATUS set_mode(Request *request)
@@ -73,6 +76,8 @@ static NTSTATUS set_mode(Request *request)
             start_sequence(pin);
         break;
     case KS_VideoControlFlag_StopPhotoSequenceCapture:
+        if (pin->sequence_started)
+            pin->history_since = clock_now();
         pin->sequence_started = FALSE;
         break;
     default:
