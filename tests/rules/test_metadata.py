@@ -6,6 +6,7 @@ from msgspec.structs import replace
 from adapters.contract import check_adapter
 from adapters.seam import Reply
 from adapters.simulator import Simulator, camera_from_table, load_camera, with_defects
+from conformance.engine.options import Depth
 from ksmedia import guids
 from ksmedia.controls.table import BY_NAME
 from ksmedia.layout import Hex
@@ -239,3 +240,13 @@ def test_the_contract_catches_an_ignored_header_size():
 
     with pytest.raises(AssertionError, match="header_size bytes"):
         check_adapter(Ignoring(load_camera("reference")))
+
+
+@pytest.mark.parametrize(
+    ("numbering", "outcome"), [("from_one", Outcome.PASSED), ("variable_only", Outcome.WARNED)]
+)
+def test_a_deeper_run_follows_the_confirmations_of_a_sequence(numbering, outcome):
+    camera = reference(habits={"confirmation_index": numbering})
+    (result,) = run(camera, "FM-14", depth=Depth.NIGHTLY).results
+    assert result.outcome is outcome
+    assert "single photos only" not in result.observed

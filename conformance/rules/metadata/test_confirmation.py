@@ -114,6 +114,9 @@ def test_confirmation_tells_which_photo(camera: Camera, pin: int) -> None:
     if not found:
         raise CannotLook("no confirmation came")
     expect(not any(found), "index 0 for a single photo", f"PhotoConfirmationIndex={max(found)}")
+    if camera.facts.depth == "quick":
+        camera.notes.append("single photos only: a deeper run tries a sequence too")
+        return
     try:
         found = _of_a_sequence(camera, pin, Plan(still.format.size))
     except (CannotLook, Unsupported) as reason:

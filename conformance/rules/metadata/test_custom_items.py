@@ -19,7 +19,7 @@ from strategies.settings import with_value
 
 FACES = BY_NAME["FACEDETECTION"]
 _FACE_ROLES = {FACES.flag("PREVIEW"): Role.PREVIEW, FACES.flag("VIDEO"): Role.CAPTURE}
-_FRAMES = 3
+_FRAMES = 2
 
 
 def _custom_sizes(frames: Sequence[Tagged]) -> dict[int, int]:
