@@ -5,6 +5,7 @@ Each value is a table in the form of a camera file, as docs/simulator.md describ
 
 from hypothesis import strategies as st
 
+from strategies.camera_classic import classic_tables, property_tables
 from strategies.camera_controls import Table, control_tables, per_frame_items
 from strategies.camera_pins import have_camera_categories, pin_tables, private_pins, profile_tables
 
@@ -101,6 +102,13 @@ _HABITS: dict[str, tuple[object, ...]] = {
     "automatic_values_drift": (True,),
     "iso_controls_linked": (False,),
     "zoom_lag_ms": (100, 500),
+    "classic_on": ("both", "node"),
+    "classic_defaults_in": ("basicsupport", "defaultvalues"),
+    "classic_twins_linked": (True,),
+    "motor_ms": (100, 500),
+    "shutter_event": (False,),
+    "stream_index_from": ("data",),
+    "mode_on_every_pin": (False,),
     "store_rejects": ("every_must",),
 }
 _DELAYS: dict[str, tuple[object, ...]] = {
@@ -126,9 +134,11 @@ def legal_cameras(draw: st.DrawFn) -> Table:
         "pins": pins,
         "controls": controls,
         "per_frame": "PHOTOMODE" in controls and draw(st.booleans() | per_frame_items()),
+        "classic": draw(classic_tables()),
         "habits": draw(_some_of(_HABITS)),
         "delays": draw(_some_of(_DELAYS)),
     }
+    camera["properties"] = draw(property_tables(camera))
     if have_camera_categories(pins) and draw(st.booleans()):
         controls["PROFILE"] = {}
         camera |= draw(profile_tables(camera))

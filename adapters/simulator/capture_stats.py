@@ -107,7 +107,7 @@ class StatsMeter:
         return _ISO_SPEED
 
     def fires(self, flash_flags: int) -> bool:
-        is_dark = self.habits.light_percent < 100 or self.habits.shutter_closed
+        is_dark = self.habits.light_percent < 100 or self.settings.is_shutter_closed()
         return bool(flash_flags & (_FLASH_ON | _FLASH_AUTO if is_dark else _FLASH_ON))
 
     def with_item(self, stats: CaptureStats, item: Item) -> CaptureStats:

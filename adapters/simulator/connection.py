@@ -1,14 +1,14 @@
 """What a pin has agreed with its client: the format, and the buffers that it asks for."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Protocol
 
 from adapters.simulator.formats import Format, Range
 from adapters.simulator.pin_factory import PinFactory
-from adapters.simulator.properties import Property, PropertyTarget, Request, ulong
+from adapters.simulator.properties import Finder, Property, PropertyTarget, Request, ulong
 from adapters.simulator.settings import Settings
 from ksmedia import guids
+from ksmedia.classic import sets
 from ksmedia.errors import MalformedError
 from ksmedia.layout import U32_MAX, patched
 from ksmedia.status import Status
@@ -34,6 +34,7 @@ class Connection(PropertyTarget):
         self.filter = owner
         self.settings = owner.settings
         self.habits = self.settings.spec.habits
+        self.offers = self.settings.spec.properties
         self.factory = factory
         self.id = factory.id
         self.role = factory.streams_as
@@ -41,15 +42,16 @@ class Connection(PropertyTarget):
         self.first_format = agreed
         self.adopt(agreed, within)
 
-    def property_sets(self) -> dict[bytes, Callable[[int], Property | None]]:
-        sets: dict[bytes, Callable[[int], Property | None]] = {
-            _CONNECTION_SET: self.connection_property
-        }
-        if self.habits.header_size:
-            sets[_STREAM_INTERFACE_SET] = self.stream_interface_property
-        if self.habits.pin_controls_on != "filter":
-            sets[_CONTROL_SET] = partial(self.filter.control_property, through=self.id)
-        return sets
+    def find_set(self, set_id: bytes, node: int | None) -> Finder | None:
+        if node is not None:
+            return None
+        if set_id == _CONNECTION_SET:
+            return self.connection_property
+        if set_id == _STREAM_INTERFACE_SET and self.habits.header_size:
+            return self.stream_interface_property
+        if set_id == _CONTROL_SET and self.habits.pin_controls_on != "filter":
+            return partial(self.filter.control_property, through=self.id)
+        return None
 
     def stream_interface_property(self, property_id: int) -> Property | None:
         if property_id != ks.KSPROPERTY_STREAMINTERFACE_HEADERSIZE:
@@ -63,6 +65,8 @@ class Connection(PropertyTarget):
                 return Property(lambda _: ulong(self.state), self.request_state)
             case ConnectionProperty.DATAFORMAT:
                 return Property(lambda _: self.format.pack(), self.request_format)
+            case sets.KSPROPERTY_CONNECTION_PROPOSEDATAFORMAT if self.offers.propose_format:
+                return Property(set=self.propose_format)
             case ConnectionProperty.ALLOCATORFRAMING if framing in ("both", "plain"):
                 return Property(lambda _: self.framing().pack())
             case ConnectionProperty.ALLOCATORFRAMING if framing == "no_demand":
@@ -76,7 +80,8 @@ class Connection(PropertyTarget):
 
     # The format.
 
-    def request_format(self, request: Request) -> int:
+    def negotiate(self, request: Request) -> tuple[Format, Range] | int:
+        """The new format with its range, or why it cannot be had."""
         if not self.habits.format_settable:
             return Status.NOT_SUPPORTED
         if self.state != State.STOP:
@@ -86,9 +91,17 @@ class Connection(PropertyTarget):
         except MalformedError:
             return Status.NO_MATCH
         within = self.filter.range_for_connection(self.factory, wanted)
-        if within is None:
-            return Status.NO_MATCH
-        self.adopt(wanted, within)
+        return Status.NO_MATCH if within is None else (wanted, within)
+
+    def propose_format(self, request: Request) -> int:
+        outcome = self.negotiate(request)
+        return outcome if isinstance(outcome, int) else Status.SUCCESS
+
+    def request_format(self, request: Request) -> int:
+        outcome = self.negotiate(request)
+        if isinstance(outcome, int):
+            return outcome
+        self.adopt(*outcome)
         return Status.SUCCESS
 
     def adopt(self, wanted: Format, within: Range) -> None:

@@ -1,5 +1,6 @@
 """One camera's driver: what all of its open filters share."""
 
+from adapters.simulator.classic.models import build_classic
 from adapters.simulator.clock import Clock
 from adapters.simulator.controls.models import build_models
 from adapters.simulator.parts import Parts
@@ -27,6 +28,7 @@ class Driver:
         ]
         self.models = build_models(spec, self.factories)
         self.models_by_id = {model.shape.id: model for model in self.models.values()}
+        self.classic_models = build_classic(spec)
         self.store = parts.choose(ProfileStore)(spec)
         self.pins: list[Pin] = []
         self._shared_settings: Settings | None = None
@@ -43,7 +45,13 @@ class Driver:
 
     def settings_for_new_filter(self) -> Settings:
         settings = self._shared_settings or self.parts.choose(Settings)(
-            self.spec, self.clock, self.parts, self.factories, self.models, self.store
+            self.spec,
+            self.clock,
+            self.parts,
+            self.factories,
+            self.models,
+            self.classic_models,
+            self.store,
         )
         if self.habits.settings == "device_wide":
             self._shared_settings = settings

@@ -1,43 +1,39 @@
 """An open filter: it routes properties, creates pins and enables events."""
 
-from collections.abc import Callable
 from functools import partial
 
+from adapters.simulator.classic.routing import ClassicSets
 from adapters.simulator.controls.models import ControlModel
 from adapters.simulator.driver import Driver
 from adapters.simulator.formats import Format, Range, pack_list
-from adapters.simulator.photo_pin import PhotoPin, depends_on_capture
+from adapters.simulator.photo_pin import PhotoPin
 from adapters.simulator.pin import Pin
 from adapters.simulator.pin_factory import PinFactory
-from adapters.simulator.properties import IDENTIFIER, Property, PropertyTarget, Request, ulong
+from adapters.simulator.properties import (
+    IDENTIFIER,
+    Finder,
+    Property,
+    PropertyTarget,
+    Request,
+    list_or_its_start,
+    ulong,
+)
 from adapters.simulator.settings import Event
 from adapters.simulator.video_pin import VideoPin
 from ksmedia import guids
+from ksmedia.classic import sets
 from ksmedia.controls.extended import FILTERSCOPE, HEADER_SIZE, Header
 from ksmedia.errors import MalformedError
-from ksmedia.layout import U32_MAX
 from ksmedia.status import Status
 from ksmedia.streaming import ks
-from ksmedia.streaming.ks import (
-    PinConnect,
-    PinInstances,
-    PinProperty,
-    PinRequest,
-    Role,
-    VideoControlMode,
-)
+from ksmedia.streaming.ks import PinConnect, PinInstances, PinProperty, PinRequest, Role
 from ksmedia.streaming.video import Size
 
 _PIN_SET = guids.KSPROPSETID_Pin.bytes_le
 _CONTROL_SET = guids.KSPROPERTYSETID_ExtendedCameraControl.bytes_le
-_VIDEO_CONTROL_SET = guids.PROPSETID_VIDCAP_VIDEOCONTROL.bytes_le
 _PER_FRAME_SET = guids.KSPROPERTYSETID_PerFrameSettingControl.bytes_le
 _EVENT_SET = guids.KSEVENTSETID_ExtendedCameraControl.bytes_le
-_PIN_PROPERTIES = frozenset(PinProperty)
-_SEQUENCE_TRIGGERS = (
-    ks.KS_VideoControlFlag_StartPhotoSequenceCapture
-    | ks.KS_VideoControlFlag_StopPhotoSequenceCapture
-)
+_PIN_PROPERTIES = frozenset({*PinProperty, sets.KSPROPERTY_PIN_NAME})
 
 
 class Filter(PropertyTarget):
@@ -46,17 +42,16 @@ class Filter(PropertyTarget):
         self.habits = driver.habits
         self.settings = driver.settings_for_new_filter()
         self.pins: dict[int, Pin] = {}
+        self.classic_sets = ClassicSets(self.settings, self.pins)
 
-    def property_sets(self) -> dict[bytes, Callable[[int], Property | None]]:
-        sets: dict[bytes, Callable[[int], Property | None]] = {
-            _PIN_SET: self.factory_property,
-            _VIDEO_CONTROL_SET: self.video_control_property,
-        }
-        if self.driver.models:
-            sets[_CONTROL_SET] = self.control_property
-        if self.settings.per_frame.is_supported:
-            sets[_PER_FRAME_SET] = self.settings.per_frame.find_property
-        return sets
+    def find_set(self, set_id: bytes, node: int | None) -> Finder | None:
+        if node is None and set_id == _CONTROL_SET and self.driver.models:
+            return self.control_property
+        if node is None and set_id == _PIN_SET:
+            return self.factory_property
+        if node is None and set_id == _PER_FRAME_SET and self.settings.per_frame.is_supported:
+            return self.settings.per_frame.find_property
+        return self.classic_sets.find_set(set_id, node)
 
     def close(self) -> int:
         self.settings.disable_events(self)
@@ -77,7 +72,7 @@ class Filter(PropertyTarget):
             return Status.INVALID_PARAMETER
         match property_id:
             case PinProperty.CINSTANCES:
-                return PinInstances(factory.instances, factory.id in self.pins).pack()
+                return self.instances(factory).pack()
             case PinProperty.GLOBALCINSTANCES:
                 # It is optional, and only a driver with a limit over all filters has use for it.
                 if self.driver.spec.bench.busy != "instance":
@@ -85,14 +80,20 @@ class Filter(PropertyTarget):
                 return PinInstances(factory.instances, factory.instances).pack()
             case PinProperty.INTERFACES | PinProperty.MEDIUMS:
                 only = factory.medium if property_id == PinProperty.MEDIUMS else factory.interface
-                return _list_or_its_start(pack_list(only), request)
+                return list_or_its_start(pack_list(only), request)
             case PinProperty.DATARANGES:
-                return _list_or_its_start(self.listing(factory), request)
+                return list_or_its_start(self.listing(factory), request)
             case PinProperty.CONSTRAINEDDATARANGES:
-                return _list_or_its_start(self.constrained_listing(factory), request)
+                return list_or_its_start(self.constrained_listing(factory), request)
             case PinProperty.DATAINTERSECTION:
                 return factory.intersect(request.descriptor[PinRequest.sizeof() :])
         return factory.fact(property_id)
+
+    def instances(self, factory: PinFactory) -> PinInstances:
+        return PinInstances(factory.instances, factory.id in self.pins)
+
+    def has_room_for(self, factory: PinFactory) -> bool:
+        return factory.id not in self.pins and self.driver.spec.bench.busy != "instance"
 
     def sizes_of_profile(self, factory: PinFactory) -> list[Size] | None:
         """None unless the selected profile limits this pin to some sizes."""
@@ -124,7 +125,7 @@ class Filter(PropertyTarget):
         factory = self.driver.factory(request.PinId)
         if factory is None or not factory.instances or request.PinToHandle:
             return Status.INVALID_PARAMETER
-        if factory.id in self.pins or self.driver.spec.bench.busy == "instance":
+        if not self.has_room_for(factory):
             return Status.INVALID_DEVICE_STATE
         if not factory.carries(request):
             return Status.NO_MATCH
@@ -156,12 +157,13 @@ class Filter(PropertyTarget):
         return self.driver.acquire(pin)
 
     def pin_created(self, pin: Pin) -> None:
-        self.pins[pin.id] = pin
+        self.pins.setdefault(pin.id, pin)
         self.settings.pins.append(pin)
         self.driver.pins.append(pin)
 
     def pin_closed(self, pin: Pin) -> None:
-        self.pins.pop(pin.id, None)
+        if self.pins.get(pin.id) is pin:
+            del self.pins[pin.id]
         self.settings.pins.remove(pin)
         self.driver.pins.remove(pin)
         self.settings.disable_events(pin)
@@ -208,58 +210,23 @@ class Filter(PropertyTarget):
         control = self.settings.control(model.name, self.addressed_pin(model, through, header))
         return control.answer_set(request.value) if control else Status.INVALID_PARAMETER
 
+    # Events.
+
     def enable_event(self, request: bytes, pin: Pin | None = None) -> Event | int:
         if len(request) < IDENTIFIER.size:
             return Status.INVALID_BUFFER_SIZE
-        set_id, control_id, flags = IDENTIFIER.unpack_from(request)
-        if set_id != _EVENT_SET or (pin and self.habits.pin_controls_on == "filter"):
+        set_id, event_id, flags = IDENTIFIER.unpack_from(request)
+        if pin and (set_id != _EVENT_SET or self.habits.pin_controls_on == "filter"):
             return Status[self.habits.unknown_set.upper()]
-        model = self.driver.models_by_id.get(control_id)
-        if model is None or not model.is_async:
+        source: int | str = event_id
+        if set_id != _EVENT_SET:
+            source = self.classic_sets.event_source(set_id, event_id)
+            if isinstance(source, int):
+                return source
+        elif not (model := self.driver.models_by_id.get(event_id)) or not model.is_async:
             return Status.NOT_FOUND
         if flags not in (ks.KSEVENT_TYPE_ENABLE, ks.KSEVENT_TYPE_ONESHOT):
             return Status.INVALID_PARAMETER
-        event = Event(pin or self, self.settings, control_id, flags == ks.KSEVENT_TYPE_ONESHOT)
-        self.settings.events.append(event)
+        event = Event(pin or self, self.settings, source, flags == ks.KSEVENT_TYPE_ONESHOT)
+        self.settings.listen(event)
         return event
-
-    # Photo triggers.
-
-    def video_control_property(self, property_id: int) -> Property | None:
-        if property_id == ks.VideoControlProperty.CAPS:
-            return Property(partial(self.get_video_control, U32_MAX))
-        if property_id == ks.VideoControlProperty.MODE:
-            lasting = ks.KS_VideoControlFlag_IndependentImagePin
-            return Property(partial(self.get_video_control, lasting), self.set_video_control)
-        return None
-
-    def video_control_caps(self, factory: PinFactory) -> int:
-        if factory.role != Role.PHOTO:
-            return 0
-        caps = ks.KS_VideoControlFlag_Trigger
-        if not depends_on_capture(factory, self.settings):
-            caps |= ks.KS_VideoControlFlag_IndependentImagePin
-        return caps | (_SEQUENCE_TRIGGERS if self.settings.control("PHOTOMODE", factory.id) else 0)
-
-    def get_video_control(self, mask: int, request: Request) -> bytes | int:
-        asked = VideoControlMode.unpack(request.descriptor)
-        factory = self.driver.factory(asked.StreamIndex)
-        if factory is None:
-            return Status.INVALID_PARAMETER
-        return asked.replace(Mode=self.video_control_caps(factory) & mask).pack()
-
-    def set_video_control(self, request: Request) -> int:
-        asked = VideoControlMode.unpack(request.value)
-        factory, mode = self.driver.factory(asked.StreamIndex), asked.Mode
-        if factory is None or mode & ~self.video_control_caps(factory):
-            return Status.INVALID_PARAMETER
-        if not mode & (ks.KS_VideoControlFlag_Trigger | _SEQUENCE_TRIGGERS):
-            return Status.SUCCESS
-        pin = self.pins.get(factory.id)
-        return pin.trigger(mode) if isinstance(pin, PhotoPin) else Status.INVALID_DEVICE_STATE
-
-
-def _list_or_its_start(listing: bytes, request: Request) -> bytes:
-    """A buffer that holds exactly Size, or Size and Count, is a way to ask for just those."""
-    room = len(request.value)
-    return listing[:room] if room in (4, ks.MultipleItem.sizeof()) else listing

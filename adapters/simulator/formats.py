@@ -147,8 +147,8 @@ class Range(msgspec.Struct, frozen=True):
     head: DataFormat
     caps: ConfigCaps
     default: Format
-    fixed_size: bool = True
-    temporal_compression: bool = False
+    fixed_size: int = True
+    temporal_compression: int = False
     attributes: tuple[Attribute, ...] = ()
     description_flags: int = 0
     allocation_flags: int = 0

@@ -94,21 +94,26 @@ class FrameWriter:
         streamed = self.pin.streamed_format()
         size = streamed.bitmap.biSizeImage
         if not streamed.is_uncompressed:
-            is_black = self.habits.shutter_closed
+            is_black = self.settings.is_shutter_closed()
             size = max(1, size // (_COMPRESSION_RATIO_OF_BLACK if is_black else _COMPRESSION_RATIO))
         return min(read.frame_size, size)
 
     # KS_FRAME_INFO.
 
+    def counters(self) -> tuple[int, int]:
+        """PictureNumber and DropCount."""
+        dropped = min(self.pin.dropped, I32_MAX) if self.habits.counts_drops else 0
+        return self.pin.delivered + dropped, dropped
+
     def info(self) -> FrameInfo:
         habits, delivered = self.habits, self.pin.delivered
         if not habits.fills_frame_info and not habits.photo_buffers_rotate:
             return FrameInfo(_INFO_SIZE)
-        dropped = min(self.pin.dropped, I32_MAX) if habits.counts_drops else 0
+        pictures, dropped = self.counters()
         is_numbered = habits.numbers_frames or habits.photo_buffers_rotate
         return FrameInfo(
             _INFO_SIZE,
-            PictureNumber=delivered + dropped,
+            PictureNumber=pictures,
             DropCount=dropped,
             FrameCompletionNumber=delivered if is_numbered else 0,
         )

@@ -122,6 +122,15 @@ class Habits(Table, frozen=True):
     iso_controls_linked: bool = True
     zoom_lag_ms: Milliseconds = 0
 
+    # Classic controls.
+    classic_on: Literal["filter", "node", "both"] = "filter"
+    classic_defaults_in: Literal["both", "basicsupport", "defaultvalues"] = "both"
+    classic_twins_linked: bool = False
+    motor_ms: Milliseconds = 0
+    shutter_event: bool = True
+    stream_index_from: Literal["request", "data"] = "request"
+    mode_on_every_pin: bool = True
+
     # The profile store.
     store_rejects: Literal["documented", "every_must"] = "documented"
 

@@ -22,6 +22,7 @@ from ksmedia.toml_files import explained
 _BUILT_IN = {path.stem: path for path in sorted(Path(__file__).with_name("cameras").glob("*.toml"))}
 _FILE_AND_DEFECTS = re.compile(r"(.*\.toml)(?:\+(.*))?", re.IGNORECASE | re.DOTALL)
 _PROFILE_VALUES = ("oemcameraprofiles", "oemcameraprofileversion")
+_NAMED_SECTIONS = ("controls", "classic", "registry")
 _MAX_EXTENDS_DEPTH = 32
 
 RawTable = dict[str, Any]
@@ -117,7 +118,7 @@ def _inherit(table: RawTable, folder: Path, chain: tuple[Path, ...]) -> RawTable
     if "pins" in own:
         base = _without_profiles(base)
     merged = _merge(base, own)
-    for section in ("controls", "registry"):
+    for section in _NAMED_SECTIONS:
         if isinstance(entries := merged.get(section), dict):
             merged[section] = {
                 name: {} if entry is True else entry
@@ -156,7 +157,7 @@ def _merge(base: RawTable, own: RawTable) -> RawTable:
 
 
 def _check(table: RawTable) -> None:
-    for section in ("controls", "registry"):
+    for section in _NAMED_SECTIONS:
         _check_entries(table, section)
     spec = _convert(table, "")
     with_defects(spec, ())

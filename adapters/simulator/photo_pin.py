@@ -14,6 +14,7 @@ from adapters.simulator.rates import interval_of, rate_of
 from adapters.simulator.settings import Settings
 from adapters.simulator.video_pin import Photo, VideoPin
 from ksmedia import guids
+from ksmedia.classic.sets import EXCLUSIVE_WITH_RECORD, SEQUENCE_EXCLUSIVE_WITH_RECORD
 from ksmedia.controls.extended import PhotoMode
 from ksmedia.controls.per_frame import Frames, Item, ItemType
 from ksmedia.status import Status
@@ -102,9 +103,19 @@ class PhotoPin(Pin):
             return self.stop_sequence()
         if self.state != State.RUN:
             return Status.INVALID_DEVICE_STATE
-        if mode & ks.KS_VideoControlFlag_StartPhotoSequenceCapture:
-            return self.start_sequence()
-        return self.take_photo()
+        starts = bool(mode & ks.KS_VideoControlFlag_StartPhotoSequenceCapture)
+        barring = EXCLUSIVE_WITH_RECORD | (SEQUENCE_EXCLUSIVE_WITH_RECORD if starts else 0)
+        if self.limits_while_recording() & barring and self.records_without_profile():
+            return Status.INVALID_DEVICE_STATE
+        return self.start_sequence() if starts else self.take_photo()
+
+    def limits_while_recording(self) -> int:
+        return self.settings.windows8.image_pin_limits() or 0
+
+    def records_without_profile(self) -> bool:
+        """A profile says by itself which pins work together."""
+        has_profile = self.settings.store.find(self.settings.profile) is not None
+        return not has_profile and bool(self.settings.pins_in(State.RUN, Role.CAPTURE))
 
     def take_photo(self) -> int:
         if self.sequence_mode() is None and not (self.photos_owed and self.habits.triggers_merge):

@@ -11,14 +11,17 @@ from adapters.simulator.connection import Connection, Parent
 from adapters.simulator.formats import Format, Range
 from adapters.simulator.frame_writer import FrameWriter
 from adapters.simulator.pin_factory import PinFactory
-from adapters.simulator.properties import Request, read_ulong
+from adapters.simulator.properties import Finder, Property, Request, read_ulong
 from adapters.simulator.reads import Read
 from adapters.simulator.settings import Event
+from ksmedia.classic.sets import DROPPEDFRAMES
+from ksmedia.classic.structures import DroppedFrames
 from ksmedia.controls.per_frame import Item
 from ksmedia.status import Status
 from ksmedia.streaming import ks
 from ksmedia.streaming.ks import MILLISECOND, FrameInfo, State
 
+_DROPPED_FRAMES_SET = DROPPEDFRAMES.bytes_le
 _BEGIN_RESET = 0
 _FRAME_INFO_SIZE = FrameInfo.sizeof()
 _LONGEST_READOUT = 100 * MILLISECOND  # a frame that is due later has not been begun
@@ -47,6 +50,16 @@ class Pin(Connection):
         self.confirming: int | None = None  # the photo that the frame being delivered confirms
         self._next_frame: Timer | None = None
         self._in_flight: Timer | None = None  # the frame that was under way when they were to end
+
+    def find_set(self, set_id: bytes, node: int | None) -> Finder | None:
+        if set_id == _DROPPED_FRAMES_SET and self.offers.dropped_frames and node is None:
+            return {0: Property(lambda _: self.counts().pack())}.get
+        return super().find_set(set_id, node)
+
+    def counts(self) -> DroppedFrames:
+        pictures, dropped = self.writer.counters()
+        size = self.format.bitmap.biSizeImage
+        return DroppedFrames(PictureNumber=pictures, DropCount=dropped, AverageFrameSize=size)
 
     def ioctl(self, code: int, request: bytes, output: bytes) -> Reply:
         if code != ks.IOCTL_KS_RESET_STATE:

@@ -20,6 +20,7 @@ from adapters.simulator.rates import USUAL_INTERVAL, rate_of
 from adapters.simulator.spec import PinSpec
 from adapters.simulator.table import parse_category, parse_guid
 from ksmedia import guids
+from ksmedia.classic.sets import KSPROPERTY_PIN_NAME
 from ksmedia.errors import MalformedError
 from ksmedia.layout import GUID_NULL, aligned
 from ksmedia.status import Status
@@ -74,6 +75,9 @@ class PinFactory:
             return ulong(ks.KSPIN_DATAFLOW_OUT if is_output else ks.KSPIN_DATAFLOW_IN)
         if property_id == PinProperty.COMMUNICATION:
             return ulong(_COMMUNICATION.index(self.spec.communication))
+        if property_id == KSPROPERTY_PIN_NAME:
+            name = self.spec.name
+            return f"{name}\0".encode("utf-16-le", "replace") if name else Status.NOT_FOUND
         return self.category.bytes_le if self.category else Status.NOT_FOUND
 
     def advertised(self, real: Range) -> Range:

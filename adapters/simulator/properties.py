@@ -6,12 +6,17 @@ from typing import NamedTuple
 
 from adapters.seam import Reply
 from adapters.simulator.habits import Habits
+from ksmedia.classic import sets
+from ksmedia.classic.description import VT_I4, Description, KSPROPTYPESETID_General, MembersHeader
+from ksmedia.classic.sets import KSPROPERTY_TYPE_TOPOLOGY
+from ksmedia.classic.structures import NodeRequest
 from ksmedia.errors import MalformedError
 from ksmedia.status import Status
 from ksmedia.streaming import ks
 
 IDENTIFIER = struct.Struct("<16sII")
-_DESCRIPTION_SIZE = 40
+_DESCRIPTION_SIZE = Description.sizeof()
+_LONG_TYPE = ks.Identifier(KSPROPTYPESETID_General, VT_I4)
 _STATUS_NAMES = {"overflow": Status.BUFFER_OVERFLOW, "too_small": Status.BUFFER_TOO_SMALL}
 
 
@@ -20,12 +25,30 @@ class Request(NamedTuple):
     value: bytes  # the output buffer as the driver finds it
 
 
+class Members(NamedTuple):
+    """A list of ranges or values in a property's description."""
+
+    header: MembersHeader
+    data: bytes
+
+
 class Property(NamedTuple):
     """A GET handler returns the whole value or a status, and `fit` deals with short buffers."""
 
     get: Callable[[Request], bytes | int] | None = None
     set: Callable[[Request], int] | None = None
     empty_buffer: str = "overflow"
+    members: Callable[[bool], list[Members]] | None = None  # all, or given True the defaults
+    verbs: int | None = None  # that it lists, if not those that it has
+
+
+Finder = Callable[[int], Property | None]  # a property set: it finds a property by its id
+
+
+def list_or_its_start(listing: bytes, request: Request) -> bytes:
+    """A buffer that holds exactly Size, or Size and Count, is a way to ask for just those."""
+    room = len(request.value)
+    return listing[:room] if room in (4, ks.MultipleItem.sizeof()) else listing
 
 
 def ulong(value: int) -> bytes:
@@ -43,8 +66,8 @@ class PropertyTarget:
 
     habits: Habits
 
-    def property_sets(self) -> dict[bytes, Callable[[int], Property | None]]:
-        """For the GUID of each set, in memory order, how to find a property by its id."""
+    def find_set(self, set_id: bytes, node: int | None) -> Finder | None:
+        """By its GUID in memory order. `node` is the one that the request is for, if any."""
         raise NotImplementedError
 
     def ioctl(self, code: int, request: bytes, output: bytes) -> Reply:
@@ -53,7 +76,12 @@ class PropertyTarget:
         if len(request) < IDENTIFIER.size:
             return Reply(Status.INVALID_BUFFER_SIZE)
         set_id, property_id, flags = IDENTIFIER.unpack_from(request)
-        find = self.property_sets().get(set_id)
+        node = None
+        if flags & KSPROPERTY_TYPE_TOPOLOGY:
+            if len(request) < NodeRequest.sizeof():
+                return Reply(Status.INVALID_BUFFER_SIZE)
+            node, flags = NodeRequest.unpack(request).NodeId, flags & ~KSPROPERTY_TYPE_TOPOLOGY
+        find = self.find_set(set_id, node)
         if find is None:
             return Reply(Status[self.habits.unknown_set.upper()])
         if flags == ks.KSPROPERTY_TYPE_SETSUPPORT:
@@ -81,16 +109,10 @@ class PropertyTarget:
             case ks.KSPROPERTY_TYPE_SET:
                 return Reply(found.set(request) if found.set else Status.NOT_FOUND)
             case ks.KSPROPERTY_TYPE_BASICSUPPORT:
-                return self.fit(Property(), self.basic_support(found, room), room)
+                return self.fit(Property(), _description(found, False, room), room)
+            case sets.KSPROPERTY_TYPE_DEFAULTVALUES if found.members:
+                return self.fit(Property(), _description(found, True, room), room)
         return Reply(Status.INVALID_PARAMETER)
-
-    def basic_support(self, found: Property, room: int) -> bytes:
-        access = ks.KSPROPERTY_TYPE_BASICSUPPORT
-        access |= ks.KSPROPERTY_TYPE_GET if found.get else 0
-        access |= ks.KSPROPERTY_TYPE_SET if found.set else 0
-        if 0 < room < _DESCRIPTION_SIZE:
-            return ulong(access)
-        return (ulong(access) + ulong(_DESCRIPTION_SIZE)).ljust(_DESCRIPTION_SIZE, b"\0")
 
     def fit(self, found: Property, value: bytes, room: int) -> Reply:
         if not room:
@@ -99,3 +121,16 @@ class PropertyTarget:
             return Reply(Status.SUCCESS, len(value), value)
         status = _STATUS_NAMES[self.habits.short_buffer]
         return Reply(status, len(value) if status == Status.BUFFER_OVERFLOW else 0)
+
+
+def _description(found: Property, defaults_only: bool, room: int) -> bytes:
+    """A short buffer asks for just the verbs, or for the description without its lists."""
+    verbs = ks.KSPROPERTY_TYPE_GET * bool(found.get) | ks.KSPROPERTY_TYPE_SET * bool(found.set)
+    access = ks.KSPROPERTY_TYPE_BASICSUPPORT | (verbs if found.verbs is None else found.verbs)
+    if 0 < room < _DESCRIPTION_SIZE:
+        return ulong(access)
+    lists = found.members(defaults_only) if found.members else []
+    body = b"".join(each.header.pack() + each.data for each in lists)
+    kind = _LONG_TYPE if lists else ks.Identifier()
+    start = Description(access, _DESCRIPTION_SIZE + len(body), kind, len(lists)).pack()
+    return start if room == _DESCRIPTION_SIZE else start + body

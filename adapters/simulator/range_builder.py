@@ -50,9 +50,13 @@ def build_range(spec: RangeSpec, where: str) -> Range | bytes:
         raise InputError(f"{where}: a range needs subtype, width and height")
     subtype = parse_subtype(spec.subtype, f"{where}.subtype")
     bitmap = _bitmap(spec, subtype, Size(spec.width, spec.height))
+    bitmap = with_members(bitmap, spec.bitmap, f"{where}.bitmap")
     caps = _caps(spec, bitmap, f"{where}.caps")
-    info = bitmap if spec.specifier == "image" else _video_info(spec, bitmap, caps)
     is_image = spec.specifier == "image"
+    if is_image and spec.video:
+        raise InputError(f"{where}.video: an image range has no video info header")
+    info = bitmap if is_image else _video_info(spec, bitmap, caps)
+    info = with_members(info, spec.video, f"{where}.video")
     major = guids.KSDATAFORMAT_TYPE_IMAGE if is_image else guids.KSDATAFORMAT_TYPE_VIDEO
     head = DataFormat(
         FormatSize=DataFormat.sizeof() + info.sizeof(),
@@ -81,7 +85,8 @@ def build_range(spec: RangeSpec, where: str) -> Range | bytes:
     )
     flags = spec.flags | (KSDATARANGE_ATTRIBUTES if attributes else 0)
     flags |= KSDATARANGE_REQUIRED_ATTRIBUTES if spec.required_attributes else 0
-    return built.replace(head=head.replace(FormatSize=len(built.pack()), Flags=flags))
+    head = head.replace(FormatSize=len(built.pack()), Flags=flags)
+    return built.replace(head=with_members(head, spec.head, f"{where}.head"))
 
 
 def bit_rate(size: Size, bit_count: int, interval: int) -> int:

@@ -1,8 +1,13 @@
 """The state behind a filter: its controls, pins and events. Some drivers have one for all."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
-from adapters.simulator.clock import Clock
+from adapters.simulator.classic.base import Classic
+from adapters.simulator.classic.controls import CLASSIC_KINDS, exposes_automatically
+from adapters.simulator.classic.models import ClassicModel
+from adapters.simulator.classic.windows8 import Windows8Sets
+from adapters.simulator.clock import Clock, Timer, ticks
 from adapters.simulator.controls import KINDS
 from adapters.simulator.controls.base import Control, OpenPin
 from adapters.simulator.controls.models import ControlModel
@@ -20,7 +25,7 @@ from ksmedia.streaming.ks import Role, State
 class Event:
     owner: object  # the filter or pin on whose handle it was enabled
     settings: "Settings"
-    control_id: int
+    source: int | str  # the id of an extended control, or the name of a classic one
     one_shot: bool
     signalled: bool = False
 
@@ -32,6 +37,7 @@ class Settings:
     parts: Parts
     factories: list[PinFactory]
     models: dict[str, ControlModel]
+    classic_models: dict[str, ClassicModel]
     store: ProfileStore
 
     def __post_init__(self) -> None:
@@ -41,6 +47,19 @@ class Settings:
         self.per_frame = self.parts.choose(PerFrameSettings)(self.spec)
         # Made on first use, because most filters live for a handful of requests.
         self.controls: dict[tuple[str, int], Control] = {}
+        self._classics: dict[str, Classic] = {}
+        self.flips: dict[int, int] = {}  # for each pin
+        self._next_shutter_move: Timer | None = None
+
+    @cached_property
+    def windows8(self) -> Windows8Sets:
+        return self.parts.choose(Windows8Sets)(self)
+
+    def classic(self, name: str) -> Classic | None:
+        model = self.classic_models.get(name)
+        if model and name not in self._classics:
+            self._classics[name] = self.parts.choose(CLASSIC_KINDS[name], name)(self, model)
+        return self._classics.get(name)
 
     def control(self, name: str, pin_id: int | None = None) -> Control | None:
         """The control on that pin or, given none, wherever it answers first."""
@@ -77,12 +96,41 @@ class Settings:
         throttle = self.control("FRAMERATE_THROTTLE")
         return clamp(throttle.payload.VideoProc, 1, 100) if throttle and throttle.flags else 100
 
+    def holds_frame_rate(self) -> bool:
+        """Whether automatic exposure is told to leave the frame rate alone."""
+        priority = self.classic("AUTO_EXPOSURE_PRIORITY")
+        if priority is None or priority.values[0]:
+            return False
+        return exposes_automatically(self.classic("EXPOSURE"))
+
+    def is_shutter_closed(self) -> bool:
+        period = self.spec.bench.shutter_moves_ms
+        has_moved = bool(period and self.clock.now // ticks(period) % 2)
+        return self.spec.habits.shutter_closed != has_moved
+
+    def listen(self, event: Event) -> None:
+        self.events.append(event)
+        if not self._next_shutter_move:
+            self._await_shutter()
+
+    def _await_shutter(self) -> None:
+        """Only while an event is enabled, so that no timer outlives its use."""
+        period, self._next_shutter_move = self.spec.bench.shutter_moves_ms, None
+        if period and any(event.source == "PRIVACY" for event in self.events):
+            due = (self.clock.now // ticks(period) + 1) * ticks(period)
+            self._next_shutter_move = self.clock.at(due, self._shutter_moves)
+
+    def _shutter_moves(self) -> None:
+        if shutter := self.classic("PRIVACY"):
+            shutter.signal()
+        self._await_shutter()
+
     def changed(self) -> None:
         for pin in self.pins:
             pin.retime()
 
-    def signal(self, control_id: int) -> None:
-        for event in [each for each in self.events if each.control_id == control_id]:
+    def signal(self, source: int | str) -> None:
+        for event in [each for each in self.events if each.source == source]:
             event.signalled = True
             if event.one_shot:
                 self.events.remove(event)

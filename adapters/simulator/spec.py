@@ -40,13 +40,17 @@ class RangeSpec(Table, frozen=True):
     aspect: tuple[Unsigned, Unsigned] | None = None
     interlace: Unsigned = 0
     flags: Unsigned = 0
-    fixed_size: bool | None = None
-    temporal_compression: bool = False
+    fixed_size: bool | Unsigned | None = None
+    temporal_compression: bool | Unsigned = False
     description_flags: Unsigned = field(default=0, name="StreamDescriptionFlags")
     allocation_flags: Unsigned = field(default=0, name="MemoryAllocationFlags")
     attributes: tuple[str, ...] = ()
     required_attributes: tuple[str, ...] = ()
     caps: Members = field(default_factory=dict)
+    # Any other member, written over what the keys above give.
+    head: Members = field(default_factory=dict)
+    video: Members = field(default_factory=dict)
+    bitmap: Members = field(default_factory=dict)
     raw: str | None = None  # a whole range of any other kind, in hex
 
 
@@ -60,6 +64,7 @@ class PinSpec(Table, frozen=True):
     without_mft: Literal["streams", "refuses_create", "refuses_acquire", "no_frames"] = "streams"
     frames: Annotated[int, Meta(ge=1, le=1024)] = 4
     ranges: tuple[RangeSpec, ...] = ()
+    name: str = ""  # empty: the pin has none to give
 
 
 class ControlSpec(Table, frozen=True):
@@ -72,6 +77,39 @@ class ControlSpec(Table, frozen=True):
     read_only: bool = False
     payload: Members = field(default_factory=dict)
     items: tuple[Members, ...] | None = None
+
+
+class ClassicSpec(Table, frozen=True):
+    """A procamp or camera control. What is left out is as on a usual webcam."""
+
+    min: Signed | None = None
+    max: Signed | None = None
+    step: Unsigned | None = None
+    reserved: Unsigned = 0
+    listed_as: Literal["stepped", "range", "bounds", "none"] = "stepped"
+    default: Signed | bool = True  # false: it lists none
+    capabilities: Bits | None = None
+    flags: Bits | None = None
+    value: Signed | None = None
+    value2: Signed | None = None
+    read_only: bool = False
+    digital: bool = False  # of ZOOM
+    focal_lengths: tuple[Signed, Signed, Signed] = (10, 10, 40)  # of FOCAL_LENGTH
+
+
+class Properties(Table, frozen=True):
+    """The optional properties besides the controls. A number is a mask of capabilities."""
+
+    video_control: bool = True
+    flips: Unsigned = 0
+    frame_rates: bool = False
+    dropped_frames: bool = False
+    propose_format: bool = False
+    topology: bool = False
+    flash: Unsigned | None = None
+    stabilization: Unsigned | None = None
+    region: Unsigned | None = None
+    image_pin: Unsigned | bool | None = None
 
 
 class PerFrameItemSpec(Table, frozen=True):
@@ -144,6 +182,7 @@ class BenchConditions(Table, frozen=True):
     denied: bool = False
     privacy_blocked: bool = False
     removed_after: Unsigned | None = None
+    shutter_moves_ms: Annotated[int, Meta(ge=10, le=3_600_000)] | None = None
 
 
 class Crash(Table, frozen=True):
@@ -161,6 +200,8 @@ class CameraSpec(Table, frozen=True):
     device: Identity = Identity()
     pins: tuple[PinSpec, ...] = ()
     controls: dict[str, ControlSpec] = field(default_factory=dict)
+    classic: dict[str, ClassicSpec] = field(default_factory=dict)
+    properties: Properties = Properties()
     per_frame: bool | tuple[PerFrameItemSpec, ...] = False
     profiles: tuple[ProfileSpec, ...] = ()
     registry: dict[str, dict[str, RegistryData]] = field(default_factory=dict)

@@ -106,7 +106,7 @@ class VideoPin(Pin):
         return vfr is not None and not vfr.flags
 
     def varied(self, interval: int) -> int:
-        if self.has_fixed_rate():
+        if self.has_fixed_rate() or self.settings.holds_frame_rate():
             return interval
         has_vfr = self.role == Role.CAPTURE and self.settings.control("VFR", self.id)
         if (has_vfr or self.habits.light_changes) and self.delivered // _VFR_SPELL % 2:

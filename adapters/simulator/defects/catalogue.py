@@ -59,17 +59,33 @@ def overrides(
     transform: Transform | None = None,
     met_in: str = "",
     camera: str = "reference",
+    classic: str = "",
 ) -> Callable[[type[T]], type[T]]:
     """Declare a subclass of a part as a defect. One of `Control` applies to the named control."""
 
     def register(mixin: type[T]) -> type[T]:
-        override = Override(mixin, control if issubclass(mixin, Control) else "")
+        override = Override(mixin, control if issubclass(mixin, Control) else classic)
         _register(
             Defect(name, rule, description, control, camera, needs, transform, override, met_in)
         )
         return mixin
 
     return register
+
+
+def on_usb(
+    name: str,
+    rule: str,
+    description: str,
+    control: str = "",
+    *,
+    needs: Needs = "",
+    transform: Transform | None = None,
+) -> Callable[[type[T]], type[T]]:
+    """Declare a defect of the `usb` camera. One of `Classic` applies to the named control."""
+    return overrides(
+        name, rule, description, needs=needs, transform=transform, camera="usb", classic=control
+    )
 
 
 def transforms(

@@ -1,6 +1,13 @@
 """Short ways to change a camera's description."""
 
-from adapters.simulator.spec import CameraSpec, PinSpec, ProfilePinSpec, RangeSpec, RegistryData
+from adapters.simulator.spec import (
+    CameraSpec,
+    ClassicSpec,
+    PinSpec,
+    ProfilePinSpec,
+    RangeSpec,
+    RegistryData,
+)
 
 
 def with_control(spec: CameraSpec, name: str, **keys: object) -> CameraSpec:
@@ -44,3 +51,17 @@ def with_added_range(spec: CameraSpec, added: RangeSpec) -> CameraSpec:
     """The first pin with one more range."""
     first = (pin.replace(ranges=(*pin.ranges, added)) for pin in spec.pins[:1])
     return spec.replace(pins=(*first, *spec.pins[1:]))
+
+
+def with_classic(spec: CameraSpec, name: str, **keys: object) -> CameraSpec:
+    """This classic control with these keys. A camera that lacks it gains it."""
+    changed = spec.classic.get(name, ClassicSpec()).replace(**keys)
+    return spec.replace(classic=spec.classic | {name: changed})
+
+
+def with_properties(spec: CameraSpec, **keys: object) -> CameraSpec:
+    return spec.replace(properties=spec.properties.replace(**keys))
+
+
+def with_added_pin(spec: CameraSpec, added: PinSpec) -> CameraSpec:
+    return spec.replace(pins=(*spec.pins, added))

@@ -84,7 +84,7 @@ class EventsLostWithPin(Filter):
         super().pin_closed(pin)
         iso = self.settings.control("ISO", pin.id)
         lost = iso.model.shape.id if iso else None
-        self.settings.events = [each for each in self.settings.events if each.control_id != lost]
+        self.settings.events = [each for each in self.settings.events if each.source != lost]
 
 
 @overrides(

@@ -1,0 +1,1 @@
+"""The property sets that came before the extended controls."""
