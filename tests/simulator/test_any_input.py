@@ -3,16 +3,20 @@
 from contextlib import suppress
 from random import Random
 from typing import Any
+from uuid import UUID
 
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from adapters.seam import MetadataBuffer
 from adapters.simulator import DEFECTS, CameraSpec, camera_from_table, load_camera
 from adapters.simulator.pin_factory import PinFactory
 from ksmedia import guids
+from ksmedia.classic import sets
+from ksmedia.classic.structures import ControlValue
 from ksmedia.controls.extended import FILTERSCOPE, Header
-from ksmedia.controls.per_frame import PerFrameFrame, PerFrameHeader
+from ksmedia.controls.per_frame import MANUAL, Item, ItemType, pack_settings
 from ksmedia.controls.table import CONTROLS
 from ksmedia.errors import InputError, MalformedError
 from ksmedia.layout import patched
@@ -23,8 +27,9 @@ from strategies.cameras import legal_cameras
 from tests.simulator.rig import CONTROL_SET, GET, SET, Rig
 from tests.simulator.test_controls import ONE_REGION
 
-BUILT_IN = ("reference", "webcam", "profiles-v2", "avscamera")
+BUILT_IN = ("reference", "webcam", "profiles-v2", "avscamera", "usb", "infrared")
 EXTREMES = (0, 1, 2, 3, 40, 100, 0x100, 2**16, 2**24, 2**31 - 1, 2**31, 2**32 - 1)
+CLASSIC_SETS = [each for each in vars(sets).values() if isinstance(each, UUID)]
 SEEDED = settings(
     max_examples=30,
     derandomize=True,
@@ -41,7 +46,15 @@ def damaged(data: bytes, random: Random) -> bytes:
     return data[: random.randrange(len(data) + 1)] if random.random() < 0.1 else data
 
 
-def send_damaged_requests(rig: Rig, pin_count: int, random: Random) -> None:
+def send_classic_request(rig: Rig, handle: int, random: Random) -> None:
+    verb = random.choice((GET, SET, SET, 0x200, 0x10000)) | random.choice((0, 0, 0x10000000))
+    asked = Identifier(random.choice(CLASSIC_SETS), random.choice((0, random.randrange(20))), verb)
+    request = damaged(ControlValue(asked, 1, 2).pack() + bytes(16), random)
+    rig.sim.ioctl(handle, ks.IOCTL_KS_PROPERTY, request, damaged(request, random))
+    rig.sim.enable_event(handle, asked.replace(Flags=1).pack())
+
+
+def send_damaged_requests(rig: Rig, pin_count: int, random: Random, rounds: int = 100) -> None:
     """Damage valid requests, because wholly random bytes never get past the first check."""
     sim, handles = rig.sim, [rig.filter]
     for pin in range(pin_count):
@@ -54,9 +67,9 @@ def send_damaged_requests(rig: Rig, pin_count: int, random: Random) -> None:
                 if not (opened := sim.create_pin(rig.filter, attempt)).status:
                     handles.append(opened.handle)
                     rig.start(opened.handle)
-    frames = PerFrameHeader(56, 1).pack() + PerFrameFrame(16).pack()
+    frames = pack_settings([[Item.with_value(ItemType.EXPOSURE_TIME, MANUAL, 10_000)], []])
     rig.ask(guids.KSPROPERTYSETID_PerFrameSettingControl, 1, SET, damaged(frames, random))
-    for control in random.choices(CONTROLS, k=100):
+    for control in random.choices(CONTROLS, k=rounds):
         pin, handle = random.choice((FILTERSCOPE, *range(pin_count))), random.choice(handles)
         value = rig.get(control.name, pin).data or Header(1, pin, 64).pack() + bytes(32)
         if control.name == "ROI_ISPCONTROL":
@@ -68,7 +81,10 @@ def send_damaged_requests(rig: Rig, pin_count: int, random: Random) -> None:
         sim.ioctl(handle, ks.IOCTL_KS_PROPERTY, request, damaged(bytes(160), random))
         sim.enable_event(handle, request)
         rig.trigger(random.choice((0x8, 0x100, 0x100, 0x200)), pin)
-        sim.wait_read(sim.queue_read(handle, random.choice(EXTREMES)).handle, SECOND // 10)
+        send_classic_request(rig, handle, random)
+        buffer = random.choice((None, MetadataBuffer(random.choice(EXTREMES[:8]))))
+        read = sim.queue_read(handle, random.choice(EXTREMES), metadata=buffer)
+        sim.wait_read(read.handle, SECOND // 10)
     sim.shutdown()
 
 
@@ -132,15 +148,15 @@ def test_extreme_camera_files_are_refused_or_work() -> None:
 
 @pytest.mark.parametrize("one_in", [1, 2])
 def test_every_defect_survives_any_bytes(one_in: int) -> None:
-    random, spec = Random(one_in), load_camera("reference").replace(one_in=one_in)
-    for name in (name for name, defect in DEFECTS.items() if defect.override):
-        rig = Rig(spec.replace(defects=(name,)))
+    random = Random(one_in)
+    for defect in (defect for defect in DEFECTS.values() if defect.override):
+        spec = load_camera(defect.camera).replace(one_in=one_in, defects=(defect.name,))
         with suppress(MalformedError):  # the rig's own, on a list of ranges that is wrong by design
-            send_damaged_requests(rig, len(spec.pins), random)
+            send_damaged_requests(Rig(spec), len(spec.pins), random, rounds=40)
 
 
-@pytest.mark.parametrize("name", ["avscamera", "avscamera-front"])
-def test_the_sample_survives_any_bytes(name: str) -> None:
+@pytest.mark.parametrize("name", ["avscamera", "avscamera-front", "usb", "infrared"])
+def test_a_built_in_camera_survives_any_bytes(name: str) -> None:
     spec = load_camera(name)
     for seed in range(20):
         send_damaged_requests(Rig(spec), len(spec.pins), Random(seed))
