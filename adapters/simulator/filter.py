@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from adapters.simulator.classic.routing import ClassicSets
+from adapters.simulator.classic_sets import ClassicSets
 from adapters.simulator.controls.models import ControlModel
 from adapters.simulator.driver import Driver
 from adapters.simulator.formats import Format, Range, pack_list

@@ -1,1 +1,1 @@
-"""The property sets that came before the extended controls."""
+"""The controls that came before the extended ones: procamp, camera control and Windows 8's."""

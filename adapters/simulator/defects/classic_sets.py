@@ -1,7 +1,5 @@
 """Defects in video control, the sets of Windows 8, pin properties and the topology."""
 
-from adapters.simulator.classic.topology import Topology
-from adapters.simulator.classic.video_control import VideoControl
 from adapters.simulator.classic.windows8 import Windows8Sets
 from adapters.simulator.connection import Connection
 from adapters.simulator.defects.catalogue import on_usb, transforms
@@ -15,6 +13,8 @@ from adapters.simulator.properties import Property, Request
 from adapters.simulator.range_builder import build_range
 from adapters.simulator.rates import USUAL_INTERVAL
 from adapters.simulator.spec import PinSpec, RangeSpec
+from adapters.simulator.topology import Topology
+from adapters.simulator.video_control import VideoControl
 from ksmedia.classic import sets
 from ksmedia.classic.structures import DroppedFrames, Region, TopologyConnection
 from ksmedia.status import Status

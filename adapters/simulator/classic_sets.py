@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from functools import partial
 from uuid import UUID
 
-from adapters.simulator.classic.topology import NODE_SETS, Topology
-from adapters.simulator.classic.video_control import VideoControl
 from adapters.simulator.classic.windows8 import REGION_EVENT, WINDOWS8_SETS
 from adapters.simulator.pin import Pin
 from adapters.simulator.properties import Finder, Property
 from adapters.simulator.settings import Settings
+from adapters.simulator.topology import NODE_SETS, Topology
+from adapters.simulator.video_control import VideoControl
 from ksmedia.classic import sets
 from ksmedia.classic.table import CLASSIC, CLASSIC_BY_ID, CLASSIC_CONTROLS
 from ksmedia.status import Status
