@@ -1,6 +1,7 @@
 """Data formats and data ranges, and their bytes."""
 
 from fractions import Fraction
+from functools import cached_property
 from uuid import UUID
 
 import msgspec
@@ -33,6 +34,12 @@ _VIDEO_HEADERS: dict[UUID, type[VideoInfo] | type[VideoInfo2]] = {
     guids.KSDATAFORMAT_SPECIFIER_VIDEOINFO: VideoInfo,
     guids.KSDATAFORMAT_SPECIFIER_VIDEOINFO2: VideoInfo2,
 }
+_L8_IR, _L16_IR, _MJPG_IR, _DEPTH = (
+    UUID(f"{start}-0010-8000-00AA00389B71")
+    for start in ("00000032-0002", "00000051-0002", "47504A4D-0002", "00000050-0004")
+)
+_INFRARED = frozenset({_L8_IR, _L16_IR, _MJPG_IR})
+_RAW_SENSOR_DATA = frozenset({_L8_IR, _L16_IR, _DEPTH})
 
 
 def clamp(value: int, low: int, high: int) -> int:
@@ -68,7 +75,7 @@ def attributes_after(head: DataFormat, data: bytes) -> frozenset[UUID]:
     return frozenset(found)
 
 
-class Format(msgspec.Struct, frozen=True):
+class Format(msgspec.Struct, frozen=True, dict=True):
     head: DataFormat
     info: VideoInfo | VideoInfo2 | BitmapInfo  # an image format has the bitmap header alone
     attributes: frozenset[UUID] = frozenset()  # that a client sent after it
@@ -100,9 +107,25 @@ class Format(msgspec.Struct, frozen=True):
     def source(self) -> Rect:
         return Rect() if isinstance(self.info, BitmapInfo) else self.info.rcSource
 
-    @property
+    @cached_property
+    def subtype(self) -> str:
+        return subtype_name(self.head.SubFormat)
+
+    @cached_property
     def is_uncompressed(self) -> bool:
-        return subtype_name(self.head.SubFormat) in UNCOMPRESSED_BITS
+        return self.subtype in UNCOMPRESSED_BITS or self.head.SubFormat in _RAW_SENSOR_DATA
+
+    @cached_property
+    def is_jpeg(self) -> bool:
+        return self.subtype in ("MJPG", "JPEG") or self.head.SubFormat == _MJPG_IR
+
+    @cached_property
+    def is_infrared(self) -> bool:
+        return self.subtype in ("L8", "L16") or self.head.SubFormat in _INFRARED
+
+    @cached_property
+    def is_colour(self) -> bool:
+        return not self.is_infrared and self.subtype != "D16" and self.head.SubFormat != _DEPTH
 
     def with_head(self, **members: object) -> "Format":
         return Format(self.head.replace(**members), self.info)
@@ -124,8 +147,8 @@ class Range(msgspec.Struct, frozen=True):
     head: DataFormat
     caps: ConfigCaps
     default: Format
-    fixed_size: bool = True
-    temporal_compression: bool = False
+    fixed_size: int = True
+    temporal_compression: int = False
     attributes: tuple[Attribute, ...] = ()
     description_flags: int = 0
     allocation_flags: int = 0

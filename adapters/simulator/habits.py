@@ -40,8 +40,12 @@ class Habits(Table, frozen=True):
     attribute_lists_counted: bool = True
     profile_narrows_ranges: bool = False
     exclusive_unless_concurrent: bool = False
-    framing: Literal["both", "plain", "extended", "none"] = "both"
+    framing: Literal["both", "plain", "extended", "none", "no_demand"] = "both"
+    framing_keeps_first_format: bool = False
+    format_settable: bool = True
+    picks_nearest_rate: bool = False
     state_jumps: Literal["refused", "walked"] = "refused"
+    leaving_run: Literal["at_once", "waits_for_frame", "frame_in_flight"] = "at_once"
     stopped_reads: Literal["cancelled", "empty"] = "cancelled"
     still_pin: Literal["independent", "connects_after_capture", "runs_after_capture"] = (
         "independent"
@@ -55,12 +59,39 @@ class Habits(Table, frozen=True):
     # Frames.
     jitter_percent: Annotated[int, Meta(ge=0, le=25)] = 0
     light_percent: Annotated[int, Meta(ge=1, le=100)] = 100
-    timestamps: Literal["valid", "absent", "microseconds", "no_ratio"] = "valid"
+    light_changes: bool = False
+    speed_percent: Annotated[int, Meta(ge=1, le=100)] = 100
+    shutter_closed: bool = False
+    empty_first_reads: Annotated[int, Meta(ge=0, le=1024)] = 0
+    data_used: Literal["picture", "extent"] = "picture"
+    timestamps: Literal["valid", "absent", "microseconds", "no_ratio", "duration_only"] = "valid"
+    time_origin: Literal["boot", "stream"] = "boot"
+    duration_from_format: bool = False
+    fills_frame_info: bool = True
+    counts_drops: bool = True
+    counters_restart_in_pause: bool = False
     numbers_frames: bool = True
     vfr_fixed_while_recording: bool = False
     throttle_without_stream: bool = False
 
-    # Photo sequences.
+    # Metadata.
+    metadata_items: Literal["usual", "demanded", "sample"] = "usual"
+    metadata_padding: Literal["after", "inside", "between"] = "after"
+    capture_stats: Literal["all", "exposure"] = "all"
+    settings_lag_frames: Annotated[int, Meta(ge=0, le=64)] = 0
+    confirmation: Literal["next_frame", "extra_frame"] = "next_frame"
+    confirmation_index: Literal["from_zero", "from_one", "variable_only"] = "from_zero"
+
+    # Photos and sequences.
+    photo_delay_ms: Milliseconds = 0
+    triggers_merge: bool = False
+    start_in_normal_mode: Literal["refused", "ignored"] = "refused"
+    frame_after_stop_trigger: bool = False
+    untimed_history: Literal["granted", "all"] = "granted"
+    variable_mode_needs_settings: bool = False
+    per_frame_exact_size: bool = False
+    per_frame_most_frames: Annotated[int, Meta(ge=1, le=2**32)] = 2**32
+    per_frame_auto_focus: bool = True
     cap_met_by: Literal["pacing", "dropping", "every_nth"] = "pacing"
     rates_as_intervals: bool = False
     max_rate_clamped: bool = False
@@ -91,5 +122,18 @@ class Habits(Table, frozen=True):
     iso_controls_linked: bool = True
     zoom_lag_ms: Milliseconds = 0
 
+    # Classic controls.
+    classic_on: Literal["filter", "node", "both"] = "filter"
+    classic_defaults_in: Literal["both", "basicsupport", "defaultvalues"] = "both"
+    classic_twins_linked: bool = False
+    motor_ms: Milliseconds = 0
+    shutter_event: bool = True
+    stream_index_from: Literal["request", "data"] = "request"
+    mode_on_every_pin: bool = True
+
     # The profile store.
     store_rejects: Literal["documented", "every_must"] = "documented"
+
+    @property
+    def stamps_frames(self) -> bool:
+        return self.timestamps not in ("absent", "duration_only")

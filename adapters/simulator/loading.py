@@ -12,6 +12,7 @@ from adapters.simulator.clock import Clock
 from adapters.simulator.defects import with_defects
 from adapters.simulator.driver import Driver
 from adapters.simulator.parts import Parts
+from adapters.simulator.per_frame import offered_items
 from adapters.simulator.spec import FORMAT, CameraSpec
 from ksmedia.controls.table import BY_NAME
 from ksmedia.errors import InputError
@@ -21,6 +22,7 @@ from ksmedia.toml_files import explained
 _BUILT_IN = {path.stem: path for path in sorted(Path(__file__).with_name("cameras").glob("*.toml"))}
 _FILE_AND_DEFECTS = re.compile(r"(.*\.toml)(?:\+(.*))?", re.IGNORECASE | re.DOTALL)
 _PROFILE_VALUES = ("oemcameraprofiles", "oemcameraprofileversion")
+_NAMED_SECTIONS = ("controls", "classic", "registry")
 _MAX_EXTENDS_DEPTH = 32
 
 RawTable = dict[str, Any]
@@ -116,7 +118,7 @@ def _inherit(table: RawTable, folder: Path, chain: tuple[Path, ...]) -> RawTable
     if "pins" in own:
         base = _without_profiles(base)
     merged = _merge(base, own)
-    for section in ("controls", "registry"):
+    for section in _NAMED_SECTIONS:
         if isinstance(entries := merged.get(section), dict):
             merged[section] = {
                 name: {} if entry is True else entry
@@ -155,7 +157,7 @@ def _merge(base: RawTable, own: RawTable) -> RawTable:
 
 
 def _check(table: RawTable) -> None:
-    for section in ("controls", "registry"):
+    for section in _NAMED_SECTIONS:
         _check_entries(table, section)
     spec = _convert(table, "")
     with_defects(spec, ())
@@ -163,6 +165,7 @@ def _check(table: RawTable) -> None:
         raise InputError(f"crash.on_set: unknown control (known: {', '.join(BY_NAME)})")
     # Building a driver derives every range, control and profile, which is what finds bad ones.
     Driver(spec, Clock(), Parts(), [])
+    offered_items(spec)
     references = [camera.device.reference.casefold() for camera in (spec, *spec.partners)]
     if len(set(references)) < len(references):
         raise InputError("partners: each camera needs a device.reference of its own")

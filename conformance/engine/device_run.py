@@ -137,6 +137,7 @@ class DeviceRun:
         report.incomplete = self.incomplete
         report.photo_sequences = list(self._plots.sequences.values())
         report.size_grids = list(self._plots.grids.values())
+        report.streams = self._plots.streams
         if self._left_changed:
             report.facts["left changed"] = ", ".join(sorted(self._left_changed))
         return report
@@ -238,7 +239,8 @@ class DeviceRun:
         if self._monitor:
             tally = self.tallies.setdefault(trial.start.rule, Tally())
             found = self._monitor.inspect(trial.exchanges, trial.start.left_changed, tally)
-            self._breaches.add(found, trial)
+            restated = trial.ending.restates if isinstance(trial.ending, Violation) else ()
+            self._breaches.add({k: b for k, b in found.items() if k[0] not in restated}, trial)
 
     def _watched(self, trial: Trial) -> Trial:
         if isinstance(trial.ending, BenchFault | NotRun):

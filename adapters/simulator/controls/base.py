@@ -80,7 +80,8 @@ class Camera(Protocol):
     def pins_in(self, state: State, *roles: Role) -> list[OpenPin]: ...
     def streams(self) -> list[OpenPin]: ...
     def changed(self) -> None: ...
-    def signal(self, control_id: int) -> None: ...
+    def signal(self, source: int | str) -> None: ...
+    def is_shutter_closed(self) -> bool: ...
 
 
 class Control:
@@ -94,6 +95,7 @@ class Control:
         self.pin_id = pin_id
         self.result = 0
         self.times_applied = 0
+        self.applied_order = 0  # for controls that steer the same hardware, where the last SET wins
         self.pending: list[Timer] = []
         self.reset()
 
@@ -259,6 +261,7 @@ class Control:
 
     def apply(self, setting: Setting) -> None:
         self.times_applied += 1
+        self.applied_order = self.clock.next_order()
         self.store(setting)
         self.affect_others()
 

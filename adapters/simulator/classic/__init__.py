@@ -1,0 +1,1 @@
+"""The controls that came before the extended ones: procamp, camera control and Windows 8's."""
