@@ -35,7 +35,13 @@ from conformance.engine.judgement import Judged, Judgement, Trial
 from conformance.engine.options import Depth
 from conformance.engine.plots import Plots
 from conformance.engine.search import Search, derived_seed
-from conformance.engine.trials import calls_up_to_loss, ending_for, lost_again, run_case
+from conformance.engine.trials import (
+    calls_up_to_loss,
+    ending_for,
+    lost_again,
+    run_case,
+    unless_excused,
+)
 from ksmedia.errors import InputError
 from ksmedia.profiles.structures import ProfileSources
 from ksmedia.status import Status
@@ -233,7 +239,8 @@ class DeviceRun:
         if self._monitor:
             tally = self.tallies.setdefault(trial.start.rule, Tally())
             found = self._monitor.inspect(trial.exchanges, trial.start.left_changed, tally)
-            self._breaches.add(found, trial)
+            restated = trial.ending.restates if isinstance(trial.ending, Violation) else ()
+            self._breaches.add({k: b for k, b in found.items() if k[0] not in restated}, trial)
 
     def _watched(self, trial: Trial) -> Trial:
         if isinstance(trial.ending, BenchFault | NotRun):
@@ -248,8 +255,9 @@ class DeviceRun:
             self._troubles += 1
             return self._survey
         unreadable = self._facts.unreadable.values() if self._facts else ()
+        excused = unless_excused(self._facts, ending) if self._facts else ending
         return Trial(
-            None, ending, next((calls for known, calls in unreadable if known is ending), ())
+            None, excused, next((calls for known, calls in unreadable if known is ending), ())
         )
 
     def _take_survey(self) -> Trial:

@@ -7,6 +7,7 @@ from conformance.engine.blame import blamed_on
 from conformance.rules.common.actions import accept, apply, valid_reading
 from conformance.rules.common.camera import Camera
 from conformance.rules.controls import read_back
+from conformance.rules.metadata.stats import photo_shows_it
 from ksmedia.controls.extended import FILTERSCOPE
 from ksmedia.controls.settings import Setting
 from ksmedia.controls.state import kept
@@ -40,6 +41,7 @@ def reaches_existing_pin(camera: Camera, setting: Setting) -> None:
     with camera.unless_explained_by(without_the_pin), blamed_on("H-5", "while the pin exists"):
         apply(camera, setting, whole=True)
     _outlasts_the_start(camera, setting, "H-5")
+    photo_shows_it(camera, setting, "H-5")
 
 
 def reaches_later_pin(camera: Camera, setting: Setting) -> None:
@@ -63,6 +65,7 @@ def reaches_later_pin(camera: Camera, setting: Setting) -> None:
 
     with camera.unless_explained_by(set_on_the_pin):
         _outlasts_the_start(camera, setting, "H-6")
+    photo_shows_it(camera, setting, "H-6")
 
 
 def works_while_streaming(camera: Camera, setting: Setting) -> None:
