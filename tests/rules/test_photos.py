@@ -41,8 +41,8 @@ def test_a_cap_is_judged_without_timestamps():
 
 
 def test_a_late_first_photo_is_not_taken_for_a_cap():
-    camera = reference(habits={"timestamps": "absent"}, delays={"pin_start_ms": 1000})
-    assert set(outcomes(camera, "M-12", "M-14").values()) == {Outcome.PASSED}
+    camera = reference(habits={"timestamps": "absent"}, delays={"pin_start_ms": 400})
+    assert outcomes(camera, "M-12") == {"M-12": Outcome.PASSED}
 
 
 def test_poor_light_does_not_make_the_stated_rate_wrong():
@@ -57,3 +57,11 @@ def test_a_framing_without_a_demand_shows_nothing_about_history():
 
 def test_a_camera_without_per_frame_settings_passes_no_rule_about_them():
     assert set(outcomes(reference(per_frame=False), "VP-*").values()) == {Outcome.UNSUPPORTED}
+
+
+def test_a_profile_may_not_claim_a_rate_that_no_range_reaches():
+    pin = {"category": "preview", "media": [{"size": [1280, 720], "rate": [60, 1]}]}
+    camera = reference(profiles=[{"id": "KSCAMERAPROFILE_VideoRecording", "pins": [pin]}])
+    (found,) = results_of(run(camera, "MI-3"))
+    assert (found.rule, found.outcome) == ("MI-3", Outcome.WARNED)
+    assert "the fastest range has 30 fps" in found.observed

@@ -285,7 +285,7 @@ class BlankWindowCaps(Control):
 
 @overrides(
     "video-rates-always-zero",
-    "C-6",
+    "PH-12",
     "MAXVIDFPS_PHOTORES gives 0/0 for both rates at any size",
     "MAXVIDFPS_PHOTORES",
 )

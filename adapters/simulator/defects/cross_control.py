@@ -1,9 +1,14 @@
 """Defects in what one control owes another."""
 
+from typing import Any
+
+from adapters.simulator.controls.base import Listing
 from adapters.simulator.controls.modes import Metadata
+from adapters.simulator.controls.regions import Regions
 from adapters.simulator.controls.view import FieldOfView, Window, Zoom
-from adapters.simulator.defects.catalogue import describes, omits, overrides
-from ksmedia.controls.extended import MetadataInfo
+from adapters.simulator.defects.catalogue import describes, omits, overrides, refuses
+from ksmedia.controls.extended import MetadataInfo, RoiControl
+from ksmedia.streaming.ks import Role, State
 
 omits(
     "trigger-time-missing",
@@ -45,6 +50,33 @@ omits(
     "X-12",
     "FIELDOFVIEW2 is offered without its caps",
     "FIELDOFVIEW2_CONFIGCAPS",
+)
+describes(
+    "advanced-photo-off-alone",
+    "X-16",
+    "ADVANCEDPHOTO is offered with no mode but OFF",
+    "ADVANCEDPHOTO",
+    capability=0,
+)
+omits("iso-without-advanced", "X-17", "ISO is offered without ISO_ADVANCED", "ISO_ADVANCED")
+refuses(
+    "segmentation-barred-by-photo-pin",
+    "X-18",
+    "BACKGROUNDSEGMENTATION cannot be changed while the photo pin runs",
+    "BACKGROUNDSEGMENTATION",
+    lambda control, _: control.camera.pins_in(State.RUN, Role.PHOTO),
+    needs="sequence",
+)
+refuses(
+    "narrow-view-needs-uncompressed",
+    "X-20",
+    "An MJPG stream keeps the field of view at its default",
+    "FIELDOFVIEW2",
+    lambda control, setting: (
+        setting.payload != control.model.payload
+        and any(pin.format.subtype == "MJPG" for pin in control.camera.streams())
+    ),
+    needs="sequence",
 )
 
 
@@ -120,3 +152,28 @@ class ViewIgnoresWindow(Window):
     def update_field_of_view(self) -> None:
         if self.flags:
             super().update_field_of_view()
+
+
+@overrides(
+    "window-caps-lack-a-resolution",
+    "X-19",
+    "The window's limits leave out 640x480",
+    "DIGITALWINDOW_CONFIGCAPS",
+)
+class LacksResolution(Listing):
+    def reported_items(self) -> tuple[Any, ...]:
+        return tuple(caps for caps in super().reported_items() if caps.ResolutionY != 480)
+
+
+@overrides(
+    "region-result-left-pending",
+    "X-21",
+    "Each control of the regions keeps STATUS_PENDING in its Result",
+    "ROI_ISPCONTROL",
+)
+class ResultLeftPending(Regions):
+    def reported_items(self) -> tuple[Any, ...]:
+        return tuple(
+            item.replace(Result=0x103) if isinstance(item, RoiControl) else item
+            for item in super().reported_items()
+        )

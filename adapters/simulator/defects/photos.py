@@ -143,7 +143,7 @@ class RateAlwaysOne(FrameRate):
 
 @overrides(
     "max-rate-understated",
-    "PH-11",
+    "M-13",
     "Without a cap, GET gives 2 fps on a far faster camera",
     "PHOTOMAXFRAMERATE",
 )

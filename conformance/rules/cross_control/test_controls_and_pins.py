@@ -14,7 +14,7 @@ from ksmedia.controls.extended import Value
 from ksmedia.controls.settings import Setting
 from ksmedia.streaming.ks import Role
 from ksmedia.streaming.ranges import DataRange, RangeRef
-from ksmedia.streaming.video import Size
+from ksmedia.streaming.video import COMPRESSED, UNCOMPRESSED_BITS, Size
 from strategies.edges import edges_of
 
 VIEW, WINDOW_CAPS = "FIELDOFVIEW2", "DIGITALWINDOW_CONFIGCAPS"
@@ -45,10 +45,11 @@ def test_effect_changes_while_the_photo_pin_runs(camera: Camera, setting: Settin
 def _colour_ranges(facts: Facts) -> dict[RangeRef, DataRange]:
     """Of the video pins. An infrared or depth stream may come from another sensor."""
     video = {pin.id for pin in facts.pins_of(Role.CAPTURE, Role.PREVIEW)}
+    colour = {*UNCOMPRESSED_BITS, *COMPRESSED}.difference(NOT_COLOUR)
     return {
         ref: found
         for ref, found in facts.sound_ranges.items()
-        if ref.pin in video and found.is_for_anyone and found.subtype not in NOT_COLOUR
+        if ref.pin in video and found.is_for_anyone and found.subtype in colour
     }
 
 
