@@ -1,5 +1,6 @@
 """What a filter says about its pins before any is created."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from uuid import UUID
 
@@ -117,19 +118,32 @@ def _why_private(link: Link, handle: int, pin: int, ranges: tuple[DataRange, ...
     return ""
 
 
-def _is_dependent(link: Link, handle: int, pin: int) -> bool:
-    group, item = guids.PROPSETID_VIDCAP_VIDEOCONTROL, ks.VideoControlProperty.CAPS
-    request = ks.VideoControlMode(ks.Identifier(group, item, ks.KSPROPERTY_TYPE_GET), pin).pack()
-    try:
+def video_control_caps(link: Link, handle: int, pin: int) -> int:
+    """A pin's KS_VideoControlFlags, or 0 if the driver gives none.
+
+    Some drivers look for the pin's id in the caller's buffer, which a plain GET may not hand them.
+    """
+
+    def ask(flags: int) -> ks.VideoControlMode | None:
+        group, item = guids.PROPSETID_VIDCAP_VIDEOCONTROL, ks.VideoControlProperty.CAPS
+        request = ks.VideoControlMode(ks.Identifier(group, item, flags), pin).pack()
         answer = link.request(handle, request, request)
+        is_whole = not answer.status and len(answer.data) >= len(request)
+        return ks.VideoControlMode.unpack(answer.data) if is_whole else None
+
+    caps = ask(ks.KSPROPERTY_TYPE_GET)
+    if not caps or caps.StreamIndex != pin:
+        with suppress(NotRecorded):
+            caps = ask(ks.KSPROPERTY_TYPE_GET | ks.KSPROPERTY_TYPE_COPYPAYLOAD) or caps
+    return caps.Mode if caps else 0
+
+
+def _is_dependent(link: Link, handle: int, pin: int) -> bool:
+    try:
+        caps = video_control_caps(link, handle, pin)
     except NotRecorded:
         return False
-    if answer.status or len(answer.data) < len(request):
-        return True
-    return (
-        not ks.VideoControlMode.unpack(answer.data).Mode
-        & ks.KS_VideoControlFlag_IndependentImagePin
-    )
+    return not caps & ks.KS_VideoControlFlag_IndependentImagePin
 
 
 def _number(answer: Answer) -> int | None:

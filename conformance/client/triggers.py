@@ -4,6 +4,7 @@ from enum import IntEnum
 
 from conformance.client.camera import Camera
 from conformance.client.errors import CannotLook, Unsupported
+from conformance.client.factories import video_control_caps
 from conformance.client.pins import Frame, Pin
 from ksmedia import guids
 from ksmedia.status import status_name
@@ -29,27 +30,16 @@ def accepted(camera: Camera, what: str, status: int) -> None:
         raise Refused(f"{what} gave {status_name(status)}")
 
 
-def _request(item: VideoControlProperty, verb: int, pin: int, mode: int = 0) -> bytes:
-    target = ks.Identifier(guids.PROPSETID_VIDCAP_VIDEOCONTROL, item, verb)
-    return ks.VideoControlMode(target, pin, mode).pack()
-
-
 def trigger(camera: Camera, pin: int, kind: Trigger) -> int:
     """Gives the status."""
-    request = _request(VideoControlProperty.MODE, ks.KSPROPERTY_TYPE_SET, pin, kind)
+    group, item = guids.PROPSETID_VIDCAP_VIDEOCONTROL, VideoControlProperty.MODE
+    target = ks.Identifier(group, item, ks.KSPROPERTY_TYPE_SET)
+    request = ks.VideoControlMode(target, pin, kind).pack()
     return camera.link.request(camera.filter.handle, request, request).status
 
 
 def advertises_trigger(camera: Camera, pin: int) -> bool:
-    """Some drivers look for the pin's id in the caller's buffer, which a plain GET may not hand
-    them. So the form that the extended controls took goes first."""
-    forms = {offer.route.get_flags for offer in camera.facts.offers.values()}
-    for verb in sorted({*forms, ks.KSPROPERTY_TYPE_GET}, reverse=True):
-        request = _request(VideoControlProperty.CAPS, verb, pin)
-        answer = camera.link.request(camera.filter.handle, request, request)
-        if not answer.status and len(answer.data) >= len(request):
-            return bool(ks.VideoControlMode.unpack(answer.data).Mode & Trigger.SINGLE)
-    return False
+    return bool(video_control_caps(camera.link, camera.filter.handle, pin) & Trigger.SINGLE)
 
 
 def run_photo_pin(camera: Camera, pin: Pin) -> Pin:
