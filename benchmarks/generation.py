@@ -28,16 +28,19 @@ def _fixed_only(subject: Subject[Any]) -> Subject[Any]:
 
 def _one_example(subject: Subject[Any]) -> Subject[Any]:
     fixed = _fixed_only(subject)
-    return replace(fixed, fixed=fixed.fixed[:1])
+    return replace(fixed, fixed=fixed.fixed[:1], repeated=())
 
 
-def _is_caught(defect: Defect, thinned: Thinning) -> bool:
-    check = all_checks()[defect.rule]
-    if cases := check.cases:
-        check = Check(check.rule, check.test, lambda facts: map(thinned, cases(facts)))
+def _thinned(check: Check, thinning: Thinning) -> Check:
+    cases = check.cases
+    return replace(check, cases=lambda facts: map(thinning, cases(facts))) if cases else check
+
+
+def _is_caught(defect: Defect, thinning: Thinning) -> bool:
+    checks = [all_checks()[rule] for rule in (defect.rule, defect.met_in) if rule]
     camera = Simulator(with_defects(load_camera(defect.camera), [defect.name]))
-    with open_run(camera, Options(seed=1)) as bench:
-        results = [finding.result for finding in bench.judge(check)]
+    with open_run(camera, Options(seed=1)) as run:
+        results = [f.result for check in checks for f in run.judge(_thinned(check, thinning))]
     return any(r.rule == defect.rule and r.outcome in FINDINGS for r in results)
 
 

@@ -40,7 +40,7 @@ _HABITS: dict[str, tuple[object, ...]] = {
     "leaving_run": ("waits_for_frame", "frame_in_flight"),
     "state_jumps": ("walked",),
     "stopped_reads": ("empty",),
-    "still_pin": ("connects_after_capture", "runs_after_capture"),
+    "still_pin": ("independent", "connects_after_capture", "runs_after_capture"),
     "frame_padding": (4096, 1, 2**20),
     "min_queued_reads": (12, 2, 9),
     "header_size": (104, 0, 256),

@@ -91,6 +91,15 @@ class Recording:
     def cases(self, rule: str, subject: str) -> Iterator[RecordedCase]:
         return (self._case_at(offset) for offset in self._by_subject.get((rule, subject), ()))
 
+    def went_past(self, rule: str) -> bool:
+        """Whether it holds all that the run had for this rule. A release may have had no test."""
+        if rule in self.finished_rules:
+            return True
+        rules = self.session.rules
+        later = rules[rules.index(rule) + 1 :] if rule in rules else ()
+        is_whole = not self.incomplete and not self.subjects(rule)
+        return is_whole and any(each in self.finished_rules for each in later)
+
     def subjects(self, rule: str) -> list[str]:
         return [subject for each, subject in self._by_subject if each == rule]
 

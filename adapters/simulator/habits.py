@@ -47,9 +47,9 @@ class Habits(Table, frozen=True):
     state_jumps: Literal["refused", "walked"] = "refused"
     leaving_run: Literal["at_once", "waits_for_frame", "frame_in_flight"] = "at_once"
     stopped_reads: Literal["cancelled", "empty"] = "cancelled"
-    still_pin: Literal["independent", "connects_after_capture", "runs_after_capture"] = (
-        "independent"
-    )
+    still_pin: Literal[
+        "unclaimed", "independent", "connects_after_capture", "runs_after_capture"
+    ] = "unclaimed"
 
     # Buffers.
     frame_padding: Annotated[int, Meta(ge=0, le=2**24)] = 0

@@ -102,7 +102,7 @@ class ReplayRun(DeviceRun):
             for case in cases:
                 self._load(recorded)
                 judgement.add(self.trial(check, subject.name, case))
-        if check.rule.id not in self._recording.finished_rules:
+        if not self._recording.went_past(check.rule.id):
             self._miss(judgement, f"{'some of ' * replayed}its cases are absent from the recording")
         elif not replayed:
             judgement.add(Trial(None, CannotLook("not recorded: the run had no such case")))
