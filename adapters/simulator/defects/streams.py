@@ -246,7 +246,7 @@ class StarvesTheOther(VideoPin):
 
 
 @overrides(
-    "throttle-slows-infrared", "FS-26", "The throttle slows infrared too", "FRAMERATE_THROTTLE"
+    "throttle-slows-infrared", "C-24", "The throttle slows infrared too", "FRAMERATE_THROTTLE"
 )
 class InfraredThrottled(VideoPin):
     def is_spared_by_throttle(self) -> bool:
@@ -254,7 +254,7 @@ class InfraredThrottled(VideoPin):
 
 
 @overrides(
-    "throttle-slows-photos", "FS-26", "The throttle slows photo sequences", "FRAMERATE_THROTTLE"
+    "throttle-slows-photos", "C-24", "The throttle slows photo sequences", "FRAMERATE_THROTTLE"
 )
 class PhotosThrottled(PhotoPin):
     def sensor_interval(self) -> int:

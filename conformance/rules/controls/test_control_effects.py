@@ -93,7 +93,7 @@ def if_usable(facts: Facts, offer: Offer) -> list[str]:
 
 
 @rule("C-29", each_control(if_usable, lambda control: control.name in ("VFR", HINT)))
-def test_mistimed_set_spares_the_stream(camera: Camera, name: str) -> None:
+def test_mistimed_set_is_ignored(camera: Camera, name: str) -> None:
     offer = camera.facts.offer(name)
     if name == HINT:  # the use hints are for a stopped preview, or for photos during a recording
         flags = [offer.route.control.flag(use) for use in ("VIDEO", "PHOTO")]
@@ -101,14 +101,15 @@ def test_mistimed_set_spares_the_stream(camera: Camera, name: str) -> None:
     else:
         flags, pin = [1, 0], camera.pin(offer.route.pin)
     settings = [Setting.of(name, each, bytes(8)) for each in flags]
-    for setting in settings:
-        apply(camera, setting)
+    before = [apply(camera, setting) for setting in settings][-1]
     pin.measure(1)
     for setting in settings:
         if name == HINT:
-            accept(camera, setting)
+            after = accept(camera, setting)
+            expected = f"a use hint is ignored while the preview runs alone, which leaves {before}"
+            expect(after.flags == before.flags, expected, str(after))
         elif status := camera.controls.set(setting):
             camera.link.rule_out_bench(status)
             raise Violation("a SET during a recording is applied or ignored", status_name(status))
-        with streams(f"pin {pin.id} streams on after a SET of {name}"):
+        with streams("C-29", f"pin {pin.id} streams on after a SET of {name}"):
             fresh_frames(pin, 1)

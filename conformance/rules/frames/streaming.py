@@ -43,26 +43,25 @@ def fresh_frames(pin: Pin, count: int = 2) -> Burst:
 
 
 @contextmanager
-def streams(expected: str) -> Iterator[None]:
-    """Report a pin that is refused, does not start or stays silent under the rule at hand."""
+def streams(rule: str, expected: str) -> Iterator[None]:
+    """Report a pin that is refused, does not start or stays silent under this rule."""
     try:
         yield
     except CallFailed as failed:
         if failed.symptom not in STREAM_SYMPTOMS:
             raise
-        raise Violation(expected, failed.observed) from None
+        raise Violation(expected, failed.observed, rule) from None
 
 
 def agreed_interval(camera: Camera, pin: Pin) -> int:
-    """A driver may pick a rate near the one asked for, but not pass over one that it lists."""
+    """A driver may pick a rate near the one asked for, but not pass over a range's default."""
     asked = pin.format
     listed = [
-        interval
+        found.interval
         for found in camera.facts.pins[pin.id].ranges
         if found.makes_formats
         and (found.head.SubFormat, found.size) == (asked.head.SubFormat, asked.size)
-        for interval in (found.interval, found.caps.MinFrameInterval, found.caps.MaxFrameInterval)
-        if interval <= asked.interval
+        and found.interval <= asked.interval
     ]
     return max([pin.agreed_format().interval, *listed])
 

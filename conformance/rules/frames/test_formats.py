@@ -62,7 +62,8 @@ def _photograph(camera: Camera, pin: Pin) -> None:
     if not photo and not is_owed:
         raise CannotLook(f"pin {pin.id} advertises no trigger, and one gave no photo")
     if not photo:
-        none = Violation(f"a photo from pin {pin.id}", f"none came after the trigger: {pin.format}")
+        observed = f"none came after the trigger: {pin.format}"
+        none = Violation(f"a photo from pin {pin.id}", observed, "FS-14")
         none.explained_by = "PH-1", ""
         raise none
     tabulate(camera, pin, Burst(started, [photo]), started)
@@ -74,7 +75,10 @@ def test_range_streams(camera: Camera, mode: Proposal) -> None:
     is_photo = camera.facts.pins[pin].role is Role.PHOTO
     if not is_photo and wanted.interval > camera.link.device.timeout:
         raise CannotLook(f"{wanted} is too slow to wait for")
-    with _if_available(camera, mode), streams(f"pin {pin} streams each format that it lists"):
+    with (
+        _if_available(camera, mode),
+        streams("FS-14", f"pin {pin} streams each format that it lists"),
+    ):
         (_photograph if is_photo else watch)(camera, create(camera, mode))
 
 
@@ -110,7 +114,7 @@ def test_interval_limits_stream(camera: Camera, end: Proposal) -> None:
             create(camera, Proposal(end.range)).measure(_FRAMES)
 
         expected = f"pin {end.range.pin} streams at each limit of a range's intervals"
-        with camera.unless_explained_by(at_its_own_interval), streams(expected):
+        with camera.unless_explained_by(at_its_own_interval), streams("FS-13", expected):
             watch(camera, camera.filter.pins[end.range.pin])
 
 
@@ -145,7 +149,7 @@ def test_frames_follow_the_last_format(camera: Camera, change: FormatChange) -> 
         camera.link.rule_out_bench(status)
         raise Unsupported(f"a SET of the connection's format gives {status_name(status)}")
     pin.spare_room = _SPARE_ROOM  # to tell a DataUsed that merely repeats FrameExtent
-    with streams("frames in the format that was set"):
+    with streams("FS-23", "frames in the format that was set"):
         burst = pin.measure(_FRAMES)
     if wanted.size == old.size:
         _has_the_new_rate(camera, pin, burst, change.after)

@@ -83,7 +83,7 @@ def test_frames_resume(camera: Camera, number: int) -> None:
     pin = camera.pin(number)
     pin.measure(2)
     for state in (*[State.PAUSE] * _ROUNDS, State.STOP):
-        with streams(f"pin {number} delivers frames again after {state.name}"):
+        with streams("FS-17", f"pin {number} delivers frames again after {state.name}"):
             pin.move(state)
             fresh_frames(pin, 1)
 
@@ -104,7 +104,7 @@ def test_running_pin_closes(camera: Camera, ending: Ending) -> None:
             expect(not answer.status, "a pin closes in RUN", status_name(answer.status))
     expected = "a pin that was closed in RUN can be created and run again"
     try:
-        with streams(expected):
+        with streams("FS-18", expected):
             camera.pin(ending.pin).measure(2)
     except BenchFault as trouble:
         if trouble.fatal:

@@ -35,14 +35,14 @@ def _preview_beside_capture(camera: Camera) -> None:
     capture = camera.pin_of(Role.CAPTURE)
     if capture.try_move(State.PAUSE):
         raise CannotLook(f"pin {capture.id} does not start beside pin {preview.id}")
-    with streams(f"pins {preview.id} and {capture.id} stream beside each other"):
+    with streams("FS-25", f"pins {preview.id} and {capture.id} stream beside each other"):
         capture.measure(1)
         fresh_frames(preview)
-    with streams(f"pin {preview.id} streams on when pin {capture.id} stops"):
+    with streams("FS-25", f"pin {preview.id} streams on when pin {capture.id} stops"):
         capture.move(State.STOP)
         fresh_frames(preview)
     camera.filter.close_pin(capture.id)
-    with streams(f"pin {capture.id} streams on when pin {preview.id} stops"):
+    with streams("FS-25", f"pin {capture.id} streams on when pin {preview.id} stops"):
         capture = camera.pin(capture.id)
         capture.measure(1)
         preview.move(State.STOP)
@@ -68,13 +68,13 @@ def _profile_streams(camera: Camera, profile: ProfileKey) -> None:
                     raise
                 raise CannotLook(f"{choice.format} does not start even alone") from None
 
-    with camera.unless_explained_by(each_alone), streams(expected):
+    with camera.unless_explained_by(each_alone), streams("FS-25", expected):
         try:
             _take_frames(camera, [_start(camera, choice) for choice in choices])
         except (BenchFault, CannotLook) as refusal:
             if camera.link.device.halted:
                 raise
-            raise Violation(expected, camera.link.lines()[-1]) from refusal
+            raise Violation(expected, camera.link.lines()[-1], "FS-25") from refusal
 
 
 def _is_video(camera: Camera, pin: int) -> bool:
