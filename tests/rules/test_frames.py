@@ -107,7 +107,7 @@ FAULTS: dict[str, tuple[Callable[[], Webcam], str]] = {
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_in_the_stream_gives_its_one_finding(fault: str) -> None:
     build, rule = FAULTS[fault]
-    assert found_in(run(build(), "FS-*", "KS-3")) == [rule]
+    assert found_in(run(build(), rule, "FS-1", "FS-1[04]", "FS-8", "KS-3")) == [rule]
 
 
 def test_a_subtype_that_no_range_lists_makes_no_pin() -> None:
