@@ -7,6 +7,8 @@ import msgspec
 from adapters import calls
 from adapters.calls import Answer, Call, Channel, UnansweredError
 from adapters.transcript import control_of, transcript
+from ksmedia.classic.settings import Target
+from ksmedia.streaming.ks import Identifier
 
 
 class Blocklist:
@@ -34,6 +36,8 @@ def _kind_of(call: Call) -> object:
     """For a control, the verb counts and the value does not: the next value may be as fatal."""
     if isinstance(call, calls.Ioctl) and control_of(call):
         return bytes(call.request)
+    if isinstance(call, calls.Ioctl) and Target.of(call.request):
+        return bytes(call.request[: Identifier.sizeof()])
     if isinstance(call, calls.Ioctl | calls.CreatePin | calls.EnableEvent):
         return msgspec.structs.replace(call, handle=0)
     if isinstance(call, calls.QueueRead | calls.OpenFilter):

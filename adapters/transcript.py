@@ -6,7 +6,9 @@ from enum import IntEnum
 
 from adapters import calls
 from adapters.calls import Answer, Call, Exchange
+from adapters.transcript_classic import classic_line
 from ksmedia import guids
+from ksmedia.classic.table import ClassicControl
 from ksmedia.controls.extended import FILTERSCOPE, HEADER_SIZE, Header
 from ksmedia.controls.model import Control
 from ksmedia.controls.settings import spell_setting
@@ -33,7 +35,7 @@ _TRIGGERS = {
 class Line:
     asked: str
     answered: str
-    control: Control | None = None
+    control: Control | ClassicControl | None = None
     at: int = 0
     is_set: bool = False
     frames_of: int = 0  # the pin's handle, on a line that sums up reads
@@ -106,9 +108,13 @@ class _Writer:
 
     def add(self, call: Call, answer: Answer | None) -> None:
         try:
-            if answer and self._folds(call, answer):
+            if classic := classic_line(call, answer):
+                answered = classic.answered or _outcome(answer)
+                line = Line(classic.asked, answered, classic.control, is_set=classic.is_set)
+            elif answer and self._folds(call, answer):
                 return
-            line = self._line(call, answer)
+            else:
+                line = self._line(call, answer)
         except (MalformedError, ValueError):
             line = Line(f"malformed {type(call).__name__}", _outcome(answer))
         line.control = line.control or control_of(call)

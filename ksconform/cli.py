@@ -40,6 +40,9 @@ _rule = option("--rule", metavar="GLOB", multiple=True, help="Only rules with su
 _waivers = option("--waivers", metavar="FILE", help="Findings that the team accepts.")
 _baseline = option("--baseline", metavar="REPORT", help="Fail only on findings that it lacks.")
 _unsafe = option("--unsafe/--safe", default=None, help="Also send what may corrupt kernel memory.")
+_motion = option(
+    "--allow-motion/--no-motion", default=None, help="Also set what may move a motor, such as pan."
+)
 _fresh = option(
     "--fresh/--not-fresh", default=None, help="The device was just restarted: judge its defaults."
 )
@@ -72,6 +75,7 @@ def app() -> None:
 @option("--seed", metavar="N", type=int, help="Default: a fresh one.")
 @_rule
 @_unsafe
+@_motion
 @_fresh
 @_strict
 @_waivers
@@ -151,6 +155,7 @@ def doctor(device: str | None, request_timeout: float | None) -> None:
 @_out
 @_inf
 @_unsafe
+@_motion
 @_fresh
 @_strict
 @option(
@@ -165,6 +170,7 @@ def replay(
     out: Path | None,
     inf: tuple[str, ...],
     unsafe: bool | None,
+    allow_motion: bool | None,
     fresh: bool | None,
     strict: bool | None,
     tries: int | None,
@@ -177,7 +183,13 @@ def replay(
 
     if tries and not device:
         raise InputError("--tries needs --device: a recording gives the same answer every time")
-    options = Options(inf=inf, unsafe=bool(unsafe), fresh=bool(fresh), strict=bool(strict))
+    options = Options(
+        inf=inf,
+        unsafe=bool(unsafe),
+        allow_motion=bool(allow_motion),
+        fresh=bool(fresh),
+        strict=bool(strict),
+    )
     sys.exit(replay_files(files, device, out, options, tries))
 
 

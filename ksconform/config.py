@@ -28,6 +28,7 @@ class Config(Struct, kw_only=True, rename="kebab", forbid_unknown_fields=True, o
     seed: Annotated[int, Meta(ge=0, le=2**63 - 1)] | None = None
     rule: list[str] | None = None
     unsafe: bool | None = None
+    allow_motion: bool | None = None
     waivers: str | None = None
     baseline: str | None = None
     fresh: bool | None = None
@@ -80,6 +81,7 @@ def options_from(config: Config, out: Path) -> Options:
         seed=secrets.randbits(32) if config.seed is None else config.seed,
         rules=tuple(config.rule or ()),
         unsafe=bool(config.unsafe),
+        allow_motion=bool(config.allow_motion),
         fresh=bool(config.fresh),
         strict=bool(config.strict),
         timeout=DEFAULT_TIMEOUT if config.request_timeout is None else config.request_timeout,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import msgspec
 
-from ksmedia.controls.model import SDK_PREFIX
+from ksmedia.classic.names import is_control
 from reports.grouping import ungrouped
 from reports.record import FINDINGS, UNCHECKED, DeviceReport, Outcome, Report, Result, verdict_of
 
@@ -84,7 +84,7 @@ def _changes(before: DeviceReport | None, after: DeviceReport | None) -> Iterato
             continue
         current = now.get(key)
         # A finding's subject may name the fault's place, which is gone once the fault is.
-        still_there = not was.subject.startswith(SDK_PREFIX) or was.subject in after.controls
+        still_there = not is_control(was.subject) or was.subject in after.controls
         gone_with_fault = (
             not current
             and was.rule in looked_at

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 
 from msgspec.structs import replace
 
-from ksmedia.controls.model import SDK_PREFIX
+from ksmedia.classic.names import is_control, short_name
 from reports.record import FINDINGS, Outcome, Report, Result
 
 SEVERAL = "several controls"
@@ -19,7 +19,7 @@ def group_findings(report: Report, rules: Collection[str]) -> None:
         groups: dict[object, list[Result]] = {}
         for position, result in enumerate(device.results):
             found = result.outcome in (*FINDINGS, Outcome.WAIVED)
-            shared = found and result.rule in rules and result.subject.startswith(SDK_PREFIX)
+            shared = found and result.rule in rules and is_control(result.subject)
             key = (result.rule, result.outcome, result.known, result.waiver) if shared else position
             groups.setdefault(key, []).append(result)
         device.results = [_joined(group) for group in groups.values()]
@@ -32,7 +32,7 @@ def _joined(group: list[Result]) -> Result:
     places: dict[str, list[str]] = {}
     for result in sorted(group, key=lambda result: result is not lead):
         for observed in (result.observed, *result.also_observed):
-            places.setdefault(observed, []).append(result.subject.removeprefix(SDK_PREFIX))
+            places.setdefault(observed, []).append(short_name(result.subject))
     first, *others = (f"{observed} ({', '.join(names)})" for observed, names in places.items())
     return replace(
         lead,

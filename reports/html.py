@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
-from ksmedia.controls.model import SDK_PREFIX
+from ksmedia.classic.names import is_control, short_name
 from reports import plots
 from reports.grouping import ungrouped
 from reports.record import (
@@ -141,7 +141,7 @@ def _environment() -> "Environment":
         fields=_fields,
         most_urgent=_most_urgent,
         policy_hash=_policy_hash,
-        short=lambda subject: subject.removeprefix(SDK_PREFIX),
+        short=short_name,
         word=outcome_word,
     )
     environment.tests["web_address"] = _WEB_ADDRESS.fullmatch
@@ -195,7 +195,7 @@ def _fields(result: Result) -> list[Field]:
 
 def _matrix(results: list[Result]) -> Matrix:
     """A rule about one control alone gets no column: most of the matrix would be empty."""
-    about_controls = [result for result in results if result.subject.startswith(SDK_PREFIX)]
+    about_controls = [result for result in results if is_control(result.subject)]
     controls = _grouped(about_controls, lambda result: result.subject)
     columns = [
         rule[0]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from itertools import count
 from pathlib import Path
 
-from ksmedia.controls.model import SDK_PREFIX
+from ksmedia.classic.names import short_name
 from ksmedia.errors import InputError
 from reports.allure_results import write_allure
 from reports.html import write_html
@@ -53,7 +53,7 @@ def moved(path: Path, folder: Path, aside: Path) -> Path:
 
 def failure_file(result: Result, device: int, taken: Collection[str]) -> str:
     """A name that is safe on any file system, whatever the subject holds."""
-    subject = result.subject.removeprefix(SDK_PREFIX)
+    subject = short_name(result.subject)
     words = [f"device{device}" * bool(device), result.rule, *re.findall(r"[A-Za-z0-9_]+", subject)]
     stem = "-".join(filter(None, words))[:100]
     names = (f"failures/{stem}{f'-{n}' * (n > 1)}.jsonl" for n in count(1))

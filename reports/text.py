@@ -6,7 +6,7 @@ import shlex
 import unicodedata
 from pathlib import Path
 
-from ksmedia.controls.model import SDK_PREFIX
+from ksmedia.classic.names import short_name
 from reports.record import Coverage, Level, Outcome, Result
 
 # Control characters, text direction overrides, surrogates and the line and paragraph separators.
@@ -57,7 +57,7 @@ def details(result: Result, folder: Path | None = None) -> list[tuple[str, str]]
         "expected": [result.expected],
         "observed": [result.observed],
         "also": [*also[:5], f"and {len(also) - 5} more" * (len(also) > 5)],
-        "controls": [", ".join(each.removeprefix(SDK_PREFIX) for each in result.controls)],
+        "controls": [", ".join(short_name(each) for each in result.controls)],
         "showed": [_how_often(result)],
         "calls": _shortened(result.calls),
         "waiver": [result.waiver],

@@ -9,7 +9,7 @@ from typing import Annotated
 import msgspec
 from msgspec import Meta, Struct
 
-from ksmedia.controls.model import SDK_PREFIX
+from ksmedia.classic.names import short_name
 from ksmedia.errors import InputError
 from ksmedia.toml_files import read_toml
 from reports.record import FINDINGS, DeviceReport, Outcome, Report, Result, verdict_of
@@ -25,7 +25,7 @@ class Waiver(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True
     hardware_id: str = ""
 
     def covers(self, device: DeviceReport, result: Result) -> bool:
-        subjects = (result.subject.casefold(), result.subject.removeprefix(SDK_PREFIX).casefold())
+        subjects = (result.subject.casefold(), short_name(result.subject).casefold())
         hardware = [each.casefold() for each in device.hardware_ids]
         return (
             result.outcome in FINDINGS
@@ -89,8 +89,8 @@ def _complaint(report: Report, waiver: Waiver, rules: Collection[str], today: da
     results = [
         r for device in report.devices for r in device.results if r.rule == waiver.rule.upper()
     ]
-    subjects = {result.subject.removeprefix(SDK_PREFIX) for result in results}
-    subject = waiver.subject.removeprefix(SDK_PREFIX)
+    subjects = {short_name(result.subject) for result in results}
+    subject = short_name(waiver.subject)
     if subject and results and subject.casefold() not in map(str.casefold, subjects):
         hint = _hint(subject, subjects)
         return f"Unused waiver: {waiver.rule} has no subject {waiver.subject}{hint}"

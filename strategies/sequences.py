@@ -5,9 +5,11 @@ from collections.abc import Iterator, Sequence
 from hypothesis import strategies as st
 from msgspec import Struct
 
+from ksmedia.classic.settings import ClassicSetting
 from ksmedia.controls.model import Timing
 from ksmedia.controls.settings import Abilities, Setting
 from ksmedia.streaming.ks import State
+from strategies.classic import ClassicAbility, plain_classic_settings
 from strategies.settings import plain_settings
 
 
@@ -44,11 +46,23 @@ class Reopen(_Step, frozen=True, tag="reopen"):
     pass
 
 
-Step = Set | Get | Cancel | MovePin | ClosePin | Reopen
+class SetClassic(_Step, frozen=True, tag="set_classic"):
+    setting: ClassicSetting
+
+
+class GetClassic(_Step, frozen=True, tag="get_classic"):
+    control: str
+
+
+Step = Set | Get | SetClassic | GetClassic | Cancel | MovePin | ClosePin | Reopen
 
 
 def call_sequences(
-    abilities: Abilities, pins: Sequence[int], around: Sequence[str] = (), longest: int = 8
+    abilities: Abilities,
+    pins: Sequence[int],
+    around: Sequence[str] = (),
+    longest: int = 8,
+    classic: Sequence[ClassicAbility] = (),
 ) -> st.SearchStrategy[tuple[Step, ...]]:
     """Valid calls in any order. Selecting a profile is a Set of PROFILE.
 
@@ -60,9 +74,15 @@ def call_sequences(
         for name, reading in abilities.readings.items()
         if reading.control.settable and (found := plain_settings(name, abilities))
     }
-    if not settings:
+    on_classic = {
+        ability.control.sdk_name: _classic_steps(ability, plain)
+        for ability in classic
+        if (plain := plain_classic_settings(ability))
+    }
+    names = [*settings, *on_classic]
+    if not names:
         return st.nothing()
-    leads = [name for name in around if name in settings] or list(settings)
+    leads = [name for name in around if name in settings] or names
     others: list[st.SearchStrategy[Step]] = [st.just(Reopen())]
     if pins:
         some_pin = st.sampled_from(pins)
@@ -76,16 +96,21 @@ def call_sequences(
         return st.sampled_from(steps)
 
     on_pins = st.sampled_from(others).flatmap(lambda kind: kind)  # as likely as one control
-    on_control = {name: steps_on(name) for name in settings}
+    on_control = {name: steps_on(name) for name in settings} | on_classic
 
     @st.composite
     def sequences(draw: st.DrawFn) -> tuple[Step, ...]:
         lead = draw(st.sampled_from(leads))
-        rest = draw(st.lists(st.sampled_from(list(settings)), max_size=2))
+        rest = draw(st.lists(st.sampled_from(names), max_size=2))
         steps = st.one_of(*(on_control[name] for name in (lead, *rest)), on_pins)
         return tuple(draw(st.lists(steps, min_size=2, max_size=longest)))
 
     return sequences()
+
+
+def _classic_steps(ability: ClassicAbility, plain: list[ClassicSetting]) -> st.SearchStrategy[Step]:
+    steps: list[Step] = [*map(SetClassic, plain)]
+    return st.sampled_from(steps + [GetClassic(ability.control.name)] * ability.control.gettable)
 
 
 def shorter_sequences(steps: tuple[Step, ...]) -> Iterator[tuple[Step, ...]]:

@@ -38,6 +38,7 @@ class Session(Entry, frozen=True, tag="session", omit_defaults=False):
     rules: tuple[str, ...]
     required: tuple[str, ...] = ()  # controls and profiles that the product must have
     focus: Focus | None = None
+    allow_motion: bool = False
 
 
 class CaseStart(Entry, frozen=True, tag="case", gc=True):

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from adapters.transcript import transcript
+from conformance.client.classic import ClassicControls
 from conformance.client.controls import Controls
 from conformance.client.errors import (
     CallFailed,
@@ -18,6 +19,7 @@ from conformance.client.facts import Survey
 from conformance.client.filters import Filter
 from conformance.client.link import Link
 from conformance.client.pins import Pin
+from ksmedia.classic.table import CLASSIC
 from ksmedia.controls.settings import Reading
 from ksmedia.streaming.ks import Role, State
 from reports.record import PhotoSequence, SizeGrid
@@ -31,6 +33,7 @@ class Camera:
         self.facts = facts
         self.filter = Filter(link, reference, self._start_video_for)
         self.controls = Controls(facts, self.filter, self.pin, self.stream)
+        self.classic = ClassicControls(facts, self.filter)
         self.cited: list[str] = []  # calls of the survey on which this case rests
         self.notes: list[str] = []  # what an informative rule saw
         self.plots: list[PhotoSequence | SizeGrid] = []  # for the report
@@ -38,6 +41,13 @@ class Camera:
         self.other_faults: list[tuple[Violation, tuple[str, ...]]] = []  # each with its calls
         self._start = 0
         self._spans: dict[Violation, tuple[int, int | None]] = {}
+
+    @property
+    def touched(self) -> list[str]:
+        """The controls that the case has set. Classic ones go by their SDK names."""
+        classic = [CLASSIC[name].sdk_name for name in self.classic.touched]
+        properties = [each.sdk_name for each in self.classic.touched_properties]
+        return [*self.controls.touched, *classic, *properties]
 
     def first_reading(self, name: str) -> Reading:
         """The control as it was when the device was first met."""
@@ -87,7 +97,7 @@ class Camera:
         if pin in self.filter.pins:
             return self.filter.pins[pin]
         tried = self.facts.cheap_ranges(pin)[:_FORMATS_TRIED]
-        undisturbed = not self.filter.pins and not self.controls.touched
+        undisturbed = not self.filter.pins and not self.touched
         for found in tried:
             if not self.filter.try_create(pin, found.as_format()):
                 return self.filter.pins[pin]

@@ -25,6 +25,7 @@ class Violation(EndOfCase):
         self.controls: tuple[str, ...] = ()  # on which it shows, if not on the subject
         self.underlying: Violation | None = None  # what it is, apart from what led up to it
         self.explained_by: tuple[str, str] | None = None  # a rule and subject with the same cause
+        self.only_warns = False  # the page's demand is not made of this kind of device
 
 
 class Symptom(StrEnum):

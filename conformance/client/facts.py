@@ -6,6 +6,7 @@ from functools import cached_property
 
 from adapters.calls import Answer
 from adapters.seam import DeviceInfo
+from conformance.client.classic_facts import ClassicFacts, ClassicOffer
 from conformance.client.errors import CannotLook, EndOfCase, Unsupported, Violation
 from conformance.client.factories import PinFactory
 from ksmedia.controls.extended import HEADER_SIZE, Header
@@ -14,6 +15,7 @@ from ksmedia.controls.settings import RawSet, Reading, Setting
 from ksmedia.layout import Hex
 from ksmedia.profiles.structures import ProfileSources
 from ksmedia.registry import plug_ins
+from ksmedia.status import status_name
 from ksmedia.streaming.ks import ROLES, Role
 from ksmedia.streaming.ranges import DataRange, RangeRef
 
@@ -53,6 +55,8 @@ class Survey(ABC):
     depth: str = "quick"
     not_implemented: list[str] = field(default_factory=list)  # controls that are absent by error 1
     route_problem: str = ""  # why this adapter's GETs do not get through
+    classic: ClassicFacts = field(default_factory=ClassicFacts)
+    allow_motion: bool = False  # controls that may move a motor can be set
 
     @cached_property
     def plug_ins(self) -> tuple[str, ...]:
@@ -82,6 +86,19 @@ class Survey(ABC):
         if name in self.unreadable:
             raise self.unreadable[name][0].with_traceback(None)
         raise self.absence(f"the driver does not offer {name}")
+
+    def classic_offer(self, name: str) -> ClassicOffer:
+        if name in self.classic.offers:
+            return self.classic.offers[name]
+        self.demand_classic_survey()
+        if name in self.classic.doubtful:
+            status = status_name(self.classic.doubtful[name][0])
+            raise CannotLook(f"{name} gave {status}, which does not say whether it is offered")
+        raise self.absence(f"the driver does not offer the classic {name}")
+
+    def demand_classic_survey(self) -> None:
+        if not self.classic.recorded:
+            raise CannotLook("not recorded: the run did not ask for the classic property sets")
 
     def has(self, name: str) -> bool:
         """Whether the driver claims the control, even if it cannot be read."""

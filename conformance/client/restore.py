@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 from conformance.client.camera import Camera
+from conformance.client.classic_restore import restore_classic, stop_motors, twins_of_touched
 from conformance.client.errors import CannotLook, Hang, Unsupported, Violation
 from ksmedia.controls.extended import FLAG_MASK
 from ksmedia.controls.model import Content
@@ -20,6 +21,7 @@ def restore(camera: Camera) -> list[str]:
     """Undo the case and close the filter. Gives the controls that stay changed."""
     camera.link.restoring = True
     try:
+        stop_motors(camera)
         names = _changed(camera)
         for sent in list(camera.controls.pending.values()):
             camera.controls.signalled(sent)
@@ -29,9 +31,11 @@ def restore(camera: Camera) -> list[str]:
         while camera.undo:
             camera.undo.pop()()
         stuck += [name for name in names if name not in streaming and not _put_back(camera, name)]
+        classic = restore_classic(camera)
+        stuck += [name for name in _twins(camera) if not _put_back(camera, name)]
         if stuck:
             camera.filter.close()  # many drivers forget their settings with the handle
-        return [name for name in stuck if not _put_back(camera, name)]
+        return [name for name in dict.fromkeys(stuck) if not _put_back(camera, name)] + classic
     finally:
         camera.filter.close()
 
@@ -41,12 +45,22 @@ def _changed(camera: Camera) -> list[str]:
     names: dict[str, None] = {}
     for name in camera.controls.touched:
         for each in (name, *(BY_ID[other].name for other in BY_NAME[name].affects)):
-            offer = camera.facts.offers.get(each)
-            if offer and BY_NAME[each].settable and len(offer.first.data) >= BY_NAME[each].size:
+            if _can_be_put_back(camera, each):
                 names[each] = None
     # The field of view moves the window and resets zoom and regions; a scene moves the rest.
     leaders = ("DIGITALWINDOW", "FIELDOFVIEW2", "SCENEMODE", "ZOOM", "ROI_ISPCONTROL")
     return sorted(names, key=lambda name: (*leaders, name).index(name))
+
+
+def _twins(camera: Camera) -> list[str]:
+    """A classic control cannot say all that its extended twin can, such as continuous focus."""
+    names = [name for name in twins_of_touched(camera) if _can_be_put_back(camera, name)]
+    return [name for name in names if not _needs_stream(camera, name)]
+
+
+def _can_be_put_back(camera: Camera, name: str) -> bool:
+    offer = camera.facts.offers.get(name)
+    return bool(offer and BY_NAME[name].settable and len(offer.first.data) >= BY_NAME[name].size)
 
 
 def _needs_stream(camera: Camera, name: str) -> bool:

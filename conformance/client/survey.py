@@ -8,6 +8,7 @@ from functools import partial
 from adapters import calls
 from adapters.calls import Answer
 from conformance.client.camera import Camera
+from conformance.client.classic_survey import survey_classic
 from conformance.client.errors import (
     CallFailed,
     CannotLook,
@@ -48,6 +49,7 @@ def survey(camera: Camera) -> None:
             surveyor.look_for(control)
         surveyor.look_on_pin_handles()
         surveyor.rule_out_the_route()
+        survey_classic(camera)
     finally:
         link.restoring = True
         with suppress(NotRun):

@@ -16,7 +16,8 @@ from typing import Annotated, NamedTuple
 import msgspec
 from msgspec import Meta, Struct
 
-from ksmedia.controls.model import SDK_PREFIX
+from ksmedia.classic.names import short_name
+from ksmedia.classic.table import CLASSIC_BY_SDK_NAME
 from ksmedia.controls.table import BY_SDK_NAME
 from ksmedia.errors import InputError
 from ksmedia.toml_files import read_toml
@@ -60,6 +61,9 @@ class Rule(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
                 control.source if self.on_control_page else source
             )
             own_pages = tuple(page for page in control.sources if page != source)
+        elif classic := CLASSIC_BY_SDK_NAME.get(subject):
+            source = classic.source if self.on_control_page else source
+            own_pages = (classic.source,) * (classic.source != source)
         return Result(
             rule=self.id,
             name=self.name,
@@ -77,7 +81,7 @@ class Rule(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
         )
 
     def level_for(self, subject: str) -> Level:
-        return Level.SHOULD if subject.removeprefix(SDK_PREFIX) in self.should_for else self.level
+        return Level.SHOULD if short_name(subject) in self.should_for else self.level
 
     def when_broken(self, subject: str = "") -> Outcome:
         return Outcome.FAILED if self.level_for(subject) is Level.MUST else Outcome.WARNED

@@ -256,6 +256,7 @@ class DeviceRun:
                 self._facts = self._rulebook.facts(
                     info, ProfileSources(), run.fresh, run.unsafe, run.required, depth=run.depth
                 )
+                self._facts.allow_motion = run.allow_motion
                 survey(self._rulebook.camera(link, self._facts))
                 endings = [ending for ending, _ in self._facts.unreadable.values()]
                 if any(isinstance(ending, Violation) for ending in endings):

@@ -21,7 +21,7 @@ from conformance.engine.blame import filed_under
 from conformance.engine.catalogue import Rule, catalogue
 from conformance.engine.checks import Subject
 from conformance.engine.invariants import Key
-from reports.record import Frequency, Outcome, Result
+from reports.record import Frequency, Level, Outcome, Result
 
 _OUTCOMES = (
     (BenchFault, Outcome.BENCH_FAULT),
@@ -62,6 +62,8 @@ def finding_of(key: Key, found: Violation, calls: tuple[str, ...], **members: ob
     result = rule.result(
         rule.when_broken(key[1]), key[1], expected=found.expected, observed=found.observed
     )
+    if found.only_warns:
+        members |= {"level": Level.SHOULD, "outcome": Outcome.WARNED}
     return msgspec.structs.replace(result, calls=calls, **members)
 
 

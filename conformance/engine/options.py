@@ -55,6 +55,7 @@ class Options(Struct, frozen=True, kw_only=True):
     recover: str = ""  # a command that revives a lost camera
     required: tuple[str, ...] = ()  # controls and profiles that the product must have
     benches: tuple[RemoteBench, ...] = ()
+    allow_motion: bool = False  # controls that may move a motor can be set
 
     @property
     def timeout_ticks(self) -> int:

@@ -100,5 +100,5 @@ def _clean_up(camera: Camera, trial: Trial) -> list[str]:
                 trial.ending, trial.calls = ending, camera.link.lines()
             elif not trial.ending:
                 trial.ending = ending
-            return list(camera.controls.touched)
-    return list(camera.controls.touched) if camera.link.device.halted and camera.link.trace else []
+            return camera.touched
+    return camera.touched if camera.link.device.halted and camera.link.trace else []

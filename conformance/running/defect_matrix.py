@@ -67,7 +67,7 @@ def matrix(
 
 def _findings_in(defect: Defect, seed: int, all_rules: bool) -> list[Result]:
     camera = Simulator(with_defects(load_camera(defect.camera), [defect.name]))
-    with open_run(camera, Options(seed=seed)) as run:
+    with open_run(camera, Options(seed=seed, allow_motion=True)) as run:
         results = judge(
             run, () if all_rules else filter(None, (defect.rule, defect.met_in))
         ).results

@@ -50,6 +50,7 @@ def new_session(info: DeviceInfo, options: Options) -> Session:
         seed=options.seed,
         rules=tuple(rule.id for rule in select(list(options.rules))),
         required=options.required,
+        allow_motion=options.allow_motion,
     )
 
 

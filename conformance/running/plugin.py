@@ -41,6 +41,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--seed", type=int, help="seed for generated cases (default: a fresh one)")
     add("--rule", action="append", metavar="GLOB", help="only rules with such an id or name")
     add("--unsafe", action="store_true", help="also send what may corrupt kernel memory")
+    add("--allow-motion", action="store_true", help="also set what may move a motor")
     add("--strict-warnings", action="store_true", help="exit 1 on a warning too")
     add("--fresh", action="store_true", help="the device is as its driver started it")
     add("--request-timeout", type=float, default=DEFAULT_TIMEOUT, metavar="SECONDS")
@@ -94,6 +95,7 @@ def _collector_from_flags(config: pytest.Config) -> Collector:
         seed=secrets.randbits(32) if flags.seed is None else flags.seed,
         rules=tuple(flags.rule or ()),
         unsafe=flags.unsafe,
+        allow_motion=flags.allow_motion,
         fresh=flags.fresh,
         strict=flags.strict_warnings,
         timeout=flags.request_timeout,

@@ -18,6 +18,7 @@ from adapters.recording.reader import Recording
 from adapters.seam import Adapter, DeviceUnavailableError
 from adapters.specs import open_adapter
 from adapters.transcript import transcript
+from conformance.client.classic import may_move_a_motor
 from conformance.client.errors import Violation
 from conformance.client.link import CHANGED_PROCEDURE, Device
 from conformance.engine.catalogue import catalogue
@@ -159,6 +160,9 @@ class Retester:
             info = adapter.describe()
             if then.unsafe and not (self._options.unsafe or info.simulated):
                 raise DeviceUnavailableError("it was recorded with --unsafe, and needs that flag")
+            sent = (call for case in recording.all_cases() for call, _ in case.exchanges)
+            if not self._options.allow_motion and any(map(may_move_a_motor, sent)):
+                raise DeviceUnavailableError("it may move a motor, and needs --allow-motion")
             channel = LiveChannel(adapter, self._package)
             device = Device(channel, info, then.timeout, self._interrupted, self._halted)
             session = msgspec.structs.replace(

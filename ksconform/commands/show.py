@@ -6,8 +6,7 @@ from adapters.recording.entries import SURVEY
 from adapters.recording.reader import Recording
 from adapters.transcript import transcript
 from conformance.engine.catalogue import select
-from ksmedia.controls.model import SDK_PREFIX
-from ksmedia.controls.table import BY_NAME
+from ksmedia.classic.names import BY_SHORT_NAME, control_named
 from ksmedia.errors import InputError
 from reports.record import DeviceReport
 from reports.terminal import new_console, say, write_out
@@ -17,10 +16,10 @@ from reports.text import printable
 def show_calls(path: Path, globs: list[str], control_name: str | None) -> None:
     console = new_console()
     rules = {rule.id for rule in select(globs)} if globs else None
-    control = BY_NAME.get(control_name.upper().removeprefix(SDK_PREFIX)) if control_name else None
+    control = control_named(control_name) if control_name else None
     if control_name and not control:
         raise InputError(
-            f"no control is named '{control_name}'; the names are {', '.join(BY_NAME)}"
+            f"no control is named '{control_name}'; the names are {', '.join(BY_SHORT_NAME)}"
         )
     with Recording(path) as recording:
         session = recording.session

@@ -185,7 +185,7 @@ CLASSIC_CONTROLS = (
     ClassicControl(property_set=_CAM, id=18, name="FOCAL_LENGTH", kind=Kind.LENS, settable=False),
     ClassicControl(
         property_set=_CAM, id=19, name="AUTO_EXPOSURE_PRIORITY", kind=Kind.CHOICE,
-        page_range=(0, 1), page_default=0,
+        page_range=(0, 1), page_default=0, twins=("VFR",),
     ),
 )
 # fmt: on

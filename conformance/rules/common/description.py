@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 
 from adapters.seam import DeviceInfo
+from conformance.client.classic_facts import ClassicOffer
 from conformance.client.survey import get_form
 from conformance.rules.common.camera import Facts
 from conformance.rules.profiles.declared.listing import profile_lines
+from ksmedia.classic import sets
+from ksmedia.classic.names import short_name
 from ksmedia.controls.extended import VideoProcSetting
 from ksmedia.controls.model import Content
 from ksmedia.controls.settings import Reading
@@ -47,6 +50,14 @@ def describe(info: DeviceInfo, facts: Facts | None) -> DeviceReport:
         report.controls = {
             o.first.control.sdk_name: _advertised(o.first) for o in facts.offers.values()
         }
+        classic = facts.classic.offers.values()
+        report.controls |= {each.control.sdk_name: _advertised_classic(each) for each in classic}
+        names = (short_name(each.control.sdk_name) for each in classic)
+        details["classic controls"] = ", ".join(names)
+        if any(each.control.motor for each in classic):
+            details["motors"] = (
+                "may move" if facts.allow_motion else "still, without --allow-motion"
+            )
         report.ranges = list(_ranges(facts))
     report.facts = {name: value for name, value in details.items() if value}
     return report
@@ -74,6 +85,15 @@ def _advertised(first: Reading) -> str:
         body = first.body(VideoProcSetting)
         text += f", {body.Min}..{body.Max} step {body.Step}"
     return text
+
+
+def _advertised_classic(offer: ClassicOffer) -> str:
+    parts = [str(offer.limits)]
+    if offer.first and offer.control.settable:
+        parts.insert(0, f"Capabilities {sets.spell(offer.first.capabilities)}")
+    if offer.target.node is not None:
+        parts.append(f"on node {offer.target.node}")
+    return ", ".join(parts)
 
 
 def _ranges(facts: Facts) -> Iterator[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from uuid import UUID
 
-from ksmedia.controls.table import BY_NAME, BY_SDK_NAME
+from ksmedia.classic.names import BY_SHORT_NAME, control_named
 from ksmedia.errors import InputError
 from ksmedia.profiles.structures import KNOWN_PROFILES, ProfileKey
 
@@ -18,7 +18,7 @@ def spelt_out(names: Iterable[str]) -> tuple[str, ...]:
 
 
 def _spelt_out(text: str) -> str:
-    control = BY_NAME.get(text.upper()) or BY_SDK_NAME.get(text.upper())
+    control = control_named(text)
     if control:
         return control.sdk_name
     name, _, index = (part.strip() for part in text.partition(","))
@@ -27,6 +27,6 @@ def _spelt_out(text: str) -> str:
     try:
         return str(ProfileKey(known or UUID(name), int(index or 0)))
     except ValueError:
-        similar = " or ".join(get_close_matches(name, [*BY_NAME, *_PROFILES]))
+        similar = " or ".join(get_close_matches(name, [*BY_SHORT_NAME, *_PROFILES]))
         hint = f"; did you mean {similar}?" if similar else ""
         raise InputError(f"cannot require '{text}': it is no control or profile{hint}") from None

@@ -4,11 +4,13 @@ from conformance.client.errors import Unsupported
 from conformance.engine.checks import Subject
 from conformance.rules.common.actions import demand_presence
 from conformance.rules.common.camera import Camera, Facts, rule
+from ksmedia.classic.names import is_control
+from ksmedia.classic.table import CLASSIC_BY_SDK_NAME
 from ksmedia.controls.table import BY_SDK_NAME
 
 
 def _required(facts: Facts, *, controls: bool) -> list[Subject[str]]:
-    names = [name for name in facts.required if (name in BY_SDK_NAME) == controls]
+    names = [name for name in facts.required if is_control(name) == controls]
     if not names:
         raise Unsupported(f"no {'control' if controls else 'profile'} is required")
     return [Subject(name, [name]) for name in names]
@@ -16,7 +18,14 @@ def _required(facts: Facts, *, controls: bool) -> list[Subject[str]]:
 
 @rule("R-1", lambda facts: _required(facts, controls=True))
 def test_required_control_is_offered(camera: Camera, name: str) -> None:
-    offered = camera.facts.has(BY_SDK_NAME[name].name)
+    facts = camera.facts
+    if classic := CLASSIC_BY_SDK_NAME.get(name):
+        facts.demand_classic_survey()
+        offered = classic.name in facts.classic.offers
+        if classic.name in facts.classic.doubtful:
+            facts.classic_offer(classic.name)  # it says why there is no telling
+    else:
+        offered = facts.has(BY_SDK_NAME[name].name)
     demand_presence(camera, offered, "the control, as required", "it is absent")
 
 

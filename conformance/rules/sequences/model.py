@@ -16,15 +16,27 @@ from conformance.rules.header.routing import (
     reaches_later_pin,
     works_while_streaming,
 )
+from conformance.rules.sequences.classic_model import LATE, ClassicModel, is_about_one_control
+from ksmedia.classic.names import short_name
+from ksmedia.classic.settings import ClassicSetting
+from ksmedia.classic.table import CLASSIC
 from ksmedia.controls.extended import CAPS_CANCELLABLE, VideoProcSetting
 from ksmedia.controls.model import Content, Control
 from ksmedia.controls.settings import Reading, Setting
 from ksmedia.controls.state import same_state
 from ksmedia.controls.table import BY_ID, BY_NAME
 from ksmedia.streaming.ks import State
-from strategies.sequences import Cancel, ClosePin, Get, MovePin, Reopen, Set, Step
-
-_LATE = "after the calls before it"
+from strategies.sequences import (
+    Cancel,
+    ClosePin,
+    Get,
+    GetClassic,
+    MovePin,
+    Reopen,
+    Set,
+    SetClassic,
+    Step,
+)
 
 
 class _Dead(Exception):
@@ -37,6 +49,7 @@ class Model:
         self._held: dict[str, Reading] = {}
         self._set_to: dict[str, Setting] = {}
         self._under_profile = False
+        self._classic = ClassicModel(camera)
 
     def run(self, steps: tuple[Step, ...]) -> None:
         """A control or pin that has shown a fault drops out, and the other steps go on."""
@@ -52,7 +65,7 @@ class Model:
                 except Violation as found:
                     dropped[_target(step)] = found
                     self._camera.set_aside(found)
-                    self._held.clear()
+                    self._forget_all()
                     self._camera.start_over()
             except (_Dead, CannotLook):
                 break
@@ -77,14 +90,20 @@ class Model:
             case Cancel(setting):
                 self._cancel(setting)
                 self._verify_others(f"a cancel of {setting.control}", setting.control)
+            case SetClassic(classic):
+                self._set_classic(classic)
+            case GetClassic(name):
+                self._classic.get(name)
+                cause = CLASSIC[name].sdk_name
+                self._verify_all(f"a GET of {short_name(cause)}", cause)
             case MovePin(pin, state):
                 self._move(pin, state)
             case ClosePin(pin):
                 self._camera.filter.close_pin(pin)
-                self._held.clear()
+                self._forget_all()
             case Reopen():
                 self._camera.filter.close()
-                self._held.clear()
+                self._forget_all()
 
     def _set(self, setting: Setting) -> None:
         camera, control = self._camera, BY_NAME[setting.control]
@@ -117,8 +136,22 @@ class Model:
                 if not rule:
                     raise
                 if rule != "S-5" or promised:
-                    with blamed_on(rule, _LATE):
+                    with blamed_on(rule, LATE):
                         raise
+
+    def _set_classic(self, setting: ClassicSetting) -> None:
+        camera, control = self._camera, CLASSIC[setting.control]
+        start = len(camera.link.trace)
+        self._classic.set(setting, under_profile=self._under_profile)
+        for name in (*control.twins, "ROI_ISPCONTROL") if control.twins else ():
+            self._held.pop(name, None)
+        if not is_about_one_control(camera.link.trace[start:], control):
+            self._forget_all()  # it took a stream, or other controls, to make it work
+        self._verify_all(f"a SET of {short_name(control.sdk_name)}", control.sdk_name, control.name)
+
+    def _forget_all(self) -> None:
+        self._held.clear()
+        self._classic.held.clear()
 
     def _afresh(self) -> Camera:
         """The camera as the case found it, as far as a new handle can make it so."""
@@ -154,7 +187,7 @@ class Model:
             apply(self._afresh(), setting)
             signals_when_cancelled(camera, setting)
 
-        with camera.unless_explained_by(on_its_own), blamed_on("S-3", _LATE):
+        with camera.unless_explained_by(on_its_own), blamed_on("S-3", LATE):
             signals_when_cancelled(camera, setting)
         self._read(control.name)
 
@@ -166,7 +199,7 @@ class Model:
             self._verify_start(f"creating pin {number}", created=number)
         pin = camera.filter.pins[number]
         if state < pin.state:
-            self._held.clear()  # a torch or a window may well end with its stream
+            self._forget_all()  # a torch or a window may well end with its stream
         if pin.try_move(state):
             raise _Dead
         self._verify_start(f"moving pin {number} to {state.name}")
@@ -174,8 +207,9 @@ class Model:
     def _forget(self, control: Control, setting: Setting) -> None:
         self._held.pop(control.name, None)
         self._set_to.pop(control.name, None)
+        self._classic.forget_twins_of(control)
         if control.name == "PROFILE":
-            self._held.clear()
+            self._forget_all()
             self._under_profile = True
         elif control.name != "SCENEMODE" or setting.flags:  # the AUTO scene leaves the others alone
             for other in control.affects:
@@ -202,7 +236,7 @@ class Model:
                 raise
             with (
                 self._camera.unless_explained_by(lambda: self._afresh().controls.get(name)),
-                blamed_on("S-4", _LATE),
+                blamed_on("S-4", LATE),
             ):
                 raise
 
@@ -217,6 +251,15 @@ class Model:
                 yield before, now
 
     def _verify_others(self, step: str, cause: str, *, but: str = "") -> None:
+        self._verify_extended(step, BY_NAME[cause].sdk_name, but)
+        self._classic.verify_others(step, BY_NAME[cause].sdk_name)
+
+    def _verify_all(self, step: str, cause: str, but: str = "") -> None:
+        """After a call on a classic control."""
+        self._verify_extended(step, cause)
+        self._classic.verify_others(step, cause, but)
+
+    def _verify_extended(self, step: str, cause: str, but: str = "") -> None:
         """The finding is about the control that was called, whichever others it changes."""
         changes: list[tuple[Reading, Reading]] = []
         try:
@@ -227,7 +270,7 @@ class Model:
         if changes:
             before, now = changes[0]
             expected = f"{now.control.name} stays {before}, unchanged by {step}"
-            found = fault(BY_NAME[cause], "S-1", expected, f"{now.control.name} is {now}")
+            found = Violation(expected, f"{now.control.name} is {now}", owner(cause, "S-1"), cause)
             found.controls = tuple(now.control.sdk_name for _, now in changes)
             raise found
 
@@ -239,6 +282,7 @@ class Model:
                 found = fault(now.control, "S-2", f"{before}, unchanged by {step}", str(now))
                 found.controls = (now.control.sdk_name,)
                 raise found
+        self._classic.verify_start(step)
 
     def _routing(self, name: str, created: int | None) -> None:
         """The header's page makes it a must that a pin's own controls outlast its creation."""
@@ -259,6 +303,8 @@ def _target(step: Step) -> object:
             return setting.control
         case Get(name):
             return name
+        case SetClassic(ClassicSetting(name)) | GetClassic(name):
+            return CLASSIC[name].sdk_name
         case MovePin(pin, _) | ClosePin(pin):
             return pin
     return None

@@ -4,6 +4,8 @@ from collections.abc import Callable
 
 from conformance.client.errors import Unsupported
 from conformance.engine.checks import Check, Subject
+from conformance.rules.classic.actions import changes as classic_changes
+from conformance.rules.classic.cases import if_usable
 from conformance.rules.common.actions import changes, may_be_refused
 from conformance.rules.common.camera import Camera, Facts, rule
 from conformance.rules.sequences.model import Model
@@ -16,6 +18,7 @@ from strategies.sequences import (
     MovePin,
     Reopen,
     Set,
+    SetClassic,
     Step,
     call_sequences,
     shorter_sequences,
@@ -57,9 +60,23 @@ class Tour:
         )
         driven = BY_NAME["SCENEMODE"].affects
         self.scenic = tuple(s for s in self.idle if BY_NAME[s.setting.control].id in driven)
+        self.abilities = [
+            ability
+            for name, offer in facts.classic.offers.items()
+            if offer.control.settable and (ability := if_usable(facts, name))
+        ]
+        self.classic = tuple(
+            SetClassic(setting)
+            for ability in self.abilities
+            if not ability.control.is_relative
+            for setting in classic_changes(facts, ability.control.name)[:1]
+        )
         self.run = tuple(MovePin(pin, State.RUN) for pin in self.pins)
         self.stop = tuple(MovePin(pin, State.STOP) for pin in self.pins)
         self.close = tuple(map(ClosePin, self.pins))
+
+    def if_classic(self, *tours: Steps) -> list[Steps]:
+        return list(tours) if self.classic else []
 
 
 def follows_the_model(camera: Camera, steps: Steps) -> None:
@@ -74,10 +91,10 @@ def _sequences(
 ) -> Check:
     def cases(facts: Facts) -> list[Subject[Steps]]:
         tour = Tour(facts)
-        if not (tour.asynchronous if around else tour.idle + tour.live):
+        if not (tour.asynchronous if around else tour.idle + tour.live + tour.classic):
             raise Unsupported("the camera has no control of that kind that can be changed")
         leads = [name for name in facts.offers if BY_NAME[name].timing is around]
-        generated = call_sequences(facts.abilities, tour.pins, leads)
+        generated = call_sequences(facts.abilities, tour.pins, leads, classic=tour.abilities)
         return [
             Subject(
                 "",
@@ -94,10 +111,18 @@ def _sequences(
 
 test_controls_leave_each_other_alone = _sequences(
     "S-1",
-    lambda t: [t.idle + t.live, t.scenic + t.scene, t.idle[::-1] + t.live[::-1], t.live + t.idle],
+    lambda t: [
+        t.idle + t.live,
+        t.scenic + t.scene,
+        t.idle[::-1] + t.live[::-1],
+        t.live + t.idle,
+        *t.if_classic(t.classic + t.idle, t.idle + t.classic[::-1]),
+    ],
     repeated=lambda t: [t.scenic + t.scene] * bool(t.scenic and t.scene),
 )
-test_settings_outlast_a_starting_pin = _sequences("S-2", lambda t: [t.idle + t.run])
+test_settings_outlast_a_starting_pin = _sequences(
+    "S-2", lambda t: [t.idle + t.run, *t.if_classic(t.classic + t.run)]
+)
 test_events_keep_coming = _sequences(
     "S-3",
     lambda t: [
@@ -109,8 +134,15 @@ test_events_keep_coming = _sequences(
     ],
     Timing.CANCELLABLE,
 )
-test_replies_stay_legal = _sequences("S-4", lambda t: [t.run + t.idle + t.live, t.profile + t.idle])
+test_replies_stay_legal = _sequences(
+    "S-4", lambda t: [t.run + t.idle + t.live, t.profile + t.idle, *t.if_classic(t.run + t.classic)]
+)
 test_valid_set_works_after_any_history = _sequences(
     "S-5",
-    lambda t: [t.run + t.stop + t.idle, t.run + t.close + t.idle, (*t.idle, Reopen(), *t.idle)],
+    lambda t: [
+        t.run + t.stop + t.idle,
+        t.run + t.close + t.idle,
+        (*t.idle, Reopen(), *t.idle),
+        *t.if_classic(t.run + t.close + t.classic),
+    ],
 )

@@ -1,0 +1,1 @@
+"""Classic camera controls, the privacy shutter, video control, and pins."""

@@ -1,0 +1,81 @@
+"""Flash, stabilization and the region of interest, as Windows 8 brought them."""
+
+from conformance.client.errors import CannotLook, Unsupported, Violation
+from conformance.engine.blame import expect
+from conformance.rules.classic.actions import read_property
+from conformance.rules.classic.cases import the_property
+from conformance.rules.classic.replies import property_faults
+from conformance.rules.common.camera import Camera, rule
+from ksmedia.classic import sets
+from ksmedia.classic.structures import Flash, Region, Stabilization
+from ksmedia.classic.windows8 import FLASH, REGION, STABILIZATION, Property, is_defined_mode
+from ksmedia.status import status_name
+from ksmedia.streaming.ks import SECOND, Rect, Role
+
+_UPSIDE_DOWN = Rect(96, 96, 32, 32)
+SMALL_REGION = Region(Rect(16, 16, 80, 80), Capabilities=sets.REGION_CONFIG_FOCUS)
+
+
+def _stays_legal(
+    camera: Camera, wanted: Property, kind: type[Flash] | type[Stabilization], mode: int
+) -> None:
+    first = read_property(camera, wanted, kind)
+    assert isinstance(first, Flash | Stabilization)
+    for found in property_faults(first):
+        raise found
+    camera.classic.set_property(wanted, kind(mode))
+    for found in property_faults(read_property(camera, wanted, kind)):
+        if is_defined_mode(kind(mode), first.Capabilities):
+            raise found
+        expected, observed = f"{found.expected}, after an invalid SET", found.observed
+        camera.set_aside(
+            Violation(expected, f"a wrong mode comes back: {observed}", "CL-15", wanted.sdk_name)
+        )
+
+
+# Each defined mode, and the first number beyond them.
+@rule("VC-12", the_property(FLASH, *range(sets.FLASH_AUTO + 2)))
+def test_flash_has_a_defined_mode(camera: Camera, mode: int) -> None:
+    _stays_legal(camera, FLASH, Flash, mode)
+
+
+@rule("VC-13", the_property(STABILIZATION, *range(sets.STABILIZATION_AUTO + 2)))
+def test_stabilization_has_a_defined_mode(camera: Camera, mode: int) -> None:
+    _stays_legal(camera, STABILIZATION, Stabilization, mode)
+
+
+def set_small_region(camera: Camera) -> None:
+    """A region counts in the preview's pixels, so one runs."""
+    camera.try_to_stream(Role.PREVIEW, Role.CAPTURE)
+    if status := camera.classic.set_property(REGION, SMALL_REGION):
+        camera.link.rule_out_bench(status)
+        raise CannotLook(f"a valid region gave {status_name(status)}")
+
+
+@rule("VC-14", the_property(REGION, Rect(), _UPSIDE_DOWN))
+def test_no_region_means_the_centre(camera: Camera, rect: Rect) -> None:
+    set_small_region(camera)
+    sent = Region(rect, 1, 1, 1, sets.REGION_CONFIG_FOCUS)
+    status = camera.classic.set_property(REGION, sent)
+    camera.link.rule_out_bench(status)
+    expect(not status, f"SET of the region {rect} succeeds", status_name(status))
+    now = read_property(camera, REGION, Region)
+    locks = [name for name in Region.__struct_fields__[1:4] if getattr(now, name)]
+    if rect != Rect():  # for an empty one, the page only permits ignoring them
+        expect(not locks, "no lock from an invalid region", f"GET gives {', '.join(locks)}")
+
+
+@rule("VC-15", the_property(REGION, None))
+def test_asynchronous_region_signals(camera: Camera, _: None) -> None:
+    if not read_property(camera, REGION, Region).Capabilities & sets.REGION_ASYNC:
+        raise Unsupported("the region is not asynchronous")
+    camera.try_to_stream(Role.PREVIEW, Role.CAPTURE)
+    group = sets.EVENTSETID_VIDCAP_CAMERACONTROL_REGION_OF_INTEREST
+    timeout = camera.link.device.timeout
+    with camera.classic.event(group, 0) as event:
+        observed = f"enabling it gave {status_name(event.status)}"
+        expect(not event.status, "the completion event", observed)
+        if status := camera.classic.send_property(REGION, SMALL_REGION):
+            raise CannotLook(f"a valid region gave {status_name(status)}")
+        observed = f"none within {timeout / SECOND:g} s"
+        expect(camera.classic.signalled(event, timeout), "the completion event", observed)
