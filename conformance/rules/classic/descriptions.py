@@ -13,6 +13,7 @@ from ksmedia.status import IN_USE, Status, status_name
 from ksmedia.streaming.ks import KSPROPERTY_TYPE_SET
 from strategies.classic import ClassicAbility
 
+_WHOLE = "a description that holds what its sizes say"
 WRONG_MOMENT = frozenset({*IN_USE, Status.INVALID_DEVICE_STATE, Status.ACCESS_DENIED})
 
 
@@ -32,12 +33,15 @@ def described_limits(offer: ClassicOffer) -> Limits:
     """Raises the fault that keeps them from being read."""
     if offer.support.head.status:
         demand_verbs(offer)
-    problems = [*_problems("BASICSUPPORT", offer.support)]
-    if not offer.default.head.status:  # the default may be in the other reply
-        problems += _problems("DEFAULTVALUES", offer.default)
-    if problems:
-        raise fault(offer, "CL-3", "a description that holds what its sizes say", problems[0])
+    for problem in _problems("BASICSUPPORT", offer.support):
+        raise fault(offer, "CL-3", _WHOLE, problem)
     return offer.limits
+
+
+def demand_whole_defaults(offer: ClassicOffer) -> None:
+    """A refusal passes, since the default may come with BASICSUPPORT."""
+    for problem in () if offer.default.head.status else _problems("DEFAULTVALUES", offer.default):
+        raise fault(offer, "CL-3", _WHOLE, problem)
 
 
 def ordered_limits(offer: ClassicOffer) -> Limits:

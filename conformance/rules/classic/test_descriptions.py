@@ -113,7 +113,9 @@ def _demand_an_answer(camera: Camera, name: str) -> None:
 
 @rule("CL-3", each_classic(its_name))
 def test_description_has_its_size(camera: Camera, name: str) -> None:
-    described_limits(first_look(camera, name))
+    offer = first_look(camera, name)
+    described_limits(offer)
+    descriptions.demand_whole_defaults(offer)
 
 
 def _with_a_range(_: Facts, offer: ClassicOffer) -> list[str]:
@@ -132,6 +134,7 @@ def _demand_default(offer: ClassicOffer) -> Limits:
     limits = described_limits(offer)
     if not limits.defaults and descriptions.wants_range(offer):
         demand_range(offer)  # a control without any lists has one fault
+        descriptions.demand_whole_defaults(offer)
         observed = "neither BASICSUPPORT nor DEFAULTVALUES gives one"
         raise descriptions.fault(offer, "CL-5", "a default", observed)
     return limits

@@ -39,7 +39,7 @@ class ClassicModel:
         camera, name = self._camera, setting.control
         for other in (name, *CLASSIC[name].moves):
             self.held.pop(other, None)
-        is_live = any(pin.state > State.STOP for pin in camera.filter.pins.values())
+        is_live = self._is_live
         if name == "EXPOSURE" and camera.filter.pins and not setting.is_automatic:
             camera.classic.set(setting)  # a pin's frame interval may rule the value out
             return
@@ -91,9 +91,19 @@ class ClassicModel:
             found = Violation(expected, observed, "CL-16", subject)
             found.controls = (subject,)
             raise found
+        self.held = {name: each for name, each in self.held.items() if self._can_hold(name)}
+
+    @property
+    def _is_live(self) -> bool:
+        return any(pin.state > State.STOP for pin in self._camera.filter.pins.values())
+
+    def _can_hold(self, name: str) -> bool:
+        """Exposure drives the gain, and a zoom that drifts with the frames is no call's doing."""
+        control = CLASSIC[name]
+        return not (name == "GAIN" or control.is_relative or (control.motor and self._is_live))
 
     def _hold(self, name: str) -> None:
-        if name != "GAIN" and not CLASSIC[name].is_relative:  # automatic exposure drives the gain
+        if self._can_hold(name):
             self.held[name] = self._read(name)
 
     def _read(self, name: str) -> ClassicSetting:
