@@ -79,7 +79,9 @@ def _control_line(target: Target, verb: str, call: calls.Ioctl, reply: bytes) ->
     asked += "" if target.node is None else f" node {target.node}"
     if verb == "SET":
         sent = target.read(call.request)
-        junk = f", Capabilities {sent.capabilities:#x}" * bool(sent.capabilities and target.control.settable)
+        junk = f", Capabilities {sent.capabilities:#x}" * bool(
+            sent.capabilities and target.control.settable
+        )
         return ClassicLine(f"{asked}, {sent}{junk}", "", target.control, is_set=True)
     asked += f", {call.room} bytes of room" * (verb != "GET")
     try:

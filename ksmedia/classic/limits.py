@@ -84,6 +84,8 @@ def _lists(data: bytes, *, padded: bool) -> Iterator[tuple[MembersHeader, list[b
         if offset + MembersHeader.sizeof() > len(data):
             raise MalformedError(f"MembersListCount is {count}, and there is room for {number}")
         header = MembersHeader.unpack(data, offset)
+        if offset != aligned(offset) and not header.MembersFlags:
+            raise MalformedError(f"list {number} has no MembersFlags")
         size, offset = header.MembersSize, offset + MembersHeader.sizeof()
         end = offset + size * header.MembersCount
         if end > len(data) or (header.MembersCount and not size):

@@ -27,7 +27,7 @@ _GLANCE = SECOND // 4
 _MOST_GLANCES = 40
 _MOST_FRAMES = 64
 
-# A manual value may count only once other controls have made room for it: by being manual,
+# A setting may count only once other controls have made room for it: by being manual,
 # automatic, or at the top of their range.
 _DEPENDS_ON = {
     "GAIN": {"EXPOSURE": "manual"},
@@ -113,7 +113,7 @@ def apply(camera: Camera, setting: ClassicSetting) -> None:
     except Hang:
         raise
     except Violation:
-        if setting.mode != sets.MANUAL or not _make_room(camera, setting.control):
+        if not _make_room(camera, setting.control):
             raise
         _apply(camera, setting)
 
