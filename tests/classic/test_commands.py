@@ -52,8 +52,11 @@ def test_show_gives_one_controls_calls_with_their_values(recorded, capsys):
 
 def test_a_control_that_is_dropped_is_not_fixed(recorded):
     later = run(Webcam(HUE=Knob()), "CL-15")
-    (change,) = changes(*(report_of("run", [device]) for device in (recorded[1], later)))
-    assert change.regression
+    found = changes(*(report_of("run", [device]) for device in (recorded[1], later)))
+    assert [(change.kind, change.regression) for change in found] == [
+        ("no longer checked", False),
+        ("capability", True),
+    ]
 
 
 def test_an_older_recording_is_complete_and_observes_none_of_these_rules():

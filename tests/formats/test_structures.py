@@ -7,6 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ksmedia import guids
+from ksmedia.classic import description
+from ksmedia.classic import structures as classic_structures
 from ksmedia.controls import extended
 from ksmedia.controls.table import CONTROLS
 from ksmedia.errors import MalformedError
@@ -20,7 +22,7 @@ CONSTANTS = {name: int(value, 16) for name, value in SDK["constants"].items()}
 STRUCTURES = sorted(
     {
         value
-        for module in (ks, video, extended, structures)
+        for module in (ks, video, extended, structures, classic_structures, description)
         for value in vars(module).values()
         if isinstance(value, type) and issubclass(value, Structure) and value is not Structure
     },
