@@ -5,7 +5,8 @@ Each value is a table in the form of a camera file, as docs/simulator.md describ
 
 from hypothesis import strategies as st
 
-from strategies.camera_controls import Table, control_tables
+from strategies.camera_classic import classic_tables, property_tables
+from strategies.camera_controls import Table, control_tables, per_frame_items
 from strategies.camera_pins import have_camera_categories, pin_tables, private_pins, profile_tables
 
 _HABITS: dict[str, tuple[object, ...]] = {
@@ -32,7 +33,11 @@ _HABITS: dict[str, tuple[object, ...]] = {
     "attribute_lists_counted": (False,),
     "profile_narrows_ranges": (True,),
     "exclusive_unless_concurrent": (True,),
-    "framing": ("plain", "extended", "none"),
+    "framing": ("plain", "extended", "none", "no_demand"),
+    "framing_keeps_first_format": (True,),
+    "format_settable": (False,),
+    "picks_nearest_rate": (True,),
+    "leaving_run": ("waits_for_frame", "frame_in_flight"),
     "state_jumps": ("walked",),
     "stopped_reads": ("empty",),
     "still_pin": ("connects_after_capture", "runs_after_capture"),
@@ -40,11 +45,36 @@ _HABITS: dict[str, tuple[object, ...]] = {
     "min_queued_reads": (12, 2, 9),
     "header_size": (104, 0, 256),
     "jitter_percent": (2, 10, 25),
-    "light_percent": (90, 50),
-    "timestamps": ("absent", "microseconds", "no_ratio"),
+    "light_percent": (90, 50, 25),
+    "light_changes": (True,),
+    "speed_percent": (95, 50),
+    "shutter_closed": (True,),
+    "empty_first_reads": (1, 3),
+    "data_used": ("extent",),
+    "timestamps": ("absent", "microseconds", "duration_only"),
+    "time_origin": ("stream",),
+    "duration_from_format": (True,),
+    "fills_frame_info": (False,),
+    "counts_drops": (False,),
+    "counters_restart_in_pause": (True,),
     "numbers_frames": (False,),
     "vfr_fixed_while_recording": (True,),
     "throttle_without_stream": (True,),
+    "metadata_items": ("demanded", "sample"),
+    "metadata_padding": ("inside", "between"),
+    "capture_stats": ("exposure",),
+    "settings_lag_frames": (1, 3),
+    "confirmation": ("extra_frame",),
+    "confirmation_index": ("from_one", "variable_only"),
+    "photo_delay_ms": (200, 1000),
+    "triggers_merge": (True,),
+    "start_in_normal_mode": ("ignored",),
+    "frame_after_stop_trigger": (True,),
+    "untimed_history": ("all",),
+    "variable_mode_needs_settings": (True,),
+    "per_frame_exact_size": (True,),
+    "per_frame_most_frames": (512, 20),
+    "per_frame_auto_focus": (False,),
     "cap_met_by": ("dropping", "every_nth"),
     "rates_as_intervals": (True,),
     "max_rate_clamped": (True,),
@@ -72,6 +102,13 @@ _HABITS: dict[str, tuple[object, ...]] = {
     "automatic_values_drift": (True,),
     "iso_controls_linked": (False,),
     "zoom_lag_ms": (100, 500),
+    "classic_on": ("both", "node"),
+    "classic_defaults_in": ("basicsupport", "defaultvalues"),
+    "classic_twins_linked": (True,),
+    "motor_ms": (100, 500),
+    "shutter_event": (False,),
+    "stream_index_from": ("data",),
+    "mode_on_every_pin": (False,),
     "store_rejects": ("every_must",),
 }
 _DELAYS: dict[str, tuple[object, ...]] = {
@@ -96,10 +133,12 @@ def legal_cameras(draw: st.DrawFn) -> Table:
         "name": "generated",
         "pins": pins,
         "controls": controls,
-        "per_frame": "PHOTOMODE" in controls and draw(st.booleans()),
+        "per_frame": "PHOTOMODE" in controls and draw(st.booleans() | per_frame_items()),
+        "classic": draw(classic_tables()),
         "habits": draw(_some_of(_HABITS)),
         "delays": draw(_some_of(_DELAYS)),
     }
+    camera["properties"] = draw(property_tables(camera))
     if have_camera_categories(pins) and draw(st.booleans()):
         controls["PROFILE"] = {}
         camera |= draw(profile_tables(camera))
