@@ -15,6 +15,7 @@ from conformance.engine.options import Options
 from conformance.rules.common.camera import Facts
 from conformance.rules.profiles.declared.check_log import values_in_force
 from conformance.running.opening import open_run
+from ksconform.commands.as_camera_classic import classic_tables
 from ksmedia import guids
 from ksmedia.controls import extended
 from ksmedia.controls.model import Content
@@ -78,6 +79,7 @@ def camera_file(facts: Facts) -> Table:
         "device": identity,
         "pins": [_pin(pin) for pin in facts.pins],
         "controls": {name: _control(offer) for name, offer in facts.offers.items()},
+        **classic_tables(facts),
         "profiles": [_profile(profile, facts) for profile in profiles],
         "registry": dict(_registry(interface.key, "", bool(facts.declared.v2)))
         if interface

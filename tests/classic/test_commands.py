@@ -1,17 +1,22 @@
 """Classic controls in a recording, and in what the commands make of one."""
 
+import tomllib
+
 import pytest
+import tomli_w
 
 from adapters.recording.recorder import FileSink
+from adapters.simulator import Simulator, camera_from_table
 from conformance.engine.options import Options
 from conformance.rules.suite import judge
 from conformance.running.opening import Wiring, open_run
 from conformance.running.retest import Fate, Retester, judge_recording
+from ksconform.commands.as_camera import camera_file
 from ksconform.commands.show import show_calls
 from ksconform.finishing import report_of
 from reports.compare import changes
 from reports.record import Outcome
-from tests.classic.camera import Knob, Webcam
+from tests.classic.camera import Knob, Webcam, speed
 from tests.rules.support import results_of, run
 from tests.running import SAMPLES
 
@@ -64,3 +69,16 @@ def test_an_older_recording_is_complete_and_observes_none_of_these_rules():
     assert {result.outcome for result in report.results} == {Outcome.NOT_OBSERVABLE}
     assert {r.rule for r in report.results if "not recorded" not in r.observed} == {"PT-5"}
     assert not report.incomplete
+
+
+@pytest.mark.parametrize("node", [None, 1])
+def test_a_copy_of_the_camera_advertises_the_same(node):
+    knobs = {"HUE": Knob(low=-20), "ZOOM": Knob(flags=1), "PAN_RELATIVE": speed()}
+    with open_run(Webcam(node, **knobs), Options()) as bench:
+        table, original = camera_file(bench.facts), bench.describe()
+    copy = run(Simulator(camera_from_table(tomllib.loads(tomli_w.dumps(table)))), "CL-1")
+    assert table["classic"].keys() == knobs.keys()
+    assert {name: text.partition(", on node")[0] for name, text in copy.controls.items()} == {
+        name: text.partition(", on node")[0] for name, text in original.controls.items()
+    }
+    assert ("on node" in copy.controls["KSPROPERTY_VIDEOPROCAMP_HUE"]) == bool(node)

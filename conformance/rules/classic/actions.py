@@ -77,20 +77,25 @@ def changes(facts: Facts, name: str) -> list[ClassicSetting]:
     )
 
 
-def let_time_pass(camera: Camera, time: int = _GLANCE) -> None:
-    """By reading frames. Some cameras also move only while they stream."""
+def let_time_pass(camera: Camera, time: int = _GLANCE) -> bool:
+    """By reading frames, as some cameras also move only while they stream. False if it did not."""
     pin = next(iter(camera.running_video), None) or camera.try_to_stream(Role.PREVIEW, Role.CAPTURE)
+    if not pin:
+        return False
+    pin.queue_reads()
     end = camera.link.now + time
     for _ in range(_MOST_FRAMES * time // _GLANCE):
-        if pin and camera.link.now < end:
+        if camera.link.now < end:
             pin.next_time(_GLANCE)
+    return camera.link.now >= end
 
 
 def settled(camera: Camera, look: Callable[[], T], is_there: Callable[[T], object]) -> T:
     """Give a motor time: until it is there, or has stood still for two looks."""
     seen = [look()]
     while not is_there(seen[-1]) and seen[-3:] != seen[-1:] * 3 and len(seen) < _MOST_GLANCES:
-        let_time_pass(camera)
+        if not let_time_pass(camera):
+            raise CannotLook("without a stream, the control cannot be given time to arrive")
         seen.append(look())
     return seen[-1]
 

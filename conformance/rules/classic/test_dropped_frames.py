@@ -41,6 +41,7 @@ def test_dropped_frames_agrees_with_the_frames(camera: Camera, number: int) -> N
     before = pin.measure(4).frames[-1].info
     counts = _dropped(camera, pin)
     # Only a read that was queued after the GET is sure to hold a later frame.
+    pin.queue_reads()
     later = pin.collect(read_framing(camera.link, pin.handle).reads + 1)
     if not counts or not later:
         raise CannotLook("the stream or its counts ended too soon")

@@ -20,7 +20,7 @@ from ksmedia.status import status_name
 from ksmedia.streaming import ks
 from ksmedia.streaming.grid import output_grid
 from ksmedia.streaming.ks import ConnectionProperty, PinProperty, Role
-from ksmedia.streaming.ranges import DataRange, Format
+from ksmedia.streaming.ranges import DataRange, Format, Proposal
 
 _INFRARED = {
     UUID(f"{code}-0002-0010-8000-00AA00389B71") for code in ("00000032", "00000051", "47504A4D")
@@ -149,11 +149,19 @@ def _format_of(camera: Camera, pin: int) -> bytes | None:
     return camera.link.value(camera.filter.pins[pin].handle, request, _FORMAT_ROOM)
 
 
-@rule("PT-7", each_pin(Role.CAPTURE, Role.PREVIEW))
-def test_proposal_changes_nothing_and_foretells(camera: Camera, pin: int) -> None:
-    own = camera.pin(pin).format
-    others = [r.as_format() for r in camera.facts.cheap_ranges(pin) if camera.facts.is_sound(r)]
-    wanted = next((each for each in others if each.size != own.size), others[-1] if others else own)
+def _proposals(facts: Facts) -> list[Subject[Proposal]]:
+    """Of each video pin, its last format and a subtype that nobody has."""
+    video = {pin.id for pin in facts.pins_of(Role.CAPTURE, Role.PREVIEW)}
+    last = {ref.pin: ref for ref, found in facts.sound_ranges.items() if found.makes_formats}
+    refs = [ref for pin, ref in last.items() if pin in video]
+    fixed = [Proposal(ref, fourcc=fourcc) for fourcc in ("", "ZZZZ") for ref in refs]
+    return [Subject("", fixed)] * bool(fixed)
+
+
+@rule("PT-7", if_recorded(_proposals))
+def test_proposal_changes_nothing_and_foretells(camera: Camera, proposal: Proposal) -> None:
+    wanted = camera.facts.range(proposal.range).changed(proposal).as_format()
+    pin = camera.pin(proposal.range.pin).id
     before = _format_of(camera, pin)
     proposed = _connection(camera, pin, sets.KSPROPERTY_CONNECTION_PROPOSEDATAFORMAT, wanted)
     if proposed in ABSENT:

@@ -141,6 +141,7 @@ def test_step_fails_under_automatic_exposure(camera: Camera, step: ClassicSettin
 
 def _rate(camera: Camera, pin: Pin) -> Fraction:
     let_time_pass(camera, SECOND // 2)
+    pin.queue_reads()
     burst = Burst(camera.link.now, pin.collect(_FRAMES))
     if len(burst.frames) < _FRAMES or any(frame.time is None for frame in burst.frames):
         raise CannotLook("too few frames with timestamps came to tell their rate")

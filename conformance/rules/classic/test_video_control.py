@@ -6,6 +6,7 @@ from fractions import Fraction
 from adapters.calls import Answer
 from conformance.client.classic_facts import ABSENT
 from conformance.client.errors import CannotLook, EndOfCase, Unsupported, Violation
+from conformance.client.pins import Burst
 from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
 from conformance.rules.classic.cases import each_pin, if_recorded
@@ -18,7 +19,7 @@ from ksmedia.classic.structures import ActualFrameRate, FrameRates
 from ksmedia.status import NEEDS_ROOM, Status, status_name
 from ksmedia.streaming import ks
 from ksmedia.streaming.ks import Role, VideoControlMode, VideoControlProperty
-from ksmedia.streaming.ranges import RangeRef, spell_interval, spell_rate
+from ksmedia.streaming.ranges import RangeRef, spell_interval
 
 _FLIPS = {
     sets.KS_VideoControlFlag_FlipHorizontal: "FlipHorizontal",
@@ -29,7 +30,8 @@ _SEQUENCES = (
     | ks.KS_VideoControlFlag_StopPhotoSequenceCapture
 )
 _LASTING = sum(_FLIPS) | sets.KS_VideoControlFlag_ExternalTriggerEnable  # the rest take photos
-_FRAMES = 12
+_FRAMES = 8
+_AVERAGED = 4
 _RATE_TOLERANCE = Fraction(15, 100)
 
 
@@ -212,8 +214,10 @@ def test_actual_frame_rate_is_the_streams(camera: Camera, number: int) -> None:
     if lacking and not _is_listed(camera, sets.FrameRateProperty.ACTUAL_FRAME_RATE):
         raise camera.facts.absence("the driver does not offer ACTUAL_FRAME_RATE")
     pin = camera.pin(number)
-    rate = pin.measure(_FRAMES).fps
+    before = pin.measure(_FRAMES)
     running = _actual_rate(camera, number, pin.format.raw)
+    pin.queue_reads()
+    times = Burst(before.started, before.frames + pin.collect(_FRAMES)).times
     if closed.status in ABSENT and running.status in ABSENT:
         raise camera.facts.absence(f"the driver does not offer ACTUAL_FRAME_RATE for pin {number}")
     observed = f"closed, pin {number} gives {status_name(closed.status)}"
@@ -222,8 +226,10 @@ def test_actual_frame_rate_is_the_streams(camera: Camera, number: int) -> None:
     observed = f"running, pin {number} gives {status_name(running.status)}"
     expect(is_whole, "the rate of a running pin", f"{observed} and {len(running.data)} bytes")
     interval = ActualFrameRate.unpack(running.data).CurrentActualFrameRate
+    # The rate may follow the light, so that of any few frames will do.
+    means = [(b - a) // _AVERAGED for a, b in zip(times, times[_AVERAGED:], strict=False)]
     expect(
-        abs(interval * rate / ks.SECOND - 1) <= _RATE_TOLERANCE,
-        f"the interval of the frames, which came at {spell_rate(rate)}",
+        min(means) * (1 - _RATE_TOLERANCE) <= interval <= max(means) * (1 + _RATE_TOLERANCE),
+        f"that of the frames, {spell_interval(sorted(means)[len(means) // 2])}",
         f"pin {number} reports {spell_interval(interval)}",
     )
