@@ -1,10 +1,13 @@
 """The first look at the classic controls. It sets nothing."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from adapters.calls import Answer
 from conformance.client.camera import Camera
 from conformance.client.classic import describe
 from conformance.client.classic_facts import ABSENT, ClassicFacts, ClassicOffer
-from conformance.client.errors import NotRecorded
+from conformance.client.errors import NotRecorded, NotRun
 from conformance.client.link import identifier
 from ksmedia.classic import sets
 from ksmedia.classic.names import short_name
@@ -23,15 +26,28 @@ def survey_classic(camera: Camera) -> None:
     try:
         for control in CLASSIC_CONTROLS:
             _look_for(camera, Target(control))
-        found.nodes = _count_nodes(camera)
+        with _unless_kept_back(camera):
+            found.nodes = _count_nodes(camera)
         for node in range(min(found.nodes or 0, _MOST_NODES)):
             _look_on_node(camera, node)
         for each in PROPERTIES.values():
-            answer = camera.classic.ask_for(each)
+            answer = Answer(Status.NEVER_COMPLETED)
+            with _unless_kept_back(camera):
+                answer = camera.classic.ask_for(each)
             if answer.status not in ABSENT:
                 found.properties[each] = answer
     except NotRecorded:
         camera.facts.classic = ClassicFacts(recorded=False)
+
+
+@contextmanager
+def _unless_kept_back(camera: Camera) -> Iterator[None]:
+    """A request that brought the driver down earlier is not sent again, and the rest still are."""
+    try:
+        yield
+    except NotRun as ending:
+        if isinstance(ending, NotRecorded) or camera.link.device.halted:
+            raise
 
 
 def _count_nodes(camera: Camera) -> int | None:
@@ -54,6 +70,13 @@ def _look_on_node(camera: Camera, node: int) -> None:
 
 def _look_for(camera: Camera, target: Target) -> int:
     """Gives the status that says why the control is not there, else 0."""
+    with _unless_kept_back(camera):
+        return _read(camera, target)
+    camera.facts.classic.doubtful[target.control.name] = Status.NEVER_COMPLETED, ()
+    return Status.NEVER_COMPLETED
+
+
+def _read(camera: Camera, target: Target) -> int:
     link, handle, found = camera.link, camera.filter.handle, camera.facts.classic
     start, name = len(link.trace), target.control.name
     get = target.request(ks.KSPROPERTY_TYPE_GET)

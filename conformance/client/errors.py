@@ -25,6 +25,7 @@ class Violation(EndOfCase):
         self.controls: tuple[str, ...] = ()  # on which it shows, if not on the subject
         self.underlying: Violation | None = None  # what it is, apart from what led up to it
         self.explained_by: tuple[str, str] | None = None  # a rule and subject with the same cause
+        self.restates: tuple[str, ...] = ()  # invariants that the same fault breaches in this case
         self.only_warns = False  # the page's demand is not made of this kind of device
 
 
@@ -35,12 +36,31 @@ class Symptom(StrEnum):
     TOOK_THE_DEVICE_AWAY = auto()
     MALFORMED_REPLY = auto()
     PIN_REFUSED = auto()
-    PIN_DOES_NOT_STREAM = auto()
+    PIN_DOES_NOT_STREAM = auto()  # it refuses a state or a read
+    NO_FRAMES = auto()  # in the plainest of streams; the next three say what was less plain
+    NO_FRAMES_IN_FORMAT = auto()
+    NO_FRAMES_AFTER_RESTART = auto()
+    NO_FRAMES_BESIDE_A_PIN = auto()
+    SHORT_READ = auto()
     GET_FAILED = auto()
     SHORT_PAYLOAD = auto()
     WRONG_PIN = auto()
     WRONG_FILTER_SCOPE = auto()
     NO_EVENT = auto()
+    NO_PHOTO = auto()  # after a trigger that was accepted
+    NO_PHOTO_SEQUENCE = auto()
+
+
+STREAM_SYMPTOMS = frozenset(
+    {
+        Symptom.PIN_REFUSED,
+        Symptom.PIN_DOES_NOT_STREAM,
+        Symptom.NO_FRAMES,
+        Symptom.NO_FRAMES_IN_FORMAT,
+        Symptom.NO_FRAMES_AFTER_RESTART,
+        Symptom.NO_FRAMES_BESIDE_A_PIN,
+    }
+)
 
 
 class CallFailed(Violation):
@@ -54,7 +74,7 @@ class CallFailed(Violation):
 
 
 class Hang(CallFailed):
-    """A request never completed, or brought the device down. Nothing more is sent to this device."""
+    """A request never completed, or brought the device down. Nothing more is sent to it."""
 
 
 class Unsupported(EndOfCase):

@@ -75,8 +75,17 @@ class Filter:
         connect = ks.PinConnect(PinId=pin).pack() + wanted.raw
         answer = self.link.send(calls.CreatePin(self.handle, Hex(connect)))
         if not answer.status:
-            self.pins[pin] = Pin(self.link, pin, answer.handle, wanted, self.rule_out_contention)
+            self.pins[pin] = Pin(
+                self.link, pin, answer.handle, wanted, self.rule_out_contention, self._has_company
+            )
         return answer.status
+
+    def _has_company(self, pin: int) -> bool:
+        """Whether we have other pins. An instance that another program has is bench trouble."""
+        count = instances(self.link, self.handle, pin, PinProperty.GLOBALCINSTANCES)
+        if count and count.CurrentCount > 1:
+            self.link.rule_out_bench(Status.BUSY)
+        return bool(self.pins.keys() - {pin})
 
     def rule_out_contention(self, status: int, pin: int) -> None:
         if status in IN_USE and self.pins.keys() - {pin}:
@@ -94,10 +103,10 @@ class Filter:
             self._events[handle, item] = answer.handle
         return answer
 
-    def close_pin(self, pin: int) -> None:
+    def close_pin(self, pin: int, *, stop: bool = True) -> None:
         if pin in self.pins:
             self._disable_events(self.pins[pin].handle)
-            self.pins[pin].close()
+            self.pins[pin].close(stop=stop)
             del self.pins[pin]
 
     def close_pins(self) -> None:
@@ -107,6 +116,15 @@ class Filter:
     def close(self) -> None:
         """The next use opens it again."""
         self.close_pins()
+        self._close_handle()
+
+    def abandon(self) -> None:
+        """As when a process ends: the filter's handle first, then pins that were not stopped."""
+        self._close_handle()
+        for pin in list(self.pins):
+            self.close_pin(pin, stop=False)
+
+    def _close_handle(self) -> None:
         if self._handle:
             self._disable_events(self._handle)
             self.link.close(self._handle)

@@ -37,6 +37,8 @@ KSATTRIBUTE_REQUIRED = 0x1
 # Its value counts the bytes that follow KSSTREAM_HEADER.
 KSPROPERTY_STREAMINTERFACE_HEADERSIZE = 0
 
+KSSTREAM_HEADER_OPTIONSF_DATADISCONTINUITY = 0x4
+KSSTREAM_HEADER_OPTIONSF_TYPECHANGED = 0x8
 KSSTREAM_HEADER_OPTIONSF_TIMEVALID = 0x10
 KSSTREAM_HEADER_OPTIONSF_DURATIONVALID = 0x100
 KSSTREAM_HEADER_OPTIONSF_METADATA = 0x1000
@@ -220,6 +222,22 @@ class StreamHeader(Structure, frozen=True):
     Data: U64 = 0
     OptionsFlags: U32 = 0
     Reserved: U32 = 0
+
+    @property
+    def time(self) -> int | None:
+        """In 100 ns, if it is valid."""
+        return self._scaled(self.PresentationTime.Time, KSSTREAM_HEADER_OPTIONSF_TIMEVALID)
+
+    @property
+    def duration(self) -> int | None:
+        """In 100 ns, if it is valid."""
+        return self._scaled(self.Duration, KSSTREAM_HEADER_OPTIONSF_DURATIONVALID)
+
+    def _scaled(self, value: int, valid: int) -> int | None:
+        ratio = self.PresentationTime
+        if self.OptionsFlags & valid and ratio.Numerator and ratio.Denominator:
+            return value * ratio.Numerator // ratio.Denominator
+        return None
 
 
 class Rect(Structure, frozen=True):

@@ -102,6 +102,20 @@ class Format:
         return self.bitmap.size if self.bitmap else Size()
 
     @property
+    def interval(self) -> int:
+        """AvgTimePerFrame; 0 for a format that has none."""
+        timing = self.timing
+        return max(timing.AvgTimePerFrame, 0) if timing else 0
+
+    @property
+    def picture_bytes(self) -> int:
+        """The least that a picture takes, by subtype and bit count; 0 for a compressed one."""
+        bitmap, bits = self.bitmap, UNCOMPRESSED_BITS.get(self.subtype, 0)
+        if not bitmap:
+            return 0
+        return abs(bitmap.biWidth * bitmap.biHeight) * min(bits, bitmap.biBitCount or bits) // 8
+
+    @property
     def is_uncompressed(self) -> bool:
         """A subtype that we do not know is neither this nor compressed."""
         return self.subtype in UNCOMPRESSED_BITS

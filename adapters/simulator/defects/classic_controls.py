@@ -295,3 +295,28 @@ class IgnoresFieldOfView(Zoom):
 class IgnoresWindow(Zoom):
     def leaders(self) -> tuple[str, ...]:
         return tuple(name for name in super().leaders() if name != "DIGITALWINDOW")
+
+
+@on_usb("classic-focus-stops-short", "CL-24", "FOCUS takes a value and goes half as far", "FOCUS")
+class StopsShort(Classic):
+    def store(self, choice: Choice) -> None:
+        halfway = self.scale.nearest((self.scale.low + choice.values[0]) // 2)
+        super().store(choice._replace(values=(halfway, 0)))
+
+
+@on_usb(
+    "classic-jammed-by-bad-value",
+    "CL-25",
+    "After a value above its range, HUE refuses the next two SETs",
+    "HUE",
+    needs="sequence",
+)
+class Jammed(Classic):
+    refusals = 0
+
+    def set(self, sent: ControlValue) -> int:
+        if self.refusals:
+            self.refusals -= 1
+            return Status.GEN_FAILURE
+        self.refusals = 2 * (sent.Value > self.scale.high)
+        return super().set(sent)

@@ -14,7 +14,9 @@ from ksmedia.streaming.ks import KSPROPERTY_TYPE_SET
 from strategies.classic import ClassicAbility
 
 _WHOLE = "a description that holds what its sizes say"
-WRONG_MOMENT = frozenset({*IN_USE, Status.INVALID_DEVICE_STATE, Status.ACCESS_DENIED})
+WRONG_MOMENT = frozenset(
+    {*IN_USE, Status.INVALID_DEVICE_STATE, Status.ACCESS_DENIED, Status.NEVER_COMPLETED}
+)
 
 
 def fault(offer: ClassicOffer, rule: str, expected: str, observed: str) -> Violation:

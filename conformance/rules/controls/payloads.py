@@ -1,7 +1,7 @@
 """What the payload of a GET reply must hold (C-5), and what it should (C-6)."""
 
 from collections.abc import Callable, Iterator
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from conformance.client.errors import Violation
@@ -19,7 +19,6 @@ from ksmedia.controls.settings import (
     unpack_regions,
     window_caps,
 )
-from ksmedia.streaming.video import Size
 
 _STEERED = (11, 12, 13)  # white balance, exposure and focus
 _ALIGNMENTS = range(4, 14)
@@ -108,7 +107,9 @@ def _ranged(reading: Reading, _: Abilities) -> Claims:
         case "ISO_ADVANCED":
             usable = body.Step >= 1 and (body.Min, body.Max) != (0, 0)
             yield Claim(usable, "a range that is not 0..0, with a Step of at least 1", limits)
-            yield Claim(value > 0, "the ISO speed in use, in any mode", value, advised=True)
+            yield Claim(
+                in_use or value > 0, "the ISO speed in use, in any mode", value, advised=True
+            )
         case "FACEDETECTION":
             yield Claim(body.Min >= 1 and body.Step == 1, "Min at least 1 and Step 1", limits)
             yield Claim(in_use or not value, "0 faces while OFF", value, advised=True)
@@ -152,11 +153,6 @@ def _photo_size(reading: Reading, abilities: Abilities) -> Claims:
     rates = ((body.PreviewFPSNum, body.PreviewFPSDenom), (body.CaptureFPSNum, body.CaptureFPSDenom))
     defined = all(denominator or not numerator for numerator, denominator in rates)
     yield Claim(defined, "a denominator for each rate", reading, advised=True)
-    if (
-        Size(body.PhotoResWidth, body.PhotoResHeight) in abilities.photo_sizes
-        and abilities.video_pins
-    ):
-        yield Claim(any(chain(*rates)), "a video rate for this photo size", reading, advised=True)
 
 
 def _panel(reading: Reading, _: Abilities) -> Claims:

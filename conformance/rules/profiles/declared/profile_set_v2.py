@@ -38,7 +38,7 @@ def _judge_v1_beside(camera: CameraInterface, sources: ProfileSources, log: Chec
     elif sources.published:
         log.broken("V2-2", Place(), expected, "the driver publishes V1 profiles too")
     elif log.lacks_base:
-        log.cannot_see("V2-2", "the base INF of this extension was not given")
+        log.cannot_see("V2-2", log.lacks_base)
     else:
         log.looked("V2-2")
 
@@ -80,16 +80,16 @@ def _judge_sensor_group(
     log: CheckLog,
 ) -> None:
     if log.lacks_base:
-        log.cannot_see("V2-18", "the base INF, which may set the sensor group, was not given")
+        log.cannot_see("V2-18", f"the sensor group is not known, since {log.lacks_base}")
         return
     if not (group := _group_of(camera)):
         return
     # Variants of one filter, for other models or architectures, are never installed together.
     partners: dict[object, list[tuple[str, _Constraints]]] = {}
     for other in others:
-        if _group_of(other) == group and _filter_of(other) != _filter_of(camera):
+        if _group_of(other) == group and filter_of(other) != filter_of(camera):
             variant = (other.name, constraints_by_profile(other))
-            partners.setdefault(_filter_of(other), []).append(variant)
+            partners.setdefault(filter_of(other), []).append(variant)
     if not partners:
         log.cannot_see("V2-18", "no other camera of this sensor group was read")
     for profile, place, *_ in declared:
@@ -110,7 +110,7 @@ def _group_of(camera: CameraInterface) -> str:
     return (text_of(camera.key.value(SENSOR_GROUP)) or "").strip().casefold()
 
 
-def _filter_of(camera: CameraInterface) -> object:
+def filter_of(camera: CameraInterface) -> object:
     """A colour and an infrared camera can share a reference string such as GLOBAL."""
     kinds = frozenset(camera.categories).intersection(CAMERA_CATEGORIES)
     return camera.reference.casefold() or camera.name, kinds
