@@ -165,6 +165,8 @@ def classic_sets(rig: Rig) -> Iterator[object]:
     yield rig.create(CAPTURE), rig.start(pin), rig.read(pin, 1, 0), video_control()
     yield rig.ask(sets.DROPPEDFRAMES, 0, GET, bytes(48), on=pin)
     yield rig.run(1), rig.trigger(SINGLE, 1), rig.ask(sets.TOPOLOGY, 2, GET, bytes(99))
+    if len(rig.sim.spec.pins) > PHOTO:
+        yield rig.run(PHOTO), rig.trigger(SINGLE, PHOTO)
     yield [rig.ask_pin(0, n) for n in (PinProperty.CINSTANCES, PinProperty.CONSTRAINEDDATARANGES)]
     request = Identifier(sets.EVENTSETID_VIDCAP_CAMERACONTROL_REGION_OF_INTEREST, 0, 1)
     event = rig.sim.enable_event(rig.filter, request.pack()).handle

@@ -307,7 +307,7 @@ class StopsShort(Classic):
 @on_usb(
     "classic-jammed-by-bad-value",
     "CL-25",
-    "After a value above its range, HUE refuses the next two SETs",
+    "After a value above its range, HUE refuses the next three SETs",
     "HUE",
     needs="sequence",
 )
@@ -318,5 +318,5 @@ class Jammed(Classic):
         if self.refusals:
             self.refusals -= 1
             return Status.GEN_FAILURE
-        self.refusals = 2 * (sent.Value > self.scale.high)
+        self.refusals = 3 * (sent.Value > self.scale.high)
         return super().set(sent)

@@ -16,10 +16,12 @@ from adapters.simulator.rates import USUAL_INTERVAL
 from adapters.simulator.spec import PinSpec, RangeSpec
 from adapters.simulator.topology import Topology
 from adapters.simulator.video_control import VideoControl
+from ksmedia import guids
 from ksmedia.classic import sets
 from ksmedia.classic.structures import DroppedFrames, Region, TopologyConnection
+from ksmedia.layout import GUID_NULL
 from ksmedia.status import Status
-from ksmedia.streaming.ks import KS_VideoControlFlag_Trigger, VideoControlProperty
+from ksmedia.streaming.ks import KS_VideoControlFlag_Trigger, Role, State, VideoControlProperty
 
 _OBSOLETE_FLAG = 0x10
 _L8_IR = "00000032-0002-0010-8000-00AA00389B71"
@@ -105,7 +107,10 @@ class SecretlyExclusive(PhotoPin):
     transform=lambda spec: with_properties(spec, image_pin=False),
 )
 class SilentlyExclusive(SecretlyExclusive):
-    pass
+    def records_without_profile(self) -> bool:
+        key = self.settings.profile
+        is_legacy = not key or key.id in (GUID_NULL, guids.KSCAMERAPROFILE_Legacy)
+        return is_legacy and bool(self.settings.pins_in(State.RUN, Role.CAPTURE))
 
 
 transforms(

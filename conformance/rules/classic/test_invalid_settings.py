@@ -49,7 +49,8 @@ def _given_back(
             return found.expected, f"{what} comes back: {now}"
     axis = offer.axes[0]
     is_stored = now.mode == sets.MANUAL and now.value == sent.value != before.value
-    if is_stored and axis.holds(now.value) and not axis.has_step_at(now.value):
+    steps_are_sound = all(span.high in span.values for span in axis.spans)
+    if is_stored and steps_are_sound and axis.holds(now.value) and not axis.has_step_at(now.value):
         return f"a value on a step of {axis}", f"a value off the steps comes back: {now}"
     return None
 

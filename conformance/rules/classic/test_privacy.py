@@ -1,6 +1,6 @@
 """The privacy shutter: KSPROPERTY_CAMERACONTROL_PRIVACY and its event."""
 
-from conformance.client.errors import CallFailed, CannotLook, Symptom, Violation
+from conformance.client.errors import STREAM_SYMPTOMS, CallFailed, CannotLook, Violation
 from conformance.engine.blame import expect, filed_under
 from conformance.rules.classic.actions import let_time_pass, read
 from conformance.rules.classic.cases import its_name, the_classic
@@ -76,7 +76,7 @@ def test_frames_come_while_it_is_closed(camera: Camera, name: str) -> None:
     try:
         camera.pin_of(Role.PREVIEW, Role.CAPTURE).measure(_FRAMES)
     except CallFailed as failed:
-        of_a_pin = failed.symptom in (Symptom.PIN_REFUSED, Symptom.PIN_DOES_NOT_STREAM)
+        of_a_pin = failed.symptom in STREAM_SYMPTOMS
         if not of_a_pin or not (was_closed or read(camera, name).value == 1):
             raise
         found = Violation(f"{failed.expected}, with the shutter closed", failed.observed)
