@@ -171,7 +171,7 @@ def classic_sets(rig: Rig) -> Iterator[object]:
     request = Identifier(sets.EVENTSETID_VIDCAP_CAMERACONTROL_REGION_OF_INTEREST, 0, 1)
     event = rig.sim.enable_event(rig.filter, request.pack()).handle
     yield rig.ask(sets.REGION_OF_INTEREST, 0, SET, bytes(32)), rig.sim.wait_event(event, SECOND)
-    yield rig.ask(sets.VIDEO_STABILIZATION, 0, SET, sets.STABILIZATION_AUTO.to_bytes(8, "little"))
+    yield rig.ask(sets.VIDEO_STABILIZATION, 0, GET, bytes(8))
 
 
 TOURS: dict[str, Tour] = {

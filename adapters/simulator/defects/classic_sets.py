@@ -106,7 +106,10 @@ class SecretlyExclusive(PhotoPin):
     "A driver with profiles takes no photo during a recording, and lacks the image pin capability",
     transform=lambda spec: with_properties(spec, image_pin=False),
 )
-class SilentlyExclusive(SecretlyExclusive):
+class SilentlyExclusive(PhotoPin):
+    def limits_while_recording(self) -> int:
+        return sets.EXCLUSIVE_WITH_RECORD
+
     def records_without_profile(self) -> bool:
         key = self.settings.profile
         is_legacy = not key or key.id in (GUID_NULL, guids.KSCAMERAPROFILE_Legacy)
