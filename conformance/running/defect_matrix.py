@@ -83,7 +83,7 @@ def matrix(
 
 
 def _findings_in(camera: Simulator, seed: int, rules: list[str]) -> list[Result]:
-    with open_run(camera, Options(seed=seed)) as run:
+    with open_run(camera, Options(seed=seed, allow_motion=True)) as run:
         return [result for result in judge(run, rules).results if result.outcome in FINDINGS]
 
 
