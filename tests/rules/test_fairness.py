@@ -8,6 +8,7 @@ import pytest
 
 from adapters.simulator import Simulator, camera_from_profiles, camera_from_table, load_camera
 from ksmedia.profiles.structures import Profile
+from ksmedia.streaming.video import COMPRESSED
 from reports.record import DeviceReport, Outcome
 from strategies.cameras import legal_cameras
 from strategies.profiles import valid_profile_sets
@@ -55,6 +56,11 @@ def unexplained_warnings(report: DeviceReport, camera: dict[str, Any]) -> list[s
         "FS-26": "duration_from_format" in habits,
         "FM-18": habits.get("metadata_items") == "sample",
         "FM-19": "FACEAUTH_MODE" in camera["controls"],  # its formats are drawn at any rate
+        "PT-2": any(
+            pin["category"] == "preview" and all(r["subtype"] in COMPRESSED for r in pin["ranges"])
+            for pin in camera["pins"]
+        ),
+        "PT-4": "FACEAUTH_MODE" in camera["controls"],  # its subtypes are drawn like any pin's
         "CC-45": echoes,
         "CC-46": echoes,
     }
@@ -66,9 +72,9 @@ def unexplained_warnings(report: DeviceReport, camera: dict[str, Any]) -> list[s
     ]
 
 
-@pytest.mark.parametrize("name", ["reference", "webcam", "profiles-v2"])
+@pytest.mark.parametrize("name", ["reference", "webcam", "profiles-v2", "usb"])
 def test_a_built_in_camera_has_no_finding(name: str) -> None:
-    report = run(Simulator(load_camera(name)))
+    report = run(Simulator(load_camera(name)), allow_motion=True)
     assert_spared(report)
     assert results_of(report, Outcome.WARNED, Outcome.NOT_RUN) == []
 
@@ -76,7 +82,7 @@ def test_a_built_in_camera_has_no_finding(name: str) -> None:
 @pytest.mark.parametrize("number", range(CAMERAS))
 def test_a_legal_camera_is_spared(number: int) -> None:
     camera = cameras()[number]
-    report = run(Simulator(camera_from_table(camera)), seed=SEED + number)
+    report = run(Simulator(camera_from_table(camera)), seed=SEED + number, allow_motion=True)
     assert_spared(report)
     assert unexplained_warnings(report, camera) == []
 

@@ -2,7 +2,8 @@
 
 from adapters.simulator.classic.windows8 import Windows8Sets
 from adapters.simulator.connection import Connection
-from adapters.simulator.defects.catalogue import on_usb, transforms
+from adapters.simulator.controls.base import Camera
+from adapters.simulator.defects.catalogue import on_usb, overrides, transforms
 from adapters.simulator.defects.edits import with_added_pin, with_added_range, with_properties
 from adapters.simulator.filter import Filter
 from adapters.simulator.formats import Range
@@ -15,10 +16,12 @@ from adapters.simulator.rates import USUAL_INTERVAL
 from adapters.simulator.spec import PinSpec, RangeSpec
 from adapters.simulator.topology import Topology
 from adapters.simulator.video_control import VideoControl
+from ksmedia import guids
 from ksmedia.classic import sets
 from ksmedia.classic.structures import DroppedFrames, Region, TopologyConnection
+from ksmedia.layout import GUID_NULL
 from ksmedia.status import Status
-from ksmedia.streaming.ks import KS_VideoControlFlag_Trigger, PinInstances, VideoControlProperty
+from ksmedia.streaming.ks import KS_VideoControlFlag_Trigger, Role, State, VideoControlProperty
 
 _OBSOLETE_FLAG = 0x10
 _L8_IR = "00000032-0002-0010-8000-00AA00389B71"
@@ -97,12 +100,22 @@ class SecretlyExclusive(PhotoPin):
         return sets.EXCLUSIVE_WITH_RECORD
 
 
-transforms(
+@overrides(
     "image-pin-capability-missing",
     "VC-11",
-    "A driver with profiles lacks the image pin capability",
-    lambda spec: with_properties(spec, image_pin=False),
+    "A driver with profiles takes no photo during a recording, and lacks the image pin capability",
+    transform=lambda spec: with_properties(spec, image_pin=False),
 )
+class SilentlyExclusive(PhotoPin):
+    def limits_while_recording(self) -> int:
+        return sets.EXCLUSIVE_WITH_RECORD
+
+    def records_without_profile(self) -> bool:
+        key = self.settings.profile
+        is_legacy = not key or key.id in (GUID_NULL, guids.KSCAMERAPROFILE_Legacy)
+        return is_legacy and bool(self.settings.pins_in(State.RUN, Role.CAPTURE))
+
+
 transforms(
     "classic-flash-undefined-capability",
     "VC-12",
@@ -115,13 +128,14 @@ transforms(
 @on_usb(
     "stabilization-auto-unadvertised",
     "VC-13",
-    "Stabilization takes and reports the automatic mode without the capability",
+    "Stabilization starts in the automatic mode without the capability",
     transform=lambda spec: with_properties(spec, stabilization=sets.MANUAL),
 )
-class TakesAutomatic(Windows8Sets):
-    def accepts_mode(self, mode: int, automatic: int, capabilities: int) -> bool:
-        return mode == sets.STABILIZATION_AUTO or super().accepts_mode(
-            mode, automatic, capabilities
+class StartsAutomatic(Windows8Sets):
+    def __init__(self, camera: Camera) -> None:
+        super().__init__(camera)
+        self.stabilization = self.stabilization.replace(
+            VideoStabilizationMode=sets.STABILIZATION_AUTO
         )
 
 
@@ -192,18 +206,6 @@ transforms(
     ),
     camera="infrared",
 )
-
-
-@on_usb("instances-not-counted", "PT-5", "CurrentCount stays 0 while a pin exists")
-class NotCounted(Filter):
-    def instances(self, factory: PinFactory) -> PinInstances:
-        return super().instances(factory).replace(CurrentCount=0)
-
-
-@on_usb("one-instance-too-many", "PT-5", "A pin that allows one instance can be created twice")
-class OneTooMany(Filter):
-    def has_room_for(self, factory: PinFactory) -> bool:
-        return True
 
 
 @on_usb(
