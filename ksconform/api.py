@@ -15,6 +15,7 @@ from conformance.client.errors import CannotLook, Unsupported, Violation
 from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
 from conformance.rules.common.camera import Camera, Facts, once, rule
+from conformance.rules.stream_histories.offered import stream_abilities
 from ksmedia.controls.extended import Header, VideoProcSetting
 from ksmedia.controls.settings import Setting
 from ksmedia.controls.table import BY_NAME
@@ -33,6 +34,7 @@ from strategies.invalid_settings import invalid_settings
 from strategies.profiles import invalid_profile_sets, valid_profile_sets
 from strategies.sequences import call_sequences
 from strategies.settings import valid_settings
+from strategies.streams import covering_histories, stream_histories
 
 CONTROLS = BY_NAME  # by SDK name without its prefix
 
@@ -69,6 +71,7 @@ __all__ = [
     "Violation",
     "call_sequences",
     "check_adapter",
+    "covering_histories",
     "crop_grid",
     "expect",
     "invalid_config_caps",
@@ -82,6 +85,8 @@ __all__ = [
     "rule",
     "sizes_off_grid",
     "sizes_on_grid",
+    "stream_abilities",
+    "stream_histories",
     "valid_config_caps",
     "valid_crops",
     "valid_headers",

@@ -73,6 +73,7 @@ class Walk:
         """What a step would cover: itself in this state, and each pair and triple that it ends."""
         photo, recent = self.pin.is_photo, self._recent
         contexts: list[object] = [
+            (photo, kind),  # so that a step which is seldom possible is taken when it is
             (photo, kind, self._state, self._has_reads, self._mode, self._started),
             (photo, *(recent[-2:] or [""]), kind, len(recent[-2:])),
             (photo, *(recent[-1:] or [""]), kind),

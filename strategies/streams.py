@@ -48,11 +48,19 @@ class _Writer:
             steps += self._look(walks)
         return tuple(steps)
 
+    def hurried(self, length: int) -> History:
+        walks = [Walk(pin, self._covered, self._turns) for pin in self._abilities.pins]
+        steps: list[Step] = []
+        for _ in range(length):
+            walk = walks[self._choose(len(walks))]
+            steps += walk.step(self._choose, ("wait", "drain", "control"), self._next_setting)
+        return (*steps, *self._look(walks))
+
     def _interleaved(self, walks: list[Walk], *, may_rest: bool) -> Iterator[Walk]:
         turns = []
         for walk in walks:
             count = _STEPS_IN_A_ROUND[self._choose(len(_STEPS_IN_A_ROUND))]
-            turns += [walk] * (max(count, not may_rest) + walk.pin.is_photo * bool(count))
+            turns += [walk] * (max(count, not may_rest) + walk.pin.is_photo * count // 2)
         while turns:
             yield turns.pop(self._choose(len(turns)))
 
@@ -107,6 +115,12 @@ def covering_histories(abilities: StreamAbilities, count: int, rounds: int = 4) 
     # What one pin does may be hidden by another that keeps the sensor running.
     groups = [group for pin in pins for group in (pins, pins, (pin,))]
     return [writer.history(groups[number % len(groups)], rounds) for number in range(count)]
+
+
+def hurried_histories(abilities: StreamAbilities, count: int, length: int = 50) -> list[History]:
+    """Many steps and one look at the end, for a step is cheap if no frame is waited for."""
+    writer = _Writer(abilities, _chooser(-2))
+    return [writer.hurried(length) for _ in range(count)]
 
 
 def control_sweeps(abilities: StreamAbilities) -> list[History]:

@@ -134,7 +134,8 @@ class Stream:
         """Demand frames, with reads kept queued. Fewer only if a variable sequence ends."""
         frames: list[Frame] = []
         patience = self._link.device.timeout + 3 * self.interval
-        since, empty, wait = self._link.now, 0, 4 * self.interval
+        since, empty = self._link.now, 0
+        wait = 4 * self.interval + (0 if self.is_triggered else SECOND)
         while len(frames) < count and self.sequence is not Sequence.OVER:
             left = since + patience - self._link.now
             if left <= 0 or empty > _MOST_EMPTY_READS:
@@ -149,7 +150,7 @@ class Stream:
             since, empty = (
                 (self._link.now, 0) if new else (since, empty + pending - self.pin.pending)
             )
-            wait *= 1 if new or self.pin.pending < pending else 2
+            wait *= 1 if new or self.pin.pending < pending else 8
             self._is_starting &= not new
         return frames
 
