@@ -4,11 +4,14 @@ Each step first brings about what it needs: it creates its pin, moves it, or cha
 So any list of steps is a valid history, and any step can be dropped while shrinking.
 """
 
+from collections.abc import Iterator
+
 from msgspec import Struct
 
 from ksmedia.controls.settings import Setting
 from ksmedia.streaming.ks import State
 from ksmedia.streaming.ranges import Proposal
+from strategies.sequences import shorter_sequences
 
 
 class _Step(Struct, frozen=True, tag_field="step", omit_defaults=True):
@@ -109,3 +112,26 @@ PinStep = (
 )  # fmt: skip
 Step = PinStep | SetControl | Wait | Reopen
 History = tuple[Step, ...]
+
+
+def simpler_histories(history: History) -> Iterator[History]:
+    """With steps left out, and then with one step put in a plainer form."""
+    yield from shorter_sequences(history)
+    for place, step in enumerate(history):
+        for plainer in _plainer(step):
+            yield (*history[:place], plainer, *history[place + 1 :])
+
+
+def _plainer(step: Step) -> list[Step]:
+    match step:
+        case Reopen(abruptly=True):
+            return [Reopen()]
+        case Close(pin, abruptly=True) | Create(pin):
+            return [Close(pin)]
+        case Close(pin) | SetFormat(pin):
+            return [Move(pin, State.STOP)]
+        case Move(pin, State.STOP | State.ACQUIRE) | SetMode(pin):
+            return [Move(pin, State.PAUSE)]
+        case TriggerPhoto(pin) | StartSequence(pin) | Drain(pin) | CancelReads(pin):
+            return [Move(pin, State.RUN)]
+    return []

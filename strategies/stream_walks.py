@@ -16,6 +16,16 @@ Choose = Callable[[int], int]  # gives a number below its argument
 T = TypeVar("T")
 
 _VARIABLE_LENGTHS = (2, 3, 1)
+# Tearing a pin down may heal it before anyone looks, so each round goes only so far down.
+_NO_LIMIT = -1
+_FLOORS = (State.PAUSE, _NO_LIMIT, State.RUN, State.STOP, State.ACQUIRE, State.STOP, _NO_LIMIT)
+_GOES_DOWN_TO = {
+    **{state.name: int(state) for state in State},
+    **dict.fromkeys(("normal", "sequence", "variable"), int(State.PAUSE)),
+    "format": int(State.STOP),
+    "close": _NO_LIMIT,
+    "abandon": _NO_LIMIT,
+}
 
 
 class StreamPin(Struct, frozen=True):
@@ -42,12 +52,13 @@ class Walk:
         self._has_reads = self._started = self._has_per_frame = False
         self._mode = "normal"
         self._format = pin.formats[0]
+        self._floor: int = _NO_LIMIT
         self._recent: list[str] = []  # since the last look
 
     def step(
         self, choose: Choose, without: Collection[str], setting: Callable[[], Setting | None]
     ) -> list[Step]:
-        sensible = self._sensible()
+        sensible = [k for k in self._sensible() if _GOES_DOWN_TO.get(k, State.RUN) >= self._floor]
         kinds = [kind for kind in sensible if kind not in without] or sensible
         costs = [sum(self._covered[each] for each in self._contexts(kind)) for kind in kinds]
         fewest = min(costs)
@@ -66,7 +77,7 @@ class Walk:
         return [step for kind in needed for step in self._take(kind, choose)]
 
     def read(self) -> list[Step]:
-        self._recent = []
+        self._recent, self._floor = [], self._in_turn(_FLOORS)
         return self._take("read", int)
 
     def _contexts(self, kind: str) -> list[object]:
@@ -166,5 +177,6 @@ class Walk:
         self._started &= state is State.RUN
 
     def _in_turn(self, values: Sequence[T]) -> T:
-        self._turns[values] += 1
-        return values[(self._turns[values] - 1) % len(values)]
+        key = self.pin.is_photo, values
+        self._turns[key] += 1
+        return values[(self._turns[key] - 1) % len(values)]

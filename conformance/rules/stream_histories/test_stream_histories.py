@@ -9,8 +9,7 @@ from conformance.engine.checks import Check, Subject
 from conformance.rules.common.camera import Camera, Facts, rule
 from conformance.rules.stream_histories.blame import Run
 from conformance.rules.stream_histories.offered import stream_abilities
-from strategies.sequences import shorter_sequences
-from strategies.stream_steps import History
+from strategies.stream_steps import History, simpler_histories
 from strategies.streams import (
     StreamAbilities,
     control_sweeps,
@@ -38,7 +37,7 @@ def _histories(number: int, fixed: Callable[[StreamAbilities, int], list[History
                 fixed(abilities, _SCALE[facts.depth]),
                 whole_histories(abilities, rounds=1 if is_quick else 4, start=number << 40),
                 share=1 / 4,
-                smaller=shorter_sequences,
+                smaller=simpler_histories,
                 only_smaller=True,
             )
         ]
