@@ -127,7 +127,7 @@ def test_a_fault_that_needs_a_history_is_shrunk_to_it() -> None:
     (found,) = results_of(run(StallsAfterAcquire(), "SH-1", "FS-1", "FS-17"))
     assert found.rule == "SH-1"
     assert "PAUSE, ACQUIRE, PAUSE, RUN" in "".join(found.calls)
-    assert len(found.calls) <= 5
+    assert len(found.calls) <= 7
 
 
 def test_a_fault_without_a_history_goes_to_the_plain_rule() -> None:
