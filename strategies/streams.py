@@ -1,12 +1,12 @@
 """Stream histories: what is done to pins between one look at their frames and the next.
 
 A history is made of rounds. In each, every pin takes a few steps, and then all are run and read
-together, so that they share the time that a sensor needs to start. A step is chosen for what it
-adds: of those that make sense, the one that has least often followed the steps before it.
+together, so that they share the time that a sensor needs to start. A pin's steps are chosen for
+what they add to the histories that were written before.
 """
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from itertools import compress
 
 from hypothesis import strategies as st
@@ -14,10 +14,12 @@ from msgspec import Struct
 
 from ksmedia.controls.settings import Setting
 from ksmedia.streaming.ks import State
+from strategies.stream_positions import KINDS, Choose, Position, StreamPin
 from strategies.stream_steps import History, Move, Queue, Read, Reopen, SetControl, Step, Wait
-from strategies.stream_walks import Choose, StreamPin, Walk
+from strategies.stream_walks import Coverage
 
-_STEPS_IN_A_ROUND = (1, 2, 3, 2, 4, 0, 3)
+_ROUNDS_TO_A_REOPENING = 12
+_ROUNDS_TO_A_BYSTANDER = 3
 
 
 class StreamAbilities(Struct, frozen=True):
@@ -31,46 +33,70 @@ class _Writer:
     def __init__(self, abilities: StreamAbilities, choose: Choose) -> None:
         self._abilities = abilities
         self._choose = choose
-        self._covered: Counter[object] = Counter()
+        self._coverage = Coverage(choose)
         self._turns: Counter[object] = Counter()
+        self._positions: dict[int, Position] = {}
+        self._rounds = 0
 
     def history(
         self, pins: Sequence[StreamPin], rounds: int, without: Collection[str] = ()
     ) -> History:
-        walks = [Walk(pin, self._covered, self._turns) for pin in pins]
+        self._positions = {pin.id: Position(pin) for pin in pins}
         steps: list[Step] = []
         for number in range(rounds):
-            if number and not self._choose(12):
+            self._rounds += 1
+            if number and not self._choose(_ROUNDS_TO_A_REOPENING):
                 steps.append(Reopen(abruptly=bool(self._choose(2))))
-                walks = [Walk(pin, self._covered, self._turns) for pin in pins]
-            for walk in self._interleaved(walks, may_rest=bool(number) and len(walks) > 1):
-                steps += walk.step(self._choose, without, self._next_setting)
-            steps += self._look(walks)
+                self._positions = {pin.id: Position(pin) for pin in pins}
+            steps += self._round([pin.id for pin in pins], without)
         return tuple(steps)
 
-    def hurried(self, length: int) -> History:
-        walks = [Walk(pin, self._covered, self._turns) for pin in self._abilities.pins]
+    def hurried(self, rounds: int) -> History:
+        self._positions = {pin.id: Position(pin) for pin in self._abilities.pins}
+        pins, slow = list(self._positions), ("wait", "drain", "control")
+        steps = [step for _ in range(rounds) for step in self._walks(pins, slow)]
+        return (*steps, *self._look(pins))
+
+    def _round(self, pins: list[int], without: Collection[str]) -> list[Step]:
+        """Now and then a pin stands by, running or paused, to show what the others do to it."""
+        turn, rest = divmod(self._rounds, _ROUNDS_TO_A_BYSTANDER)
+        if rest or len(pins) < 2:
+            return [*self._walks(pins, without), *self._look(pins)]
+        bystander, is_paused = pins[turn // 2 % len(pins)], turn % 2
+        others = [pin for pin in pins if pin != bystander]
+        steps = self._take(bystander, "queue", "PAUSE" if is_paused else "RUN")
+        steps += self._walks(others, without)
+        return [*steps, *self._look(others), Wait()] if is_paused else [*steps, *self._look(pins)]
+
+    def _walks(self, pins: list[int], without: Collection[str]) -> list[Step]:
+        """One of each pin, shuffled into each other."""
+        walks = {pin: self._coverage.next_walk(self._positions[pin], without) for pin in pins}
+        turns = [pin for pin, walk in walks.items() for _ in walk]
         steps: list[Step] = []
-        for _ in range(length):
-            walk = walks[self._choose(len(walks))]
-            steps += walk.step(self._choose, ("wait", "drain", "control"), self._next_setting)
-        return (*steps, *self._look(walks))
-
-    def _interleaved(self, walks: list[Walk], *, may_rest: bool) -> Iterator[Walk]:
-        turns = []
-        for walk in walks:
-            count = _STEPS_IN_A_ROUND[self._choose(len(_STEPS_IN_A_ROUND))]
-            turns += [walk] * (max(count, not may_rest) + walk.pin.is_photo * count // 2)
         while turns:
-            yield turns.pop(self._choose(len(turns)))
+            pin = turns.pop(self._choose(len(turns)))
+            leg = walks[pin].pop(0)
+            self._positions[pin] = leg.after
+            setting = self._next_setting() if leg.kind == "control" else None
+            steps += [SetControl(setting)] if setting else leg.steps
+        return steps
 
-    def _look(self, walks: list[Walk]) -> list[Step]:
+    def _look(self, pins: list[int]) -> list[Step]:
         """Photo pins are read last, so that they show meanwhile that nothing comes unasked."""
-        first = self._choose(len(walks))
-        starts = [s for w in walks[first:] + walks[:first] for s in w.start(self._choose)]
-        video = [s for walk in walks if not walk.pin.is_photo for s in walk.read()]
-        photos = [s for walk in walks if walk.pin.is_photo for s in walk.read()]
-        return [*starts, *video, *([Wait()] if photos else []), *photos]
+        first, steps = self._choose(len(pins)), list[Step]()
+        for pin in pins[first:] + pins[:first]:
+            steps += self._take(pin, *(("queue", "RUN") if self._choose(3) else ("RUN", "queue")))
+        photos = [pin for pin in pins if self._positions[pin].pin.is_photo]
+        steps += [step for pin in pins if pin not in photos for step in self._take(pin, "read")]
+        steps += [Wait()] if photos else []
+        return steps + [step for pin in photos for step in self._take(pin, "read")]
+
+    def _take(self, pin: int, *kinds: str) -> list[Step]:
+        steps: list[Step] = []
+        for kind in kinds:
+            self._positions[pin], more = self._positions[pin].take(kind, self._choose)
+            steps += more
+        return steps
 
     def _next_setting(self) -> Setting | None:
         controls = self._abilities.settings
@@ -103,7 +129,7 @@ def whole_histories(
     def history(number: int) -> History:
         choose = _chooser(start + number)
         pins = [pin for pin in abilities.pins if choose(4)] or abilities.pins
-        without = {kind for kind in Walk.KINDS if not choose(3)}
+        without = {kind for kind in KINDS if not choose(3)}
         return _Writer(abilities, choose).history(pins, rounds, without)
 
     return st.integers(0, 2**32).map(history) if abilities.pins else st.nothing()
@@ -117,10 +143,10 @@ def covering_histories(abilities: StreamAbilities, count: int, rounds: int = 4) 
     return [writer.history(groups[number % len(groups)], rounds) for number in range(count)]
 
 
-def hurried_histories(abilities: StreamAbilities, count: int, length: int = 50) -> list[History]:
+def hurried_histories(abilities: StreamAbilities, count: int, rounds: int = 5) -> list[History]:
     """Many steps and one look at the end, for a step is cheap if no frame is waited for."""
     writer = _Writer(abilities, _chooser(-2))
-    return [writer.hurried(length) for _ in range(count)]
+    return [writer.hurried(rounds) for _ in range(count)]
 
 
 def control_sweeps(abilities: StreamAbilities) -> list[History]:

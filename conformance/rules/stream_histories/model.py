@@ -12,7 +12,7 @@ from ksmedia.streaming.ks import MILLISECOND, SECOND, State
 from strategies import stream_steps as steps
 from strategies.stream_steps import PinStep, Step
 
-_QUIET_INTERVALS = 3
+_QUIET_INTERVALS = 2
 _USUAL_START = 400 * MILLISECOND
 _FRAMES_FOR_A_RATE = 3
 
@@ -95,7 +95,7 @@ class Model:
 
     def _quiet_time(self, stream: Stream) -> int:
         """Long enough for frames to come, if the pin is going to send any."""
-        started = (stream.running_since or 0) + (self._start_time or _USUAL_START)
+        started = stream.running_since + (self._start_time or _USUAL_START)
         starting = started - self._camera.link.now if stream.pin.state is State.RUN else 0
         return max(starting, 0) + _QUIET_INTERVALS * stream.interval
 

@@ -9,7 +9,7 @@ from ksmedia.controls.state import as_setting
 from ksmedia.controls.table import BY_NAME
 from ksmedia.streaming.ks import MILLISECOND, Role
 from ksmedia.streaming.ranges import Proposal
-from strategies.stream_walks import StreamPin
+from strategies.stream_positions import StreamPin
 from strategies.streams import StreamAbilities
 
 _MOST_PINS = 4

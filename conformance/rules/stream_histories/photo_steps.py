@@ -104,6 +104,7 @@ class PhotoSteps:
         if status and stream.pin.pending and not stream.spare:
             raise stream.refused(Fault.PHOTO_REQUEST_REFUSED, "a trigger", status)
         stream.spare += not status
+        stream.triggers += not status
         return not status
 
     def start(self, pin: int) -> Stream:

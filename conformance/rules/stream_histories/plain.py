@@ -30,7 +30,7 @@ def _cases(situation: Situation, fault: Fault) -> list[tuple[Check, object]]:
     pin, mode = situation.pin, situation.pin.mode
     if fault is Fault.READS_KEPT:
         return [(test_states.test_stop_completes_reads, test_states.Ending(pin.id, abrupt=False))]
-    if fault in (Fault.BEFORE_RUN, Fault.OUTSIDE_RUN) and not situation.is_photo:
+    if fault is Fault.OUTSIDE_RUN and not situation.is_photo:
         return [(test_states.test_no_frames_outside_run, pin.id)]
     if fault in (Fault.FORMAT_REFUSED, Fault.WRONG_FORMAT) or (mode.sequence and fault.is_refusal):
         return []  # a driver may refuse these, and every frame's format is judged anyway
@@ -63,8 +63,8 @@ def _check(check: Check, case: object, camera: Camera) -> None:
 def violation_for(broken: BrokenPromise, situation: Situation, taken: Sequence[Step]) -> Violation:
     """It gives way to a finding of the plain rule that goes through such steps too."""
     expected, nearest = broken.expected, _nearest_rule(situation, taken)
-    if broken.fault is Fault.BEFORE_RUN:  # that holds of every frame, and is a must
-        return Violation(expected, broken.observed, "FS-15")
+    if broken.fault is Fault.OUTSIDE_RUN:
+        return Violation(expected, broken.observed, broken.fault.rule)
     found = Violation(f"{expected}, whatever came before", broken.observed, broken.fault.rule)
     found.explained_by, found.underlying = nearest, Violation(expected, broken.observed, *nearest)
     found.restates = _PICTURE_RULES if broken.fault is Fault.WRONG_FORMAT else ()
@@ -76,7 +76,7 @@ def _nearest_rule(situation: Situation, taken: Sequence[Step]) -> tuple[str, str
     controls = [step.setting.control for step in taken if isinstance(step, steps.SetControl)]
     if controls == ["OPTIMIZATIONHINT"]:
         return "PH-13", BY_NAME["OPTIMIZATIONHINT"].sdk_name
-    of_fault = {Fault.READS_KEPT: "FS-16", Fault.OUTSIDE_RUN: "FS-15", Fault.WRONG_FORMAT: "FS-23"}
+    of_fault = {Fault.READS_KEPT: "FS-16", Fault.WRONG_FORMAT: "FS-23"}
     if situation.fault in of_fault:
         return of_fault[situation.fault], ""
     return (_of_photos if situation.is_photo else _of_video)(situation, taken), ""

@@ -11,7 +11,6 @@ class Fault(Enum):
     FORMAT_REFUSED = auto()
     PHOTO_REQUEST_REFUSED = auto()  # a trigger, a photo mode or per-frame settings
     READS_KEPT = auto()
-    BEFORE_RUN = auto()  # since the pin was last in STOP
     OUTSIDE_RUN = auto()
     UNASKED = auto()
     WRONG_END = auto()
@@ -25,6 +24,8 @@ class Fault(Enum):
     def rule(self) -> str:
         if self is Fault.NO_FRAME:
             return "SH-1"
+        if self is Fault.OUTSIDE_RUN:  # a must, whose sentence holds whatever came before
+            return "FS-15"
         return "SH-2" if self.is_refusal or self is Fault.READS_KEPT else "SH-3"
 
 

@@ -36,7 +36,8 @@ class Stream:
         self.length = 0  # of the variable sequence that was started; 0 for an ordinary one
         self.taken = 0  # frames since the start trigger
         self.spare = 0  # photos that may still come outside a sequence: triggered, or in flight
-        self.running_since: int | None = None  # its latest step into RUN, if any since STOP
+        self.triggers = 0  # single ones since STOP, whose photos may outlast a sequence
+        self.running_since = 0
         self.start_time = 0  # from RUN to its first frame, once that has been waited for
         self.was_reformatted = False
         self.latest_time = 0  # on the driver's clock
@@ -94,7 +95,7 @@ class Stream:
             observed = f"reads stay pending in STOP: {self.pin.pending} of them"
             raise self.broken(Fault.READS_KEPT, "reaching STOP completes every read", observed)
         self.sequence, self.spare, self._in_flight = Sequence.READY, 0, 0
-        self.running_since = None
+        self.triggers = 0
         self.forget_framing()
 
     def follows(self, formats: Collection[Format]) -> None:
@@ -145,7 +146,7 @@ class Stream:
             # In short waits, because the first read need not be the first to complete.
             new = self.poll(min(wait, left))
             if new and self._is_starting and not self.is_triggered:
-                self.start_time = self._link.now - (self.running_since or 0)
+                self.start_time = self._link.now - self.running_since
             frames += new
             since, empty = (
                 (self._link.now, 0) if new else (since, empty + pending - self.pin.pending)
@@ -178,8 +179,7 @@ class Stream:
             self._in_flight -= 1
             if self._in_flight < 0:
                 observed = f"a frame came in {self.pin.state.name}"
-                fault = Fault.BEFORE_RUN if self.running_since is None else Fault.OUTSIDE_RUN
-                raise self.broken(fault, "frames only in RUN", observed)
+                raise self.broken(Fault.OUTSIDE_RUN, "frames only in RUN", observed)
         if wrong := self._wrong_format(frame):
             raise self.broken(Fault.WRONG_FORMAT, f"frames of {self.pin.format}", wrong)
         if self.is_triggered:
@@ -206,7 +206,7 @@ class Stream:
         if not self.length:
             return
         if frame.ends_sequence and self.taken >= self.length:
-            self.sequence, self.spare = Sequence.OVER, 0
+            self.sequence, self.spare = Sequence.OVER, min(self.spare, self.triggers)
         elif frame.ends_sequence and self.taken > self.spare:
             observed = f"a variable sequence ends early: at frame {self.taken}"
             raise self.broken(Fault.WRONG_END, expected, observed)
