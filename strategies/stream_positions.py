@@ -107,7 +107,8 @@ class Position(NamedTuple):
             case "stop":
                 return self._replace(is_triggered=False), [steps.StopSequence(pin)]
             case "per-frame":
-                after = self._with_per_frame(choose)
+                after = self if self.mode == "normal" else self._in_mode("variable")
+                after = after._with_per_frame(choose)
                 return after, [steps.SetPerFrame(pin, after.per_frame)]
             case "clear":
                 after = self._in_mode("normal") if self.mode == "variable" else self
@@ -117,7 +118,8 @@ class Position(NamedTuple):
                 return after, [steps.SetMode(pin, PhotoMode(True, frames=after.per_frame))]
             case "sequence":
                 history = min(_HISTORY_FRAMES, self.pin.most_history or 0) * choose(2)
-                return self._in_mode(kind), [steps.SetMode(pin, PhotoMode(True, history))]
+                after = self._in_mode(kind)._replace(per_frame=0, per_frame_trend=0)
+                return after, [steps.SetMode(pin, PhotoMode(True, history))]
         return self._in_mode(kind), [steps.SetMode(pin, PhotoMode())]
 
     def _with_per_frame(self, choose: Choose) -> "Position":

@@ -75,7 +75,7 @@ class SetMode(OnPin, frozen=True, tag="set_mode"):
 
 
 class SetPerFrame(OnPin, frozen=True, tag="set_per_frame"):
-    """Settings for so many frames, or CLEAR for none. A variable sequence is prepared anew."""
+    """Settings for so many frames, or CLEAR for none. A sequence is then prepared anew."""
 
     frames: int
 

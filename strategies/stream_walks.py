@@ -14,7 +14,7 @@ _LONGEST = 5
 _KIND, _PAIR, _TRIPLE, _IN_POSITION, _INTERRUPTION, _OUTCOME = 4, 0.5, 0.25, 1, 4, 6
 _COST_OF_A_STEP = 0.5
 
-_PHOTO_REQUESTS = ("trigger", "start", "normal", "sequence", "variable")
+_PHOTO_REQUESTS = ("trigger", "start", "normal", "sequence", "variable", "per-frame")
 
 Feature = tuple[float, object]  # its worth, and what it is
 

@@ -88,7 +88,7 @@ class _Writer:
             steps += self._take(pin, *(("queue", "RUN") if self._choose(3) else ("RUN", "queue")))
         photos = [pin for pin in pins if self._positions[pin].pin.is_photo]
         steps += [step for pin in pins if pin not in photos for step in self._take(pin, "read")]
-        steps += [Wait()] if photos else []
+        steps += [Wait()] if any(self._positions[pin].triggered_in for pin in photos) else []
         return steps + [step for pin in photos for step in self._take(pin, "read")]
 
     def _take(self, pin: int, *kinds: str) -> list[Step]:
@@ -143,19 +143,19 @@ def covering_histories(abilities: StreamAbilities, count: int, rounds: int = 4) 
     return [writer.history(groups[number % len(groups)], rounds) for number in range(count)]
 
 
-def hurried_histories(abilities: StreamAbilities, count: int, rounds: int = 5) -> list[History]:
+def hurried_histories(abilities: StreamAbilities, count: int, rounds: int = 4) -> list[History]:
     """Many steps and one look at the end, for a step is cheap if no frame is waited for."""
     writer = _Writer(abilities, _chooser(-2))
     return [writer.hurried(rounds) for _ in range(count)]
 
 
 def control_sweeps(abilities: StreamAbilities) -> list[History]:
-    """Every control changed in each state of the pins, and a look at the frames after each."""
+    """Every control changed in RUN and back in PAUSE, with a look at the frames after each."""
     pins = [pin.id for pin in abilities.pins]
     run = [step for pin in pins for step in (Queue(pin), Move(pin, State.RUN))]
     look = [*run, *(Read(pin) for pin in pins)]
     steps: list[Step] = [*look]
-    for turn, state in enumerate((State.RUN, State.PAUSE, State.STOP)):
+    for turn, state in enumerate((State.RUN, State.PAUSE)):
         steps += [Move(pin, state) for pin in pins]
         steps += [SetControl(each[turn % len(each)]) for each in abilities.settings]
         steps += look

@@ -15,10 +15,10 @@ from strategies.streams import StreamAbilities
 _MOST_PINS = 4
 _MOST_FORMATS = 4
 _SLOWEST = 200 * MILLISECOND
-# These may rightly change which frames come, how many for a trigger, or make them very slow.
+# The photo steps set some of these. The rest may rightly change which frames come, or how many.
 _STEERING = frozenset({
     "PROFILE", "PHOTOMODE", "PHOTOTRIGGERTIME", "PHOTOMAXFRAMERATE", "PHOTOTHUMBNAIL",
-    "ADVANCEDPHOTO", "MAXVIDFPS_PHOTORES", "FACEAUTH_MODE", "SECURE_MODE",
+    "ADVANCEDPHOTO", "MAXVIDFPS_PHOTORES", "FACEAUTH_MODE", "SECURE_MODE", "WARMSTART",
 })  # fmt: skip
 
 

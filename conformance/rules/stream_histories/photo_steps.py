@@ -12,16 +12,18 @@ from ksmedia.controls.per_frame import pack_settings
 from ksmedia.controls.settings import Setting
 from ksmedia.controls.table import SUBMODE_VARIABLE
 from ksmedia.status import Status
-from ksmedia.streaming.ks import State
+from ksmedia.streaming.ks import SECOND, State
 from strategies.stream_steps import PhotoMode
 
 NORMAL = PhotoMode()
+_WARM_UP = 3 * SECOND
 
 
 class PhotoSteps:
     def __init__(self, camera: Camera, pins: Pins) -> None:
         self._mode = NORMAL
         self._attempted = NORMAL  # the latest mode, taken or not
+        self._is_warm = self._has_per_frame = False
         self._camera = camera
         self._pins = pins
         offer = camera.facts.offers.get("PHOTOMODE")
@@ -32,6 +34,7 @@ class PhotoSteps:
         """The mode may or may not outlast the filter's handle."""
         self._is_known &= self._mode == self._attempted == NORMAL
         self._mode = self._attempted = NORMAL
+        self._is_warm = False
 
     def mode_of(self, pin: int, *, attempted: bool = False) -> PhotoMode:
         if pin != self._sequence_pin:
@@ -47,12 +50,13 @@ class PhotoSteps:
             self._is_known = True
 
     def set_mode(self, pin: int, mode: PhotoMode) -> None:
-        """With warm start, Windows prepares a sequence in PAUSE. A driver may insist on STOP."""
+        """In STOP or, as Windows does with warm start, in PAUSE. That a driver may refuse."""
         if pin != self._sequence_pin:
             raise CannotLook(f"pin {pin} has no photo modes")
         stream = self._pins.get(pin)
         self.stop(pin)
-        self._pins.move(pin, min(stream.pin.state, State.PAUSE))
+        is_warm = stream.pin.state >= State.PAUSE and self._warm_start(pin)
+        self._pins.move(pin, State.PAUSE if is_warm else State.STOP)
         self._attempted = mode
         what, status = self._send(mode)
         if status and stream.pin.state is not State.STOP:
@@ -63,10 +67,27 @@ class PhotoSteps:
         self._mode = mode
         stream.forget_framing()
 
+    def _warm_start(self, pin: int) -> bool:
+        """Enable it, if the pin has it."""
+        camera = self._camera
+        offer = camera.facts.offers.get("WARMSTART")
+        if not self._is_warm and offer and offer.route.pin == pin:
+            enable = Setting.of("WARMSTART", 1, b"")
+            sent = camera.controls.send(enable)
+            self._is_warm = not sent.status and camera.controls.signalled(sent, _WARM_UP)
+        return self._is_warm
+
+    def _set_frames(self, frames: int) -> int:
+        self._has_per_frame = bool(frames)
+        per_frame = PerFrame(self._camera)
+        return per_frame.set(pack_settings([()] * frames)) if frames else per_frame.clear()
+
     def _send(self, mode: PhotoMode) -> tuple[str, int]:
         camera = self._camera
-        if mode.frames and (status := PerFrame(camera).set(pack_settings([()] * mode.frames))):
+        if mode.frames and (status := self._set_frames(mode.frames)):
             return "a SET of per-frame settings", status
+        if mode.sequence and not mode.frames and self._has_per_frame:
+            self._set_frames(0)  # a sequence with per-frame settings is always a variable one
         if not (status := camera.controls.set(self._setting(mode))):
             reading = camera.controls.get("PHOTOMODE")
             submode = reading.body(extended.PhotoMode).SubMode
@@ -83,13 +104,14 @@ class PhotoSteps:
         return Setting.of("PHOTOMODE", int(mode.sequence), payload)
 
     def set_per_frame(self, pin: int, frames: int) -> None:
-        """Outside a variable sequence nothing is promised of them, except that they do no harm."""
-        if self.mode_of(pin).frames:
-            self.set_mode(pin, PhotoMode(True, frames=frames) if frames else NORMAL)
-        elif frames:
-            PerFrame(self._camera).set(pack_settings([()] * frames))
-        if not frames:
-            PerFrame(self._camera).clear()
+        """In normal mode nothing is promised of them, except that they do no harm."""
+        mode = self.mode_of(pin)
+        if frames and mode.sequence:
+            self.set_mode(pin, PhotoMode(True, frames=frames))
+            return
+        if mode.frames:
+            self.set_mode(pin, NORMAL)
+        self._set_frames(frames)
 
     def trigger(self, pin: int) -> None:
         if self.mode_of(pin).sequence:
@@ -122,8 +144,7 @@ class PhotoSteps:
             self._camera.controls.set(Setting.of("PHOTOTRIGGERTIME", 1, time))
         if status := trigger(self._camera, pin, Trigger.START):
             raise stream.refused(Fault.PHOTO_REQUEST_REFUSED, "the start trigger", status)
-        stream.sequence, stream.length, stream.taken = Sequence.CAPTURING, self._mode.frames, 0
-        stream.is_triggered = True
+        stream.started(self._mode.frames)
         return stream
 
     def stop(self, pin: int) -> None:
@@ -148,7 +169,7 @@ class PhotoSteps:
         if self.mode_of(pin).sequence:
             stream = self.start(pin)
             if stream.length:
-                stream.take(stream.length + stream.spare, "a variable sequence")
+                stream.take_variable()
             else:
                 stream.take(count, "a photo sequence")
             return True

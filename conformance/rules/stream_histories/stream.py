@@ -34,7 +34,7 @@ class Stream:
         self.is_triggered = is_triggered  # frames come only when they are asked for
         self.sequence = Sequence.READY
         self.length = 0  # of the variable sequence that was started; 0 for an ordinary one
-        self.taken = 0  # frames since the start trigger
+        self._taken = 0  # frames since the start trigger
         self.spare = 0  # photos that may still come outside a sequence: triggered, or in flight
         self.triggers = 0  # single ones since STOP, whose photos may outlast a sequence
         self.running_since = 0
@@ -42,6 +42,7 @@ class Stream:
         self.was_reformatted = False
         self.latest_time = 0  # on the driver's clock
         self._link = link
+        self._early_end: BrokenPromise | None = None
         self._earlier_sizes: set[int] = set()
         self._in_flight = 0  # frames that may still come after the pin left RUN
         self._knows_framing = self._is_starting = False
@@ -132,15 +133,15 @@ class Stream:
         return [frame] if frame and frame.header.DataUsed else []
 
     def take(self, count: int, what: str) -> list[Frame]:
-        """Demand frames, with reads kept queued. Fewer only if a variable sequence ends."""
+        """Demand frames, with reads kept queued."""
         frames: list[Frame] = []
         patience = self._link.device.timeout + 3 * self.interval
         since, empty = self._link.now, 0
         wait = 4 * self.interval + (0 if self.is_triggered else SECOND)
-        while len(frames) < count and self.sequence is not Sequence.OVER:
+        while len(frames) < count:
             left = since + patience - self._link.now
             if left <= 0 or empty > _MOST_EMPTY_READS:
-                raise self._stalled(what, len(frames), count, empty)
+                raise self._stalled(what, empty)
             self.queue()
             pending = self.pin.pending
             # In short waits, because the first read need not be the first to complete.
@@ -155,11 +156,26 @@ class Stream:
             self._is_starting &= not new
         return frames
 
-    def _stalled(self, what: str, came: int, count: int, empty: int) -> BrokenPromise:
+    def started(self, length: int) -> None:
+        """The start trigger was accepted."""
+        self.sequence, self.length, self.is_triggered = Sequence.CAPTURING, length, True
+        self._taken, self._early_end = 0, None
+
+    def take_variable(self) -> None:
+        while self.sequence is Sequence.CAPTURING:
+            try:
+                self.take(1, "a variable sequence")
+            except BrokenPromise as broken:
+                # No more came, so the frame with the flag was not one of an earlier sequence.
+                if broken.fault is Fault.NO_FRAME and self._early_end:
+                    raise self._early_end from None
+                raise
+
+    def _stalled(self, what: str, empty: int) -> BrokenPromise:
         if self._link.device.info.privacy_blocked:
             self._link.rule_out_bench(Status.ACCESS_DENIED)
         how = "came back without data" if empty else "stayed pending"
-        observed = f"reads for {what} {how}: {came} of {count} frames came"
+        observed = f"reads for {what} {how}"
         return self.broken(Fault.NO_FRAME, f"the pin fills its reads with {what}", observed)
 
     def check_rate(self, frames: list[Frame]) -> None:
@@ -187,7 +203,7 @@ class Stream:
 
     def _judge_photo(self, frame: Frame) -> None:
         if self.sequence is Sequence.CAPTURING:
-            self.taken += 1
+            self._taken += 1
             self._judge_end(frame)
         elif self.sequence is not Sequence.INTERRUPTED:
             self.spare -= 1
@@ -205,13 +221,15 @@ class Stream:
             raise self.broken(Fault.WRONG_END, "frames until the stop trigger", observed)
         if not self.length:
             return
-        if frame.ends_sequence and self.taken >= self.length:
+        if frame.ends_sequence and self._taken >= self.length:
             self.sequence, self.spare = Sequence.OVER, min(self.spare, self.triggers)
-        elif frame.ends_sequence and self.taken > self.spare:
-            observed = f"a variable sequence ends early: at frame {self.taken}"
-            raise self.broken(Fault.WRONG_END, expected, observed)
-        elif self.taken >= self.length + self.spare:
-            observed = f"a variable sequence does not end: frame {self.taken} lacks the flag"
+        elif frame.ends_sequence:
+            observed = f"a variable sequence ends early: at frame {self._taken}"
+            self._early_end = self.broken(Fault.WRONG_END, expected, observed)
+            if self._taken > self.spare:
+                raise self._early_end
+        elif self._taken >= self.length + self.spare:
+            observed = f"a variable sequence does not end: frame {self._taken} lacks the flag"
             raise self.broken(Fault.WRONG_END, expected, observed)
 
     def _wrong_format(self, frame: Frame) -> str:
