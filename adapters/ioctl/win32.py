@@ -20,11 +20,11 @@ WAIT_OBJECT_0 = 0
 MEM_COMMIT_AND_RESERVE, MEM_RELEASE, PAGE_READWRITE = 0x3000, 0x8000, 0x4
 
 DIGCF_PRESENT, DIGCF_DEVICEINTERFACE = 0x2, 0x10
-DICS_FLAG_GLOBAL, DIREG_DRV = 1, 2
+DICS_FLAG_GLOBAL, DIREG_DEV, DIREG_DRV = 1, 1, 2
 SPDRP_DEVICEDESC, SPDRP_HARDWAREID, SPDRP_SERVICE = 0x0, 0x1, 0x4
 SPDRP_FRIENDLYNAME, SPDRP_BASE_CONTAINERID = 0xC, 0x24
 INTERFACE_DETAIL_SIZE = 8  # cbSize of SP_DEVICE_INTERFACE_DETAIL_DATA_W; the path starts at 4
-DEVPROP_TYPE_BOOLEAN = 0x11
+DEVPROP_TYPE_BOOLEAN, DEVPROP_TYPE_BINARY = 0x11, 0x1003
 
 _SEARCH_SYSTEM32 = 0x800
 
@@ -34,6 +34,7 @@ def _property_key(fmtid: str, pid: int) -> bytes:
 
 
 DEVPKEY_Device_Parent = _property_key("4340A6C5-93FA-4706-972C-7B648008A5A7", 8)
+DEVPKEY_Device_PhysicalDeviceLocation = _property_key("540B947E-8B40-45BC-A8A2-6A0B894CBDA2", 9)
 _CAMERA_KEYS = "6EDC630D-C2E3-43B7-B2D1-20525A1AF120"  # in mfvirtualcamera.h
 DEVPKEY_DeviceInterface_IsVirtualCamera = _property_key(_CAMERA_KEYS, 3)
 DEVPKEY_DeviceInterface_IsWindowsCameraEffectAvailable = _property_key(_CAMERA_KEYS, 4)
@@ -55,6 +56,11 @@ class SetupData(ctypes.Structure):
 
     def __init__(self) -> None:
         super().__init__(ctypes.sizeof(self))
+
+
+def memory_at(address: int, size: int) -> memoryview:
+    """It must not be used once the memory is freed."""
+    return memoryview((ctypes.c_ubyte * size).from_address(address)).cast("B")
 
 
 @cache
@@ -80,6 +86,12 @@ DeviceIoControl = _bind(
 )
 GetOverlappedResult = _bind("kernel32", "GetOverlappedResult", BOOL, HANDLE, _P, _P, BOOL)
 CancelIoEx = _bind("kernel32", "CancelIoEx", BOOL, HANDLE, _P)
+CreateIoCompletionPort = _bind(
+    "kernel32", "CreateIoCompletionPort", HANDLE, HANDLE, HANDLE, c_size_t, DWORD
+)
+GetQueuedCompletionStatus = _bind(
+    "kernel32", "GetQueuedCompletionStatus", BOOL, HANDLE, _P, _P, _P, DWORD
+)
 VirtualAlloc = _bind("kernel32", "VirtualAlloc", _P, _P, c_size_t, DWORD, DWORD)
 VirtualFree = _bind("kernel32", "VirtualFree", BOOL, _P, c_size_t, DWORD)
 

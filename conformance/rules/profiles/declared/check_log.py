@@ -3,10 +3,12 @@
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from conformance.engine.catalogue import catalogue
 from ksmedia import registry
 from ksmedia.registry import Location, RegistryKey, RegistryValue
-from reports.record import Outcome, Result
+from reports.record import Level, Outcome, Result
 
 _MAX_SHOWN = 300
 _KIND_NAMES = {kind: name for name, kind in vars(registry).items() if name.startswith("REG_")}
@@ -24,8 +26,8 @@ class Place(NamedTuple):
 
 
 class CheckLog:
-    def __init__(self, *, lacks_base: bool = False) -> None:
-        self.lacks_base = lacks_base
+    def __init__(self, *, lacks_base: str = "") -> None:
+        self.lacks_base = lacks_base  # the reason
         self._looked: Counter[str] = Counter()
         self._findings: dict[str, list[Result]] = defaultdict(list)
         self._unseen: dict[str, str] = {}
@@ -43,8 +45,11 @@ class CheckLog:
             self.broken(rule, place, expected, observed)
         return holds
 
-    def broken(self, rule_id: str, place: Place, expected: str, observed: str) -> None:
-        rule = catalogue()[rule_id]
+    def broken(
+        self, rule_id: str, place: Place, expected: str, observed: str, level: Level | None = None
+    ) -> None:
+        """`level` is for a case that the rule's wording weighs otherwise than the rest."""
+        rule = replace(catalogue()[rule_id], level=level) if level else catalogue()[rule_id]
         self._findings[rule_id].append(
             rule.result(
                 rule.when_broken(),
@@ -59,7 +64,7 @@ class CheckLog:
     def missing(self, rule: str, place: Place, expected: str, observed: str) -> None:
         """Something is not there, which is a fault only if the base INF was read too."""
         if self.lacks_base:
-            self.cannot_see(rule, f"{observed}, but the base INF of this extension was not given")
+            self.cannot_see(rule, f"{observed}, but {self.lacks_base}")
         else:
             self.broken(rule, place, expected, observed)
 
