@@ -9,8 +9,10 @@ from adapters.simulator.pin import Pin
 T = TypeVar("T")
 
 
-def after_history(name: str, rule: str, description: str) -> Callable[[type[T]], type[T]]:
-    return overrides(name, rule, description, needs="history")
+def after_history(
+    name: str, rule: str, description: str, met_in: str = ""
+) -> Callable[[type[T]], type[T]]:
+    return overrides(name, rule, description, needs="history", met_in=met_in)
 
 
 def has_run(pin: Pin) -> bool:

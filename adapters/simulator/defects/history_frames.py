@@ -33,7 +33,10 @@ class SequenceOutlastsStop(PhotoPin):
 
 
 @after_history(
-    "second-format-change-ignored", "SH-3", "Change the format twice: frames keep the first change"
+    "second-format-change-ignored",
+    "SH-3",
+    "Change the format twice: frames keep the first change",
+    met_in="SH-1",
 )
 class SecondChangeIgnored(Pin):
     programmed: Format | None = None
@@ -71,8 +74,9 @@ class InheritsFormat(Pin):
 
 @after_history(
     "paused-pin-wakes-with-another",
-    "SH-3",
+    "FS-15",
     "Queue reads on a video pin in PAUSE, run another: the paused one fills them",
+    met_in="SH-1",
 )
 class WakesWithAnother(VideoPin):
     is_woken = False

@@ -60,7 +60,10 @@ class ClosedInPause(Pin):
 
 
 @after_history(
-    "reads-refused-after-idle-run", "SH-2", "Run with no read queued, stop, start: reads fail"
+    "reads-refused-after-idle-run",
+    "SH-2",
+    "Run with no read queued, stop, start: reads fail",
+    met_in="SH-1",
 )
 class ReadsRefused(VideoPin):
     has_had_reads = has_no_queue = False
