@@ -140,6 +140,11 @@ def test_a_history_that_a_plain_rule_goes_through_gives_one_finding() -> None:
     assert broken_rules(run(StallsAfterPause(), "SH-1", "FS-17")) == ["FS-17"]
 
 
+def test_a_stale_format_is_not_reported_again_for_each_frame() -> None:
+    camera = reference(defects=["second-format-change-ignored"])
+    assert broken_rules(run(camera, "SH-1", "FS-23")) == ["SH-3"]
+
+
 def test_resources_that_a_history_uses_up_are_the_drivers_fault() -> None:
     report = run(LeaksPins(), "SH-1")
     assert (broken_rules(report), report.incomplete) == (["SH-2"], "")

@@ -96,7 +96,7 @@ class DryAfterPhotoPin(Pin):
 
 @after_history(
     "dry-when-recreated-beside-another",
-    "SH-1",
+    "FS-25",
     "Close a video pin while another runs, create it again, run: no frames",
 )
 class DryWhenRecreated(VideoPin):
