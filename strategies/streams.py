@@ -49,7 +49,9 @@ class _Writer:
                 steps.append(Reopen(abruptly=bool(self._choose(2))))
                 self._positions = {pin.id: Position(pin) for pin in pins}
             steps += self._round([pin.id for pin in pins], without)
-        return tuple(steps)
+        capturing = [pin for pin, at in self._positions.items() if at.mode == "sequence"]
+        # A sequence that is still under way has to end at its trigger, whatever came before.
+        return (*steps, *(step for pin in capturing for step in self._take(pin, "stop", "wait")))
 
     def hurried(self, rounds: int) -> History:
         self._positions = {pin.id: Position(pin) for pin in self._abilities.pins}

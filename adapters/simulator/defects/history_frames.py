@@ -54,7 +54,8 @@ class SecondChangeIgnored(Pin):
 @after_history(
     "new-pin-inherits-format",
     "SH-3",
-    "Close a pin outside STOP, create it in another format: frames keep the old one", met_in="SH-1"
+    "Close a pin outside STOP, create it in another format: frames keep the old one",
+    met_in="SH-1",
 )
 class InheritsFormat(Pin):
     inherited: Format | None = None
