@@ -59,7 +59,7 @@ def on_a_slow_camera() -> Iterator[str]:
     missed = []
     for defect in DEFECTS.values():
         faulty = Simulator(with_defects(_slow(load_camera(defect.camera)), [defect.name]))
-        with open_run(faulty, Options(seed=1)) as run:
+        with open_run(faulty, Options(seed=1, allow_motion=True)) as run:
             results = judge(run, filter(None, (defect.rule, defect.met_in))).results
         if not any(r.rule == defect.rule and r.outcome in FINDINGS for r in results):
             missed.append(defect.name)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from adapters.calls import Answer
 from adapters.seam import DeviceInfo
+from conformance.client.classic_facts import ClassicFacts, ClassicOffer
 from conformance.client.errors import CannotLook, EndOfCase, Unsupported, Violation
 from conformance.client.factories import PinFactory
 from ksmedia.controls.extended import HEADER_SIZE, Header
@@ -15,6 +16,7 @@ from ksmedia.controls.settings import RawSet, Reading, Setting
 from ksmedia.layout import Hex
 from ksmedia.profiles.structures import ProfileSources
 from ksmedia.registry import plug_ins
+from ksmedia.status import status_name
 from ksmedia.streaming.ks import ROLES, Role
 from ksmedia.streaming.ranges import DataRange, RangeRef
 
@@ -64,6 +66,8 @@ class Survey(ABC):
     route_problem: str = ""  # why this adapter's GETs do not get through
     per_frame: PerFrameOffer | None = None  # None in a recording that lacks it
     per_frame_sent: bool = False  # whether the driver has taken any in this run
+    classic: ClassicFacts = field(default_factory=ClassicFacts)
+    allow_motion: bool = False  # controls that may move a motor can be set
 
     @cached_property
     def plug_ins(self) -> tuple[str, ...]:
@@ -93,6 +97,19 @@ class Survey(ABC):
         if name in self.unreadable:
             raise self.unreadable[name][0].with_traceback(None)
         raise self.absence(f"the driver does not offer {name}")
+
+    def classic_offer(self, name: str) -> ClassicOffer:
+        if name in self.classic.offers:
+            return self.classic.offers[name]
+        self.demand_classic_survey()
+        if name in self.classic.doubtful:
+            status = status_name(self.classic.doubtful[name][0])
+            raise CannotLook(f"{name} gave {status}, which does not say whether it is offered")
+        raise self.absence(f"the driver does not offer the classic {name}")
+
+    def demand_classic_survey(self) -> None:
+        if not self.classic.recorded:
+            raise CannotLook("not recorded: the run did not ask for the classic property sets")
 
     def has(self, name: str) -> bool:
         """Whether the driver claims the control, even if it cannot be read."""
