@@ -34,7 +34,7 @@ class ReplayChannel:
     def send(self, call: Call) -> Answer:
         for position in range(self._next, len(self._exchanges)):
             recorded, answer = self._exchanges[position]
-            if recorded == call and position not in self._served:
+            if _answers(recorded, answer, call) and position not in self._served:
                 self._served.add(position)
                 if position == self._next or not calls.only_reads(call):
                     self._next = position + 1
@@ -57,6 +57,15 @@ class ReplayChannel:
         if any(exchange.call == call for exchange in served):
             return f"the recorded answers to '{wanted}' are used up"
         return f"the call '{wanted}' is absent from the recording"
+
+
+def _answers(recorded: Call, answer: Answer, call: Call) -> bool:
+    """How long a client waits for an event may change, unless it would now have waited longer."""
+    if isinstance(call, calls.WaitEvent) and isinstance(recorded, calls.WaitEvent):
+        both_wait = call.handle == recorded.handle and call.timeout and recorded.timeout
+        if both_wait and (not answer.status or call.timeout < recorded.timeout):
+            return True
+    return recorded == call
 
 
 def _difference(wanted: Call, recorded: Call) -> str:

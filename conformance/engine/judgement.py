@@ -81,6 +81,7 @@ class Judgement:
         self._passed: Counter[bytes | None] = Counter()
         self._notes: dict[str, None] = {}
         self._faults: dict[Key, list[tuple[Violation, Trial]]] = {}
+        self._kinds: dict[Key, dict[str, Violation]] = {}  # of those that were set aside
         self._blockers: dict[bytes | None, str] = {}
         self._endings: list[EndOfCase] = []
 
@@ -95,6 +96,8 @@ class Judgement:
     def add(self, trial: Trial) -> None:
         self._tries[trial.case] += 1
         first = {self._key(each[0]): each for each in reversed(trial.other_faults)}
+        for found, _ in trial.other_faults:
+            self._kinds.setdefault(self._key(found), {}).setdefault(kind_of(found.observed), found)
         for found, calls in first.values():
             self._file(found, replace(trial, calls=calls))
         if isinstance(trial.ending, Violation):
@@ -131,11 +134,12 @@ class Judgement:
         tries = self._tries[shown.case]
         set_aside = sum(t.case == shown.case and not t.ending for _, t in faults)
         intermittent = self._passed[shown.case] > set_aside
+        others = [*(violation for violation, _ in faults), *self._kinds.get(key, {}).values()]
         if intermittent and found.underlying:  # what led up to it need not have mattered
             found = found.underlying
             key = self._key(found)
         kinds: dict[str, str] = {}
-        for each in (found, *(violation for violation, _ in faults)):
+        for each in (found, *others):
             kind = each.observed if self._subject.exhaustive else kind_of(each.observed)
             kinds.setdefault(kind, each.observed)
         result = finding_of(

@@ -109,10 +109,19 @@ class Search:
 
     def _try(self, subject: Subject[Any], case: Any, *, again: bool = False) -> None:
         for fault in self._new_faults(case, again=again):
-            self._begin_shrinking(case, fault)
-            smallest = case
-            while subject.smaller and self._may_shrink and smallest is not None:
-                smallest = next(filter(self._still_fails, subject.smaller(smallest)), None)
+            self._begin_shrinking(failing := case, fault)
+            for _ in range(2):  # again if the smaller case turns out to fail only now and then
+                patience, smaller = self._patience, failing
+                while subject.smaller and self._may_shrink and smaller is not None:
+                    failing, smaller = (
+                        smaller,
+                        next(filter(self._still_fails, subject.smaller(smaller)), None),
+                    )
+                self._patience = self._tries_to_show(failing) if self._smallest else patience
+                self._smallest = []
+                if self._patience <= patience:
+                    break
+                self._faults_of = {key: found for key, found in self._faults_of.items() if found}
             self._end_shrinking()
 
     def _property(self, case: Any) -> None:

@@ -22,6 +22,8 @@ from ksmedia.streaming.video import Size
 
 C = TypeVar("C")
 
+_MOST_REMEMBERED = 10_000
+
 
 class Facts(Survey):
     @cached_property
@@ -64,8 +66,18 @@ class Facts(Survey):
             return None
         known = self.known_faults[reading.control.name]
         abilities = replace(self.abilities, streamed=streamed) if streamed else self.abilities
+        key = reading.control.name, reading.data, streamed
+        if key in self._sound_replies:
+            return None
         found = replies.faults(reading, offer.route.pin, abilities)
-        return next((violation for rule, violation in found.items() if rule not in known), None)
+        new = next((violation for rule, violation in found.items() if rule not in known), None)
+        if not new and len(self._sound_replies) < _MOST_REMEMBERED:
+            self._sound_replies.add(key)
+        return new
+
+    @cached_property
+    def _sound_replies(self) -> set[object]:
+        return set()
 
     @cached_property
     def abilities(self) -> Abilities:

@@ -7,6 +7,7 @@ from typing import TypeVar
 from conformance.client.errors import EndOfCase, Unsupported
 from conformance.client.facts import Offer
 from conformance.engine.checks import Subject
+from conformance.engine.options import Depth
 from conformance.rules.common.actions import changes, some_settings
 from conformance.rules.common.camera import Cases, Facts
 from ksmedia.controls.model import Control
@@ -47,9 +48,9 @@ def _subject(facts: Facts, control: Control, build: Build[C]) -> Subject[C]:
     return replace(subject, name=control.sdk_name)
 
 
-def again_and_again(build: Callable[[Facts, Offer], Sequence[C]]) -> Build[C]:
-    """For cheap cases that few other rules repeat by the way."""
-    return lambda facts, offer: Subject(fixed=(cases := build(facts, offer)), repeated=cases)
+def is_deep(facts: Facts) -> bool:
+    """Whether the run has time for generated cases that seldom find more than the fixed ones."""
+    return facts.depth != Depth.QUICK
 
 
 def its_name(_: Facts, offer: Offer) -> list[str]:
@@ -83,7 +84,11 @@ def all_settings(facts: Facts, offer: Offer) -> Subject[Setting]:
     name = usable(facts, offer.route.control.name)
     many = has_many_settings(name, facts.abilities)
     generated = valid_settings(name, facts.abilities) if many else None
-    return Subject(fixed=plain_settings(name, facts.abilities), generated=generated)
+    return Subject(
+        fixed=plain_settings(name, facts.abilities),
+        generated=generated,
+        share=1 if is_deep(facts) else 0.5,
+    )
 
 
 def listed(cases: Iterable[C], name: str, absence: str) -> list[Subject[C]]:

@@ -1,10 +1,13 @@
 """An invalid SET earns a warning if it is stored and given back, and a failure by lasting harm."""
 
+from collections import deque
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from typing import Any
 
 from msgspec.structs import replace
 
-from conformance.client.errors import CallFailed, CannotLook, NotRecorded, Symptom, Violation
+from conformance.client.errors import CallFailed, CannotLook, Hang, NotRecorded, Symptom, Violation
 from conformance.engine.blame import blamed_on
 from conformance.rules.common import replies
 from conformance.rules.common.actions import accept, prepare, some_settings, valid_reading
@@ -13,6 +16,8 @@ from conformance.rules.common.every_reply import spoilt_members
 from ksmedia.controls.settings import RawSet, Reading, Setting
 from ksmedia.controls.state import limits_of
 from ksmedia.controls.table import BY_ID, BY_NAME
+
+Invalid = tuple[Setting | RawSet, str]  # with what is wrong with it, where the trace may not tell
 
 HARM = "C-25"
 # Their pages say that GET must give the driver's own limits.
@@ -29,11 +34,35 @@ def warm_up(camera: Camera, name: str) -> tuple[Reading, Setting | None]:
     return valid_reading(camera, name), None
 
 
-def survive(camera: Camera, request: Setting | RawSet, rule: str, change: str = "") -> None:
-    """Refusing, clamping and ignoring all pass. `rule` is the one for giving the value back."""
+def survive(camera: Camera, requests: Sequence[Invalid], rule: str) -> None:
+    """Refusing, clamping and ignoring all pass. `rule` is the one for giving a value back.
+
+    The requests go to one control and share a warm-up. After lasting harm the rest start afresh.
+    """
+    waiting = deque(requests)
+    while waiting:
+        warm = warm_up(camera, waiting[0][0].control)
+        try:
+            while waiting:
+                _send(camera, waiting.popleft(), rule, warm, is_last=not waiting)
+        except Violation as harm:
+            if isinstance(harm, Hang) or len(requests) == 1:
+                raise
+            camera.set_aside(harm)
+            camera.start_over()
+
+
+def _send(
+    camera: Camera,
+    invalid: Invalid,
+    rule: str,
+    warm: tuple[Reading, Setting | None],
+    *,
+    is_last: bool,
+) -> None:
+    (request, change), (before, valid) = invalid, warm
     name, subject = request.control, BY_NAME[request.control].sdk_name
     raw = camera.facts.request_for(request) if isinstance(request, Setting) else request
-    before, valid = warm_up(camera, name)
     after_it = f"after a SET with {change}" if change else "after an invalid SET"
     with blamed_on(HARM, after_it):
         camera.controls.set(raw)
@@ -53,9 +82,16 @@ def survive(camera: Camera, request: Setting | RawSet, rule: str, change: str = 
         camera.set_aside(found)
     with suppress(NotRecorded):
         _spares_others(camera, name, after_it)
-        if valid:
+        if valid and (given_back or is_last):
             with blamed_on(HARM, after_it):
                 _recovers(camera, valid, before)
+
+
+def one_by_one(cases: object) -> Iterator[tuple[Any, ...]]:
+    """Smaller cases for a batch: each alone, and then halves for a fault that takes two."""
+    if isinstance(cases, tuple) and len(cases) > 1:
+        yield from ((case,) for case in cases)
+        yield from (cases[: len(cases) // 2], cases[len(cases) // 2 :], cases[1:], cases[:-1])
 
 
 def _given_back(

@@ -10,6 +10,7 @@ from conformance.rules.common.cases import (
     all_settings,
     each_control,
     every_control,
+    is_deep,
     its_name,
     settable,
     usable,
@@ -26,6 +27,7 @@ from ksmedia.layout import I32_MAX
 from ksmedia.status import status_name
 from strategies.ignored_fields import WithJunk, plain_settings_with_junk, settings_with_junk
 
+_MOST_WITH_JUNK = 4  # at the default depth
 _WITH_DEFAULT_PAYLOAD = (Content.REGIONS, Content.WINDOW, Content.VIEW_STOP)
 # The photo rate and the profile have rules of their own, M-15 and PC-9.
 _INFERRED_VALUES = (Content.PERCENT, Content.REGIONS, Content.PHOTO_MODE)
@@ -159,9 +161,11 @@ def test_inferred_value_reads_back(camera: Camera, setting: Setting) -> None:
 def junk_in_ignored_members(facts: Facts, offer: Offer) -> Subject[WithJunk]:
     name = usable(facts, offer.route.control.name)
     fixed = plain_settings_with_junk(name, facts.abilities)
+    if not is_deep(facts) and len(fixed) > _MOST_WITH_JUNK:
+        fixed = fixed[: _MOST_WITH_JUNK - 1] + fixed[-1:]
     return Subject(
         fixed=fixed,
-        generated=settings_with_junk(name, facts.abilities) if fixed else None,
+        generated=settings_with_junk(name, facts.abilities) if fixed and is_deep(facts) else None,
         share=0.25,
     )
 

@@ -6,8 +6,8 @@ from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
 from conformance.rules.common.actions import accept, may_be_refused
 from conformance.rules.common.camera import Camera, Facts, rule
-from conformance.rules.common.cases import each_control, needing, settable, usable
-from conformance.rules.common.invalid_requests import survive
+from conformance.rules.common.cases import each_control, is_deep, needing, settable, usable
+from conformance.rules.common.invalid_requests import one_by_one, survive
 from ksmedia.controls import extended
 from ksmedia.controls.model import Content
 from ksmedia.controls.settings import Setting
@@ -20,30 +20,37 @@ from strategies.varied_members import Varied, varied_settings
 _ALIGNMENTS = range(4, 14)
 
 
-def wrong_settings(facts: Facts, offer: Offer) -> Subject[Broken[Setting]]:
+Wrong = Broken[Setting] | tuple[Broken[Setting], ...]
+
+
+def wrong_settings(facts: Facts, offer: Offer) -> Subject[Wrong]:
     name = usable(facts, offer.route.control.name)
-    fixed = plain_invalid_settings(name, facts.abilities, unsafe=facts.unsafe)
+    fixed = tuple(plain_invalid_settings(name, facts.abilities, unsafe=facts.unsafe))
+    has_values = offer.route.control.settable and len(fixed) > 2
     generated = invalid_settings(name, facts.abilities, unsafe=facts.unsafe)
-    return Subject(fixed=fixed, generated=generated if offer.route.control.settable else None)
+    if not (has_values or (offer.route.control.settable and is_deep(facts))):
+        return Subject(fixed=[fixed], smaller=one_by_one)
+    return Subject(
+        fixed=[fixed], generated=generated, share=1 if is_deep(facts) else 0.25, smaller=one_by_one
+    )
 
 
 @rule("C-14", each_control(wrong_settings))
-def test_invalid_setting_is_survived(camera: Camera, broken: Broken[Setting]) -> None:
-    survive(camera, broken.value, "C-14")
+def test_invalid_setting_is_survived(camera: Camera, case: Wrong) -> None:
+    batch = case if isinstance(case, tuple) else (case,)
+    survive(camera, [(broken.value, "") for broken in batch], "C-14")
 
 
-def varied(facts: Facts, offer: Offer) -> list[Varied]:
+def varied(facts: Facts, offer: Offer) -> Subject[tuple[Varied, ...]]:
     name = usable(facts, offer.route.control.name)
-    first_wrong = plain_invalid_settings(name, facts.abilities)[0].value
-    return [
-        Varied("an undefined flag", first_wrong),
-        *varied_settings(name, facts.abilities, unsafe=facts.unsafe),
-    ]
+    stray = Varied("an undefined flag", plain_invalid_settings(name, facts.abilities)[0].value)
+    batch = stray, *varied_settings(name, facts.abilities, unsafe=facts.unsafe)
+    return Subject(fixed=[batch], smaller=one_by_one)
 
 
 @rule("C-25", each_control(varied, settable))
-def test_invalid_setting_does_no_lasting_harm(camera: Camera, case: Varied) -> None:
-    survive(camera, case.setting, "C-14", case.change)
+def test_invalid_setting_does_no_lasting_harm(camera: Camera, batch: tuple[Varied, ...]) -> None:
+    survive(camera, [(each.setting, each.change) for each in batch], "C-14")
 
 
 def without_a_value(facts: Facts, offer: Offer) -> list[Setting]:

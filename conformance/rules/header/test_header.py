@@ -4,17 +4,12 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from conformance.client.errors import CannotLook, NotRecorded
+from conformance.client.facts import Offer
 from conformance.engine.blame import expect
-from conformance.engine.checks import Check
+from conformance.engine.checks import Check, Subject
 from conformance.engine.invariants import Invariant
-from conformance.rules.common.camera import Camera, once, rule
-from conformance.rules.common.cases import (
-    Where,
-    again_and_again,
-    each_control,
-    every_control,
-    its_name,
-)
+from conformance.rules.common.camera import Camera, Facts, once, rule
+from conformance.rules.common.cases import Where, each_control, every_control, its_name
 from conformance.rules.common.every_reply import REPLIES, breaches_of
 from conformance.rules.header import members
 from conformance.rules.header.first_get import first_get_holds, pin_id_is_right, windows_version
@@ -33,7 +28,13 @@ def _on_first_get(rule_id: str, check: Callable[[Reading], None], where: Where =
 every_reply = Invariant(REPLIES, breaches_of)
 
 
-@rule("H-1", each_control(again_and_again(its_name)))
+def gets(_: Facts, offer: Offer) -> Subject[str]:
+    """A control that can be set is read dozens of times by other rules."""
+    control = offer.route.control
+    return Subject(fixed=[control.name], repeated=[control.name] * (not control.settable))
+
+
+@rule("H-1", each_control(gets))
 def test_reply_begins_with_the_header(camera: Camera, control: str) -> None:
     camera.controls.get(control)
 

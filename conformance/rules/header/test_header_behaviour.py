@@ -1,7 +1,6 @@
 """What KSCAMERA_EXTENDEDPROP_HEADER promises about a SET: routing, results, events and cancel."""
 
 from contextlib import suppress
-from dataclasses import replace
 
 from adapters.transcript import milliseconds
 from conformance.client.errors import CannotLook
@@ -12,13 +11,13 @@ from conformance.rules.common.actions import accept, apply, changes, prepare, si
 from conformance.rules.common.camera import Camera, Facts, rule
 from conformance.rules.common.cases import (
     a_setting,
-    again_and_again,
     each_control,
+    is_deep,
     settable,
     two_changes,
     two_settings,
 )
-from conformance.rules.common.invalid_requests import survive, warm_up
+from conformance.rules.common.invalid_requests import one_by_one, survive, warm_up
 from conformance.rules.header import members
 from conformance.rules.header.routing import reaches_existing_pin, reaches_later_pin
 from conformance.rules.header.set_histories import (
@@ -102,10 +101,11 @@ def _altered(
     headers = invalid_headers(
         control, raw.header, rules, pin_count=len(facts.pins), unsafe=facts.unsafe
     )
+    generated = headers.map(lambda broken: RawSet(raw.control, broken.value, raw.payload))
     fixed = [raw.header.replace(**{name: value}) for name in members for value in members[name]]
     return Subject(
         fixed=[RawSet(raw.control, each, raw.payload) for each in fixed],
-        generated=headers.map(lambda broken: RawSet(raw.control, broken.value, raw.payload)),
+        generated=generated if is_deep(facts) else None,
         share=0.5,
     )
 
@@ -123,9 +123,7 @@ def test_capability_is_read_only(camera: Camera, request: RawSet) -> None:
     expect(after == before, f"Capability stays {before:#x}", f"Capability={after:#x}")
 
 
-test_completion_event = rule("H-22", each_control(again_and_again(two_settings), _is_async))(
-    completes
-)
+test_completion_event = rule("H-22", each_control(two_settings, _is_async))(completes)
 
 
 @rule("H-23", each_control(two_settings, lambda control: control.timing is Timing.CANCELLABLE))
@@ -155,18 +153,20 @@ def test_time_to_complete(camera: Camera, setting: Setting) -> None:
     camera.notes.append(f"completed {milliseconds(camera.link.now - returned)} after SET returned")
 
 
-def wrong_headers(facts: Facts, offer: Offer) -> Subject[RawSet]:
+def wrong_headers(facts: Facts, offer: Offer) -> Subject[RawSet | tuple[RawSet, ...]]:
     rules = ("H-2", "H-3", "H-4", "H-7", "H-9")
-    subject = _altered(facts, offer, rules, Version=[2, 0], Size=[0], Result=[1, 5])
+    pins = [] if offer.route.control.pins or not facts.pins else [0]
+    subject = _altered(facts, offer, rules, Version=[2, 0], Size=[0], Result=[5], PinId=pins)
     roomy = [
         RawSet(
             raw.control, raw.header.replace(Size=raw.header.Size + 8), Hex(raw.payload + bytes(8))
         )
         for raw in map(facts.request_for, a_setting(facts, offer))
     ]
-    return replace(subject, fixed=[*subject.fixed, *roomy])
+    batches = [(*subject.fixed, *roomy)] * bool(roomy)
+    return Subject(fixed=batches, generated=subject.generated, share=0.5, smaller=one_by_one)
 
 
 @rule("H-27", each_control(wrong_headers, settable))
-def test_invalid_header_is_survived(camera: Camera, request: RawSet) -> None:
-    survive(camera, request, "H-27")
+def test_invalid_header_is_survived(camera: Camera, case: RawSet | tuple[RawSet, ...]) -> None:
+    survive(camera, [(each, "") for each in (case if isinstance(case, tuple) else (case,))], "H-27")

@@ -16,7 +16,7 @@ from conformance.engine.blame import blamed_on, expect
 from conformance.engine.checks import Subject
 from conformance.rules.common.actions import apply, demand_presence
 from conformance.rules.common.camera import Camera, Cases, Facts, rule
-from conformance.rules.common.cases import listed
+from conformance.rules.common.cases import is_deep, listed
 from conformance.rules.common.rates import RATE_FRAMES, excess, lengthen, read_until_clear
 from conformance.rules.per_frame.variable_sequences import check_variable_sequence
 from conformance.rules.profiles.declared.concurrency import references_of
@@ -146,6 +146,12 @@ def _rate_is_offered(camera: Camera, claim: Claim, offered: list[tuple[int, Data
         )
 
 
+def _slowest_like(facts: Facts, claim: Claim) -> Claim:
+    """Of a profile's claims for one pin, the likeliest to be exceeded. A quick run streams it."""
+    alike = (c for c in _claims(facts) if (c.profile, c.role) == (claim.profile, claim.role))
+    return min((c for c in alike if c.fps >= 1), key=lambda c: c.fps, default=claim)
+
+
 @rule("MI-3", claims(lambda claim: claim.fps >= 1, raw=False))
 def test_rate_is_the_highest(camera: Camera, claim: Claim) -> None:
     same = [c.fps for c in _claims(camera.facts) if (c.role, c.size) == (claim.role, claim.size)]
@@ -159,6 +165,8 @@ def test_rate_is_the_highest(camera: Camera, claim: Claim) -> None:
     else:
         offered = _offered(camera, claim)
         _rate_is_offered(camera, claim, offered)
+        if not is_deep(camera.facts) and claim != _slowest_like(camera.facts, claim):
+            return
         pin = camera.filter.pins[_video_pin(camera, claim, offered)]
         _read_on(pin, burst := pin.measure(_FRAMES), claim)
     observed = excess(burst, claim.fps)

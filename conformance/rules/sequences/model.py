@@ -44,8 +44,10 @@ class _Dead(Exception):
 
 
 class Model:
-    def __init__(self, camera: Camera) -> None:
+    def __init__(self, camera: Camera, *, holds_readings: bool) -> None:
+        """Holding readings costs a GET of each after every step, so only some rules do."""
         self._camera = camera
+        self._holds_readings = holds_readings
         self._held: dict[str, Reading] = {}
         self._set_to: dict[str, Setting] = {}
         self._under_profile = False
@@ -219,7 +221,7 @@ class Model:
         control = reading.control
         gliding = control.name == "ZOOM" and reading.flags != control.flag("DIRECT")
         route = self._camera.facts.offer(control.name).route
-        if not (
+        if self._holds_readings and not (
             gliding
             or control.content is Content.RATE
             or route.only_streaming

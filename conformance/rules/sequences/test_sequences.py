@@ -8,6 +8,7 @@ from conformance.rules.classic.actions import changes as classic_changes
 from conformance.rules.classic.cases import if_usable
 from conformance.rules.common.actions import changes, may_be_refused
 from conformance.rules.common.camera import Camera, Facts, rule
+from conformance.rules.common.cases import is_deep
 from conformance.rules.sequences.model import Model
 from ksmedia.controls.model import Timing
 from ksmedia.controls.table import BY_NAME
@@ -26,6 +27,8 @@ from strategies.sequences import (
 from strategies.settings import plain_settings
 
 Steps = tuple[Step, ...]
+
+_SCENES = 16  # Microsoft's sample resets other controls on some of its AUTO scenes only
 
 
 class Tour:
@@ -79,15 +82,10 @@ class Tour:
         return list(tours) if self.classic else []
 
 
-def follows_the_model(camera: Camera, steps: Steps) -> None:
-    Model(camera).run(steps)
-
-
 def _sequences(
     rule_id: str,
     tours: Callable[[Tour], list[Steps]],
     around: Timing | None = None,
-    repeated: Callable[[Tour], list[Steps]] = lambda _: [],
 ) -> Check:
     def cases(facts: Facts) -> list[Subject[Steps]]:
         tour = Tour(facts)
@@ -100,11 +98,13 @@ def _sequences(
                 "",
                 list(filter(None, tours(tour))),
                 generated,
-                share=2,
+                share=2 if is_deep(facts) else 1,
                 smaller=shorter_sequences,
-                repeated=repeated(tour),
             )
         ]
+
+    def follows_the_model(camera: Camera, steps: Steps) -> None:
+        Model(camera, holds_readings=rule_id in ("S-1", "S-2")).run(steps)
 
     return rule(rule_id, cases)(follows_the_model)
 
@@ -113,12 +113,11 @@ test_controls_leave_each_other_alone = _sequences(
     "S-1",
     lambda t: [
         t.idle + t.live,
-        t.scenic + t.scene,
+        t.scenic + t.scene * _SCENES,
         t.idle[::-1] + t.live[::-1],
         t.live + t.idle,
         *t.if_classic(t.classic + t.idle, t.idle + t.classic[::-1]),
     ],
-    repeated=lambda t: [t.scenic + t.scene] * bool(t.scenic and t.scene),
 )
 test_settings_outlast_a_starting_pin = _sequences(
     "S-2", lambda t: [t.idle + t.run, *t.if_classic(t.classic + t.run)]
