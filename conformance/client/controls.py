@@ -20,7 +20,7 @@ from ksmedia.streaming import ks
 from ksmedia.streaming.video import Size
 
 _LIST_ROOM = 8192
-_SHORT_WAIT = ks.SECOND
+_SHORT_WAIT = ks.SECOND // 2
 
 
 class Sent(NamedTuple):

@@ -26,13 +26,9 @@ Wrong = Broken[Setting] | tuple[Broken[Setting], ...]
 def wrong_settings(facts: Facts, offer: Offer) -> Subject[Wrong]:
     name = usable(facts, offer.route.control.name)
     fixed = tuple(plain_invalid_settings(name, facts.abilities, unsafe=facts.unsafe))
-    has_values = offer.route.control.settable and len(fixed) > 2
     generated = invalid_settings(name, facts.abilities, unsafe=facts.unsafe)
-    if not (has_values or (offer.route.control.settable and is_deep(facts))):
-        return Subject(fixed=[fixed], smaller=one_by_one)
-    return Subject(
-        fixed=[fixed], generated=generated, share=1 if is_deep(facts) else 0.25, smaller=one_by_one
-    )
+    generates = offer.route.control.settable and is_deep(facts)
+    return Subject(fixed=[fixed], generated=generated if generates else None, smaller=one_by_one)
 
 
 @rule("C-14", each_control(wrong_settings))

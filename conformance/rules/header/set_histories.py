@@ -7,7 +7,7 @@ from conformance.client.facts import Offer
 from conformance.engine.blame import owner
 from conformance.rules.common.actions import accept, apply, only_if_fresh, prepare
 from conformance.rules.common.camera import Camera, Facts
-from conformance.rules.common.cases import a_setting, usable_name
+from conformance.rules.common.cases import a_setting, is_deep, usable_name
 from conformance.rules.header import members
 from ksmedia.controls.extended import CAPS_ASYNCCONTROL, FLAG_CANCELOPERATION, FLAG_MASK
 from ksmedia.controls.settings import Setting
@@ -37,7 +37,7 @@ def result_histories(facts: Facts, offer: Offer) -> list[SetHistory]:
     valid = a_setting(facts, offer) if offer.route.control.settable else []
     return [
         SetHistory(name),
-        *(SetHistory(name, None, setting) for setting in valid),
+        *(SetHistory(name, None, setting) for setting in valid if is_deep(facts)),
         *(
             SetHistory(name, wrong, setting)
             for setting in valid

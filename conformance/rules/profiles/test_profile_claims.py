@@ -157,7 +157,10 @@ def test_rate_is_the_highest(camera: Camera, claim: Claim) -> None:
     same = [c.fps for c in _claims(camera.facts) if (c.role, c.size) == (claim.role, claim.size)]
     if _photo(claim) and claim.fps < max(same):
         raise CannotLook("the size is listed with a higher photo rate too")
+    is_streamed = is_deep(camera.facts) or claim == _slowest_like(camera.facts, claim)
     if _photo(claim):
+        if not is_streamed:
+            raise CannotLook("a quick run times only the slowest photo size of a profile")
         photos = _in_sequence_mode(camera, claim)
         with photos.shooting(_FRAMES, _patience(claim)) as burst:
             _read_on(photos.pin, burst, claim)
@@ -165,7 +168,7 @@ def test_rate_is_the_highest(camera: Camera, claim: Claim) -> None:
     else:
         offered = _offered(camera, claim)
         _rate_is_offered(camera, claim, offered)
-        if not is_deep(camera.facts) and claim != _slowest_like(camera.facts, claim):
+        if not is_streamed:
             return
         pin = camera.filter.pins[_video_pin(camera, claim, offered)]
         _read_on(pin, burst := pin.measure(_FRAMES), claim)

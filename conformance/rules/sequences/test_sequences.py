@@ -42,6 +42,7 @@ class Tour:
         def streams(step: Set) -> bool:
             return BY_NAME[step.setting.control].wants_stream
 
+        self.is_deep = is_deep(facts)
         self.pins = [pin.id for pin in facts.pins if pin.role]
         self.idle = tuple(step for step in sets if not streams(step))
         self.live = tuple(filter(streams, sets))
@@ -115,7 +116,7 @@ test_controls_leave_each_other_alone = _sequences(
         t.idle + t.live,
         t.scenic + t.scene * _SCENES,
         t.idle[::-1] + t.live[::-1],
-        t.live + t.idle,
+        *[t.live + t.idle] * t.is_deep,
         *t.if_classic(t.classic + t.idle, t.idle + t.classic[::-1]),
     ],
 )
