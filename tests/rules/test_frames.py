@@ -169,3 +169,20 @@ def test_the_default_depth_streams_the_extremes_and_certify_every_range() -> Non
     assert {widths[0], widths[-1]} < {row.width for row in quick} < set(widths)
     assert {row.interval for row in quick} == {83333, 333333, 2_000_000}
     assert {row.width for row in certify} == set(widths)
+
+
+@pytest.mark.parametrize(
+    ("overrun", "outcome"),
+    [(0, Outcome.PASSED), (16, Outcome.FAILED), (None, Outcome.NOT_OBSERVABLE)],
+)
+def test_a_frame_that_ends_with_a_page_is_guarded_too(overrun: int | None, outcome: Outcome):
+    class Paged(Webcam):
+        def wait_read(self, read: int, timeout: int) -> Reply | None:
+            reply = super().wait_read(read, timeout)
+            if not reply or not reply.frame:
+                return reply
+            has_room = ks.StreamHeader.unpack(reply.data).FrameExtent % 4096
+            return replace(reply, frame=replace(reply.frame, overrun=overrun if has_room else None))
+
+    (result,) = run(Paged({"subtype": "YUY2", "width": 640, "height": 480}), "FS-3").results
+    assert result.outcome is outcome

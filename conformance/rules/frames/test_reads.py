@@ -14,6 +14,8 @@ from conformance.rules.frames.streaming import create
 from ksmedia.streaming import ks
 from ksmedia.streaming.ranges import DataRange, Proposal
 
+_PADDING = 4  # bytes, and few: a write that stays within them is no overrun
+
 every_read = Invariant(READS, breaches_of)
 
 
@@ -53,9 +55,6 @@ def _flagged(flag: int) -> Callable[[Frame], object]:
 _UNSTAMPED = "the frames have no timestamps"
 
 test_data_fits = _on_some_frames("FS-2")
-test_nothing_behind_the_buffer = _on_some_frames(
-    "FS-3", lambda frame: frame.report.overrun is not None, "the adapter sets no guard bytes"
-)
 test_whole_picture = _on_some_frames(
     "FS-4", cases=_one_of_each(_is_uncompressed, absence="no video range is uncompressed")
 )
@@ -85,3 +84,18 @@ test_buffer_is_written = _on_some_frames(
     "the adapter does not look into buffers",
     _one_of_each(lambda found: not _is_jpeg(found), _is_jpeg),
 )
+
+
+def _is_guarded(frame: Frame) -> bool:
+    return frame.report.overrun is not None
+
+
+@rule("FS-3", _one_of_each(bool))
+def test_nothing_behind_the_buffer(camera: Camera, mode: Proposal) -> None:
+    pin = create(camera, mode)
+    if any(map(_is_guarded, pin.measure(2).frames)):
+        return
+    # A buffer that ends with a page has its guard outside what the kernel maps for the driver.
+    pin.spare_room = _PADDING
+    if not any(map(_is_guarded, pin.measure(pin.pending + 2).frames)):
+        raise CannotLook("the adapter sets no guard bytes")
