@@ -55,6 +55,19 @@ def test_a_framing_without_a_demand_shows_nothing_about_history():
     assert found == {"PH-7": Outcome.NOT_OBSERVABLE}
 
 
+@pytest.mark.parametrize(
+    ("defects", "request_ms", "outcome"),
+    [
+        ([], 5, Outcome.PASSED),
+        ([], 150, Outcome.NOT_OBSERVABLE),
+        (["history-frames-missing"], 0, Outcome.WARNED),
+    ],
+)
+def test_history_that_a_late_trigger_pushed_out_is_not_demanded(defects, request_ms, outcome):
+    camera = reference(defects=defects, delays={"request_ms": request_ms})
+    assert outcomes(camera, "PH-8") == {"PH-8": outcome}
+
+
 def test_a_camera_without_per_frame_settings_passes_no_rule_about_them():
     assert set(outcomes(reference(per_frame=False), "VP-*").values()) == {Outcome.UNSUPPORTED}
 

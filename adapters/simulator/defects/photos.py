@@ -106,6 +106,19 @@ class TooMuchHistory(PhotoPin):
 
 
 @overrides(
+    "history-frames-missing",
+    "PH-8",
+    "History frames are granted, and none is sent",
+    "PHOTOMODE",
+    needs="sequence",
+)
+class NoHistory(PhotoPin):
+    def past_frames_to_send(self, first: int, interval: int) -> int:
+        with_history = super().past_frames_to_send(first, interval)
+        return max(0, with_history - self.history_wanted())
+
+
+@overrides(
     "history-frames-come-second",
     "PH-8",
     "History frames come after the first new frame",

@@ -1,6 +1,7 @@
 """The states of a photo sequence, and its history frames."""
 
 from itertools import pairwise
+from math import ceil
 
 from conformance.client.bursts import Burst, Frame
 from conformance.client.errors import CannotLook, Unsupported, Violation
@@ -149,21 +150,27 @@ def _with_full_history(camera: Camera, history: int) -> tuple[Photos, int]:
 def test_history_is_as_granted(camera: Camera, history: int) -> None:
     photos, waited = _with_full_history(camera, history)
     moment, granted = click(camera), photos.history
-    frames = _started(photos, granted + _FUTURE_FRAMES, moment.time)
+    clicked = camera.link.now
+    photos.start(moment.time)
+    late_by = camera.link.now - clicked
+    frames = photos.pin.collect(count := granted + _FUTURE_FRAMES)
+    photos.demand(frames, count)
     photos.stop()
     offsets, gap = moment.offsets(frames), max(photos.interval, _gap(frames), 1)
     expected = f"the {granted} history frames that were granted, and then those that follow"
     surely_past = sum(latest < 0 for _, latest in offsets)
     maybe_past = sum(earliest <= 0 for earliest, _ in offsets)
     is_late = any(b[1] < 0 <= a[0] for a, b in pairwise(offsets))
-    available = min(granted, waited // gap - 2)
+    taken = min(granted, waited // gap - 2)
+    # Each frame between the trigger time and the trigger may push the oldest one out.
+    kept = min(taken, granted - ceil(late_by / gap))
     with unless_the_clock_drifts(camera, moment):
         # One more may be the frame nearest to the trigger time.
         expect(surely_past <= granted + 1, expected, f"{surely_past} precede the trigger time")
         expect(not is_late, expected, "a history frame came after a later one")
-        expect(
-            maybe_past >= available // 2, expected, f"only {maybe_past} precede the trigger time"
-        )
+        expect(maybe_past >= kept // 2, expected, f"only {maybe_past} precede the trigger time")
+    if maybe_past < taken // 2:
+        raise CannotLook("the trigger came too late after its time for the history to be kept")
 
 
 def least_history(facts: Facts) -> list[Subject[int]]:
