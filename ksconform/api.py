@@ -14,9 +14,13 @@ from adapters.simulator import Simulator, load_camera
 from conformance.client.errors import CannotLook, Unsupported, Violation
 from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
+from conformance.rules.classic.cases import usable as classic_ability
 from conformance.rules.common.camera import Camera, Facts, once, rule
+from conformance.rules.per_frame.advertised import sound_items as per_frame_capability
 from conformance.rules.stream_histories.offered import stream_abilities
+from ksmedia.classic.settings import ClassicSetting
 from ksmedia.controls.extended import Header, VideoProcSetting
+from ksmedia.controls.per_frame import pack_settings as pack_per_frame_settings
 from ksmedia.controls.settings import Setting
 from ksmedia.controls.table import BY_NAME
 from ksmedia.errors import InputError
@@ -27,10 +31,12 @@ from ksmedia.streaming.grid import crop_grid, output_grid
 from ksmedia.streaming.ks import Identifier, Role, State
 from ksmedia.streaming.video import ConfigCaps
 from strategies.broken import Broken
+from strategies.classic import invalid_classic_settings, valid_classic_settings
 from strategies.config_caps import invalid_config_caps, valid_config_caps
 from strategies.formats import invalid_crops, sizes_off_grid, sizes_on_grid, valid_crops
 from strategies.headers import invalid_headers, valid_headers
 from strategies.invalid_settings import invalid_settings
+from strategies.per_frame import invalid_per_frame_settings, valid_per_frame_settings
 from strategies.profiles import invalid_profile_sets, valid_profile_sets
 from strategies.sequences import call_sequences
 from strategies.settings import valid_settings
@@ -45,6 +51,7 @@ __all__ = [
     "Camera",
     "CameraInterface",
     "CannotLook",
+    "ClassicSetting",
     "ConfigCaps",
     "DeviceInfo",
     "DeviceUnavailableError",
@@ -71,25 +78,32 @@ __all__ = [
     "Violation",
     "call_sequences",
     "check_adapter",
+    "classic_ability",
     "covering_histories",
     "crop_grid",
     "expect",
+    "invalid_classic_settings",
     "invalid_config_caps",
     "invalid_crops",
     "invalid_headers",
+    "invalid_per_frame_settings",
     "invalid_profile_sets",
     "invalid_settings",
     "load_camera",
     "once",
     "output_grid",
+    "pack_per_frame_settings",
+    "per_frame_capability",
     "rule",
     "sizes_off_grid",
     "sizes_on_grid",
     "stream_abilities",
     "stream_histories",
+    "valid_classic_settings",
     "valid_config_caps",
     "valid_crops",
     "valid_headers",
+    "valid_per_frame_settings",
     "valid_profile_sets",
     "valid_settings",
 ]

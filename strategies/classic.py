@@ -9,6 +9,7 @@ from ksmedia.classic.sets import AUTO, MANUAL
 from ksmedia.classic.settings import ClassicSetting
 from ksmedia.classic.table import ClassicControl, Kind
 from ksmedia.layout import I32_MAX
+from strategies.broken import Broken
 from strategies.edges import among
 
 _I32_MIN = -I32_MAX - 1
@@ -51,7 +52,7 @@ def plain_classic_settings(ability: ClassicAbility) -> list[ClassicSetting]:
     return manual_settings(ability) + [ability.automatic] * bool(has_auto)
 
 
-def valid_classic_settings(ability: ClassicAbility) -> st.SearchStrategy[ClassicSetting] | None:
+def values_on_a_step(ability: ClassicAbility) -> st.SearchStrategy[ClassicSetting] | None:
     """Any manual value on a step. None where `manual_settings` leaves nothing to add."""
     if not ability.modes & MANUAL or ability.control.kind is not Kind.LEVEL:
         return None
@@ -59,7 +60,7 @@ def valid_classic_settings(ability: ClassicAbility) -> st.SearchStrategy[Classic
     return st.builds(ability.manual, *axes)
 
 
-def invalid_classic_settings(ability: ClassicAbility) -> list[ClassicSetting]:
+def plain_invalid_classic_settings(ability: ClassicAbility) -> list[ClassicSetting]:
     """Values out of range and off the step, then wrong modes. A motor is spared the extremes."""
     axis, usual = ability.axes[0], [_usual(each) for each in ability.axes]
     low, high = _ends(axis)
@@ -91,6 +92,25 @@ def values_out_of_range(ability: ClassicAbility) -> st.SearchStrategy[ClassicSet
         if values
     ]
     return st.one_of(choices) if choices and not ability.control.motor else None
+
+
+def valid_classic_settings(ability: ClassicAbility) -> st.SearchStrategy[ClassicSetting]:
+    return _either(plain_classic_settings(ability), values_on_a_step(ability))
+
+
+def invalid_classic_settings(ability: ClassicAbility) -> st.SearchStrategy[Broken[ClassicSetting]]:
+    """Empty for a relative control, since a wrong speed may be taken for a high one."""
+    if ability.control.is_relative:
+        return st.nothing()
+    settings = _either(plain_invalid_classic_settings(ability), values_out_of_range(ability))
+    return settings.map(lambda setting: Broken("CL-15", setting))
+
+
+def _either(
+    plain: list[ClassicSetting], generated: st.SearchStrategy[ClassicSetting] | None
+) -> st.SearchStrategy[ClassicSetting]:
+    listed = st.sampled_from(plain) if plain else st.nothing()
+    return listed if generated is None else listed | generated
 
 
 def _ends(axis: Limits) -> tuple[int, int]:

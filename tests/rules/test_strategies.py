@@ -9,6 +9,7 @@ import hypothesis
 import pytest
 from hypothesis import strategies as st
 
+import ksconform
 from conformance.client.errors import Violation
 from conformance.engine.blame import owner
 from conformance.engine.options import Options
@@ -17,7 +18,8 @@ from conformance.rules.controls import payloads
 from conformance.rules.formats import caps
 from conformance.rules.header import members
 from conformance.running.opening import open_run
-from ksmedia.controls import extended
+from ksmedia.classic import sets
+from ksmedia.controls import extended, per_frame
 from ksmedia.controls.extended import HEADER_SIZE, Header
 from ksmedia.controls.settings import Reading, Setting
 from ksmedia.controls.table import BY_NAME, CONTROLS
@@ -30,7 +32,7 @@ from strategies.broken import Broken
 from strategies.headers import invalid_headers, valid_headers
 from strategies.invalid_settings import invalid_settings, plain_invalid_settings
 from strategies.settings import plain_settings, valid_settings
-from tests.rules.support import SEED, for_all, reference
+from tests.rules.support import SEED, drawn, for_all, reference
 
 T = TypeVar("T")
 
@@ -184,3 +186,30 @@ def test_headers_and_caps_shrink_to_one_step_past_the_limit() -> None:
     assert wrong_header.value == valid.replace(Version=0)
     members = smallest(config_caps.invalid_config_caps(["CC-13"])).value
     assert members.MinOutputSize.cx == members.MaxOutputSize.cx + 1
+
+
+@pytest.mark.parametrize("name", ["BRIGHTNESS", "FOCUS", "POWERLINE_FREQUENCY"])
+def test_classic_settings_are_valid_only_in_an_offered_mode_and_on_a_step(name: str) -> None:
+    with open_run(ksconform.Simulator(ksconform.load_camera("usb")), Options()) as bench:
+        ability = ksconform.classic_ability(bench.facts, name)
+
+    def is_valid(setting: ksconform.ClassicSetting) -> bool:
+        is_offered = setting.flags in (sets.AUTO, sets.MANUAL) and setting.flags & ability.modes
+        return bool(is_offered) and ability.axes[0].has_step_at(setting.value)
+
+    valid: list[ksconform.ClassicSetting] = []
+    invalid: list[Broken[ksconform.ClassicSetting]] = []
+    for_all(ksconform.valid_classic_settings(ability), valid.append)
+    for_all(ksconform.invalid_classic_settings(ability), invalid.append)
+    assert set(map(is_valid, valid)) == {True}
+    assert {(each.rule, is_valid(each.value)) for each in invalid} == {("CL-15", False)}
+
+
+def test_per_frame_settings_are_drawn_from_the_cameras_capability() -> None:
+    capability = ksconform.per_frame_capability(facts())
+    valid = drawn(ksconform.valid_per_frame_settings(capability), 8)
+    types = {item.type for frames in valid for items in frames for item in items}
+    assert types and types <= {item.type for item in capability}
+    assert [per_frame.unpack_settings(ksconform.pack_per_frame_settings(v)) for v in valid] == valid
+    invalid = drawn(ksconform.invalid_per_frame_settings(capability), 8)
+    assert invalid and {each.rule for each in invalid} <= {"VP-13", "VP-14"}

@@ -13,7 +13,7 @@ from conformance.rules.classic.replies import control_faults
 from conformance.rules.common.camera import Camera, Facts, rule
 from ksmedia.classic import sets
 from ksmedia.classic.settings import ClassicSetting
-from strategies.classic import invalid_classic_settings, values_out_of_range
+from strategies.classic import plain_invalid_classic_settings, values_out_of_range
 
 _JUNK = 0x5A5A5A5A
 _AFTER_IT = "after an invalid SET"
@@ -58,11 +58,11 @@ def _given_back(
 def invalid_values(facts: Facts, offer: ClassicOffer) -> Subject[ClassicSetting]:
     ability = usable(facts, offer.control.name)
     generated = values_out_of_range(ability)
-    return Subject(fixed=invalid_classic_settings(ability), generated=generated, share=0.25)
+    return Subject(fixed=plain_invalid_classic_settings(ability), generated=generated, share=0.25)
 
 
 def an_invalid_value(facts: Facts, offer: ClassicOffer) -> list[ClassicSetting]:
-    return invalid_classic_settings(usable(facts, offer.control.name))[:1]
+    return plain_invalid_classic_settings(usable(facts, offer.control.name))[:1]
 
 
 test_invalid_set_leaves_a_legal_state = rule(

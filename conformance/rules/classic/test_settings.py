@@ -25,7 +25,7 @@ from ksmedia.classic.table import CLASSIC, Kind
 from ksmedia.status import status_name
 from ksmedia.streaming.ks import SECOND, Role
 from ksmedia.streaming.ranges import spell_rate
-from strategies.classic import manual_settings, valid_classic_settings
+from strategies.classic import manual_settings, values_on_a_step
 
 _MULTIPLIER, _LIMIT = "DIGITAL_MULTIPLIER", "DIGITAL_MULTIPLIER_LIMIT"
 _PRIORITY = "AUTO_EXPOSURE_PRIORITY"
@@ -35,7 +35,7 @@ _SLOW = Fraction(85, 100)  # of the format's rate
 
 def manual_values(facts: Facts, offer: ClassicOffer) -> Subject[ClassicSetting]:
     ability = usable(facts, offer.control.name)
-    generated = None if offer.control.motor else valid_classic_settings(ability)
+    generated = None if offer.control.motor else values_on_a_step(ability)
     return Subject(fixed=manual_settings(ability), generated=generated, share=0.5)
 
 
