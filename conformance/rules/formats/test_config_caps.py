@@ -5,6 +5,7 @@ from conformance.engine.checks import Check, Subject
 from conformance.rules.common.camera import Camera, Facts, rule
 from conformance.rules.common.cases import listed
 from conformance.rules.formats import caps
+from conformance.rules.formats.range_checks import CHECKS
 from ksmedia.streaming.ranges import DataRange, RangeRef
 
 
@@ -33,4 +34,4 @@ def _on_every_range(rule_id: str) -> Check:
     return rule(rule_id, every_range)(test)
 
 
-test_range = [_on_every_range(rule_id) for rule_id in caps.CHECKS]
+test_range = [_on_every_range(rule_id) for rule_id in CHECKS]
