@@ -6,10 +6,16 @@ from typing import Any
 from adapters.simulator.capture_stats import StatsMeter
 from adapters.simulator.controls.base import Control
 from adapters.simulator.controls.modes import Flash
-from adapters.simulator.controls.pages import LOCK
+from adapters.simulator.controls.pages import AUTO, LOCK
 from adapters.simulator.defects.catalogue import overrides
+from adapters.simulator.formats import Format, Range
 from adapters.simulator.metadata_writer import MetadataWriter
+from adapters.simulator.photo_pin import PhotoPin
+from adapters.simulator.pin import Owner
+from adapters.simulator.pin_factory import PinFactory
+from adapters.simulator.settings import Settings
 from ksmedia.controls.extended import Ratio, Value
+from ksmedia.controls.per_frame import ISO_AUTO, ISO_MANUAL, Item, ItemType
 from ksmedia.streaming.metadata import CaptureStats, Stat
 
 
@@ -66,6 +72,64 @@ not_applied("scene-not-applied", "FM-10", "A scene", "SCENEMODE")
 not_applied("exposure-not-applied", "C-32", "A manual exposure", "EXPOSUREMODE")
 not_applied("iso-preset-not-applied", "C-32", "An ISO preset", "ISO")
 not_applied("ev-not-applied", "C-32", "An exposure compensation", "EVCOMPENSATION")
+
+
+@overrides(
+    "automatic-lens-position-differs",
+    "FM-10",
+    "Under AUTO, the stats and FOCUSMODE give different lens positions",
+    "FOCUSMODE",
+)
+class LensElsewhere(StatsMeter):
+    def in_effect(self, control: Control) -> Any:
+        payload = super().in_effect(control)
+        if control.model.name != "FOCUSMODE" or not control.flags & AUTO:
+            return payload
+        is_low = 2 * payload.VideoProc < payload.Min + payload.Max
+        return payload.replace(VideoProc=payload.Max if is_low else payload.Min)
+
+
+def _preset_order(settings: Settings) -> int:
+    """When the ISO preset that is in force was set. 0 if none is."""
+    preset, advanced = settings.control("ISO"), settings.control("ISO_ADVANCED")
+    is_last = preset and (not advanced or preset.applied_order > advanced.applied_order)
+    return preset.applied_order if preset and is_last else 0
+
+
+@overrides(
+    "iso-applied-only-at-creation",
+    "H-5",
+    "An ISO preset reads back, and photos keep the speed that their pin was created with",
+    "ISO",
+    needs="sequence",
+)
+class IsoOfCreation(PhotoPin):
+    def __init__(self, owner: Owner, factory: PinFactory, agreed: Format, within: Range) -> None:
+        super().__init__(owner, factory, agreed, within)
+        self.order_at_creation = _preset_order(self.settings)
+        self.speed_at_creation = StatsMeter(self.settings).iso_speed()
+
+    def frame_settings(self) -> tuple[Item, ...]:
+        is_lost = _preset_order(self.settings) > self.order_at_creation
+        stale = [Item.with_value(ItemType.ISO, ISO_MANUAL, self.speed_at_creation)] * is_lost
+        return (*stale, *super().frame_settings())
+
+
+@overrides(
+    "iso-not-applied-to-later-pin",
+    "H-6",
+    "An ISO preset reads back, and the photos of a pin that is created later have automatic ISO",
+    "ISO",
+    needs="sequence",
+)
+class IsoSinceCreation(PhotoPin):
+    def __init__(self, owner: Owner, factory: PinFactory, agreed: Format, within: Range) -> None:
+        super().__init__(owner, factory, agreed, within)
+        self.order_at_creation = _preset_order(self.settings)
+
+    def frame_settings(self) -> tuple[Item, ...]:
+        is_lost = 0 < _preset_order(self.settings) == self.order_at_creation
+        return (*[Item(ItemType.ISO, ISO_AUTO)] * is_lost, *super().frame_settings())
 
 
 def moves_under_lock(name: str, description: str, locked: str) -> None:

@@ -7,8 +7,10 @@ from adapters.simulator.controls.modes import Metadata
 from adapters.simulator.controls.regions import Regions
 from adapters.simulator.controls.view import FieldOfView, Window, Zoom
 from adapters.simulator.defects.catalogue import describes, omits, overrides, refuses
+from adapters.simulator.metadata_writer import MetadataWriter
 from ksmedia.controls.extended import MetadataInfo, RoiControl
 from ksmedia.streaming.ks import Role, State
+from ksmedia.streaming.metadata import CUSTOM_START, item_bytes
 
 omits(
     "trigger-time-missing",
@@ -127,6 +129,32 @@ class OneByte(Metadata):
 class AlwaysLargest(Metadata):
     def histogram_bytes(self) -> int:
         return self.HISTOGRAM_BYTES
+
+
+@overrides(
+    "histogram-outgrows-buffer",
+    "X-3",
+    "The histogram is larger than the buffer that METADATA asks for",
+    "HISTOGRAM",
+    needs="sequence",
+)
+class LargeHistogram(MetadataWriter):
+    def histogram_item(self) -> bytes:
+        bins = bytes(2 * Metadata.HISTOGRAM_BYTES)
+        return item_bytes(CUSTOM_START + 1, bins) if super().histogram_item() else b""
+
+
+@overrides(
+    "metadata-shrinks-too-far",
+    "X-10",
+    "With the histogram off, the buffer that METADATA asks for has no room for one item",
+    "HISTOGRAM",
+    needs="sequence",
+)
+class UncountedItem(MetadataWriter):
+    def items(self) -> list[bytes]:
+        # It fits only in the room that the histogram leaves over.
+        return [*super().items(), item_bytes(CUSTOM_START + 3, bytes(Metadata.HISTOGRAM_BYTES))]
 
 
 @overrides(
