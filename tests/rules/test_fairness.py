@@ -49,7 +49,7 @@ def unexplained_warnings(report: DeviceReport, camera: dict[str, Any]) -> list[s
         "H-12": "get_echoes_header" in habits,
         "M-14": "light_percent" in habits,
         "X-8": "FLASHMODE" not in camera["controls"],
-        "X-17": "ISO_ADVANCED" not in camera["controls"],
+        "X-17": "ISO_ADVANCED" not in camera["controls"],  # "should only support the new" one
         "VP-10": "per_frame_auto_focus" in habits,
         "CC-24": any(min(each.get("caps", {}).get(m, 0) for m in BIT_RATES) < 0 for each in ranges),
         "CC-36": any("bit_rate" in each for each in ranges),
