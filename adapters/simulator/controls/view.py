@@ -91,11 +91,10 @@ class Window(ViewControl):
 
     def interpret(self, header: Header, sent: DigitalWindow) -> Setting:
         is_automatic = header.Flags & _AUTO_FRAMING
-        return Setting(header.Flags, self.payload if is_automatic else sent.replace(Reserved=0))
+        own = nearest_window(self.limits(), self.payload)  # it may stem from another resolution
+        return Setting(header.Flags, own if is_automatic else sent.replace(Reserved=0))
 
     def nearest_valid(self, wanted: Setting) -> Setting:
-        if wanted.flags & _AUTO_FRAMING:
-            return wanted
         return Setting(wanted.flags, nearest_window(self.limits(), wanted.payload))
 
     def affect_others(self) -> None:

@@ -54,10 +54,11 @@ def prepare(camera: Camera, name: str) -> None:
         camera.stream()
 
 
-def valid_reading(camera: Camera, name: str) -> Reading:
+def valid_reading(camera: Camera, name: str, *, just_set: bool = False) -> Reading:
     """A GET that says how the control is set, no worse than the very first one did."""
     reading = camera.controls.get(name)
-    windowed = camera.running_video if name == "DIGITALWINDOW" else ()
+    # No page says what becomes of a window that was set at another resolution.
+    windowed = camera.running_video if name == "DIGITALWINDOW" and just_set else ()
     if violation := camera.facts.new_fault(reading, tuple(pin.format.size for pin in windowed)):
         raise violation
     return reading
@@ -71,7 +72,7 @@ def accept(camera: Camera, setting: Setting) -> Reading:
     if status and not may_be_refused(setting) and _works_only_while_streaming(camera, setting):
         status = 0
     if not status:
-        reading = valid_reading(camera, setting.control)
+        reading = valid_reading(camera, setting.control, just_set=True)
         if (
             not reading.header.Result
             or reading.control.result_unspecified
