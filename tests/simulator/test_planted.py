@@ -36,7 +36,8 @@ INFRARED = 4  # a range of the reference camera's capture pin
 
 
 def streams(rig: Rig) -> Iterator[object]:
-    capture, preview = rig.run(CAPTURE), rig.run(PREVIEW)
+    capture, preview = rig.run(CAPTURE), rig.create(PREVIEW).handle
+    yield rig.start(preview)
     yield [rig.ask(guids.KSPROPSETID_Connection, n, GET, bytes(112), on=capture) for n in (3, 6)]
     yield rig.read(capture, 66, 0)
     yield rig.read(preview, 2, 0)
@@ -182,12 +183,12 @@ TOURS: dict[str, Tour] = {
     r"(CL|PV|CX)-\d+": classic_controls,
     r"(VC|PT)-\d+": classic_sets,
 }
-# One that only changes the camera's description cannot be inert.
+# One that only changes the camera's description cannot be inert. Histories have their own tests.
 PLANTED = {
     defect.name: tour
     for rules, tour in TOURS.items()
     for defect in DEFECTS.values()
-    if defect.override and re.fullmatch(rules, defect.rule)
+    if defect.override and defect.needs != "history" and re.fullmatch(rules, defect.rule)
 }
 
 
