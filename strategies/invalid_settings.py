@@ -45,8 +45,9 @@ def plain_invalid_settings(
     found = [Broken(rule, Setting.of(name, flags, payload)) for rule, flags in wrong_flags]
     if not control.settable:
         return found[:1]
-    counted = next((flags for flags in offered_flags(reading) if control.uses_value(flags)), None)
-    if counted is not None:
+    if with_values := [flags for flags in offered_flags(reading) if control.uses_value(flags)]:
+        # History frames matter most to a sequence.
+        counted = max(with_values) if control.content is Content.PHOTO_MODE else with_values[0]
         found += [
             Broken(rule, Setting.of(name, counted, wrong))
             for rule, wrong in _wrong_payloads(reading, counted, abilities, 1, unsafe)

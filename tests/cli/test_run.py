@@ -60,7 +60,7 @@ def test_a_failure_reads_without_our_source_in_every_output(tmp_path):
     ):
         assert line in done.stdout
     sequence = report_in(tmp_path / "out")["devices"][0]["photo_sequences"][0]
-    assert (sequence["cap"], sequence["times"][0], len(sequence["times"])) == ([29, 2], 0, 5)
+    assert (sequence["cap"], sequence["times"][0], len(sequence["times"])) == ([29, 2], 0, 13)
     suite = ElementTree.parse(tmp_path / "out" / "junit.xml").find("testsuite")
     assert (suite.get("name"), suite.get("failures")) == ("reference (simulator)", "1")
     assert "at most 14.5 fps" in suite.find("testcase/failure").text
