@@ -99,7 +99,7 @@ def _sequences(
                 "",
                 list(filter(None, tours(tour))),
                 generated,
-                share=2 if is_deep(facts) else 1,
+                share=2 if is_deep(facts) else 0.75,
                 smaller=shorter_sequences,
             )
         ]
