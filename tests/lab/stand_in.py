@@ -20,6 +20,7 @@ from ksconform import (
     Status,
     load_camera,
 )
+from ksmedia.guids import KSPROPERTYSETID_ExtendedCameraControl
 
 _SET_MAX_RATE = (2, 2)
 _ISO = CONTROLS["ISO"].id
@@ -49,12 +50,13 @@ class StandIn(Simulator):
 
     def ioctl(self, handle, code, request, output):
         target = Identifier.unpack(request)
-        if (target.Id, target.Flags) == _SET_MAX_RATE and len(output) == 40:
+        control = target.Id if target.Set == KSPROPERTYSETID_ExtendedCameraControl else None
+        if (control, target.Flags) == _SET_MAX_RATE and len(output) == 40:
             with self.log.open("a") as log:
                 log.write(f"{time.time()} {output[32:].hex()}\n")
             if self.broken.exists() and (reply := self._strike()):
                 return reply
-        if (self.fault, target.Id) == ("kill-in-survey", _ISO) and self.broken.exists():
+        if (self.fault, control) == ("kill-in-survey", _ISO) and self.broken.exists():
             _die()
         return (
             Reply(Status.DEVICE_REMOVED)
