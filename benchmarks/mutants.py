@@ -3,189 +3,209 @@
     python -m benchmarks.mutants COUNT SEED [JOBS]
 
 Prints a line of JSON for each mutant. Its fate is `caught` (a finding), `crashed` (the simulator
-raised), `silent` (an answer changed, and no rule found anything), `same` (the line ran, and no
-answer changed) or `unreached`. Each rule meets a new reference camera at the default depth, and
-only the rules that reach the changed line run. It forks, so it needs Linux.
+raised or looped), `silent` (an answer changed, and no rule found anything), `same` (the line ran,
+and no answer changed) or `unreached`. Each rule meets a new reference camera at the
+default depth. A mutant survives only once every rule that the change can act on has run, or has
+had all its calls answered as before. Those calls and the lines that they reach are kept in ~/.cache
+while the code stays the same. It forks, so it needs Linux.
 """
 
-import ast
-import copy
 import gc
 import hashlib
 import json
-import multiprocessing
+import os
+import pickle
 import random
 import signal
 import sys
+import time
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache, partial, wraps
+from multiprocessing import get_context
 from pathlib import Path
-from types import CodeType, FrameType, FunctionType
-from typing import Any, NamedTuple
+from types import FrameType
+from typing import Any, NamedTuple, TypeVar, cast
 
-from adapters import simulator
+from hypothesis import strategies
+
+from adapters.seam import Adapter
 from adapters.simulator import Simulator, load_camera
+from benchmarks.mutation import ROOT, Site, plant, sites
 from conformance.engine.options import Options
+from conformance.engine.search import generate
 from conformance.rules.suite import all_checks, judge
-from conformance.running.opening import Wiring, open_run
+from conformance.running.opening import open_run
 from reports.record import FINDINGS
 
-ROOT = Path(simulator.__file__).parent
-# These read camera files, or are not the reference camera's behaviour.
-_LEFT_OUT = (
-    "defects/", "avscamera/", "classic", "__init__", "adapter.py", "clock.py", "driver.py",
-    "habits.py", "loading.py", "spec.py", "table.py", "parts.py", "_builder.py",
-    "from_profiles.py", "profile_store.py", "models.py", "pages.py",
-)  # fmt: skip
-_OTHER_OPERATOR: dict[type, type] = {
-    ast.Lt: ast.LtE, ast.LtE: ast.Lt, ast.Gt: ast.GtE, ast.GtE: ast.Gt, ast.Eq: ast.NotEq,
-    ast.NotEq: ast.Eq, ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Add, ast.BitOr: ast.BitAnd,
-}  # fmt: skip
-_SECONDS_FOR_A_RULE = 120
+T = TypeVar("T")
 
-Line = tuple[str, int]
+_CPU_SECONDS_FOR_A_RULE = 10
 
 
-class Site(NamedTuple):
-    file: str
-    function: str
-    index: int  # of the node, in the order of ast.walk
-    line: int
+class Baseline(NamedTuple):
+    """A rule on the unchanged camera, with its survey."""
+
+    seconds: float
+    lines: dict[str, set[int]]  # by file
+    exchanges: bytes  # pickled, so that a fork touches only those that it needs
 
 
-class Digest:
-    def __init__(self) -> None:
-        self.hash = hashlib.sha256()
+class Tap:
+    """Stands in front of an adapter, and keeps each call with its answer."""
 
-    def write(self, data: bytes, *, sync: bool) -> None:
-        self.hash.update(data)
+    def __init__(self, adapter: Simulator) -> None:
+        self.adapter = adapter
+        self.exchanges: list[object] = []
 
+    def __getattr__(self, name: str) -> Callable[..., object]:
+        method = getattr(self.adapter, name)
 
-def mutate(node: ast.AST) -> bool:
-    """Change the node in place, if it is of a kind that can be."""
-    match node:
-        case ast.Compare(ops=[first, *_]) if type(first) in _OTHER_OPERATOR:
-            node.ops[0] = _OTHER_OPERATOR[type(first)]()
-        case ast.BinOp(op=op) if type(op) in _OTHER_OPERATOR and "None" not in ast.unparse(node):
-            node.op = _OTHER_OPERATOR[type(op)]()
-        case ast.If():
-            node.test = ast.BoolOp(ast.And(), [ast.Constant(False), node.test])
-        case ast.Expr(value=ast.Call()):
-            node.value = ast.BoolOp(ast.And(), [ast.Constant(False), node.value])
-        case ast.Assign(targets=[ast.Attribute(value=ast.Name(id="self")) as target]):
-            node.targets = [ast.Name(f"_{target.attr}", ast.Store())]
-        case ast.AugAssign(
-            target=ast.Attribute(value=ast.Name(id="self")), op=ast.Add() | ast.Sub()
-        ):
-            node.value = ast.Constant(0)
-        case _:
-            return False
-    return True
+        @wraps(method)
+        def call(*args: object, **named: object) -> object:
+            answer = method(*args, **named)
+            self.exchanges.append((name, args, named, answer))
+            return answer
+
+        setattr(self, name, call)
+        return call
 
 
-def sites() -> Iterator[Site]:
-    for path in sorted(ROOT.rglob("*.py")):
-        if any(word in path.relative_to(ROOT).as_posix() for word in _LEFT_OUT):
-            continue
-        tree = ast.parse(path.read_bytes())
-        index_of = {id(node): index for index, node in enumerate(ast.walk(tree))}
-        tops = [
-            n for top in tree.body for n in (top.body if isinstance(top, ast.ClassDef) else [top])
-        ]
-        for function in (
-            n for n in tops if isinstance(n, ast.FunctionDef) and n.name != "__init__"
-        ):
-            for node in (each for statement in function.body for each in ast.walk(statement)):
-                # A habit's own branch is legal either way.
-                of_a_habit = "habits" in ast.unparse(getattr(node, "test", node))
-                if (
-                    isinstance(node, ast.stmt | ast.expr)
-                    and not of_a_habit
-                    and mutate(copy.deepcopy(node))
-                ):
-                    yield Site(str(path), function.name, index_of[id(node)], node.lineno)
+def forked(work: Callable[[], T]) -> T | None:
+    """In a copy of this process, so that it leaves nothing behind. None if it died."""
+    reading, writing = os.pipe()
+    if not (child := os.fork()):
+        try:
+            with open(writing, "wb") as pipe:
+                pickle.dump(work(), pipe)
+        except Exception as error:
+            print(repr(error), file=sys.stderr)
+        finally:
+            os._exit(0)
+    os.close(writing)
+    with open(reading, "rb") as source:
+        data = source.read()
+    os.waitpid(child, 0)
+    return pickle.loads(data) if data else None
 
 
-def _codes(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _codes(constant)
+def reference() -> Simulator:
+    return Simulator(load_camera("reference"))
 
 
-def plant(site: Site) -> list[str]:
-    """Swap the code of the loaded functions. Gives the line before and after."""
-    tree = ast.parse(Path(site.file).read_bytes())
-    node = list(ast.walk(tree))[site.index]
-    before = ast.unparse(node).splitlines()[0]
-    mutate(node)
-    module = compile(ast.fix_missing_locations(tree), site.file, "exec")
-    new = {(code.co_qualname, code.co_firstlineno): code for code in _codes(module)}
-    for each in gc.get_objects():
-        old = each.__code__ if isinstance(each, FunctionType) else None
-        if old and old.co_filename == site.file and old.co_name == site.function:
-            each.__code__ = new[old.co_qualname, old.co_firstlineno]
-    return [before, ast.unparse(node).splitlines()[0]]
-
-
-def run_rule(rule: str) -> tuple[str, list[str], bool]:
-    """The digest of all calls and answers, the rules with findings, and whether it broke off."""
-    digest, camera = Digest(), Simulator(load_camera("reference"))
-    with open_run(camera, Options(seed=1, rules=(rule,)), Wiring(digest)) as run:
+def run_rule(camera: Adapter, rule: str) -> tuple[list[str], bool]:
+    """The rules with findings, and whether the run broke off."""
+    with open_run(camera, Options(seed=1, rules=(rule,))) as run:
         report = judge(run, [rule])
     found = sorted({result.rule for result in report.results if result.outcome in FINDINGS})
-    return digest.hash.hexdigest(), found, bool(report.incomplete)
+    return found, bool(report.incomplete)
 
 
-def traced(rule: str) -> tuple[str, str, set[Line]]:
-    lines: set[Line] = set()
+def answers_alike(baseline: Baseline) -> bool:
+    """A rule that gets the same answers passes again, and this is far quicker than running it."""
+    try:
+        camera = reference()
+        return all(
+            getattr(camera, name)(*args, **named) == answer
+            for name, args, named, answer in pickle.loads(baseline.exchanges)
+        )
+    except Exception:
+        return False
+
+
+def traced(rule: str) -> Baseline:
+    lines: dict[str, set[int]] = defaultdict(set)
+    root, start = str(ROOT), time.process_time()
 
     def trace(frame: FrameType, event: str, _: Any) -> Any:
-        if not frame.f_code.co_filename.startswith(str(ROOT)):
+        if not frame.f_code.co_filename.startswith(root):
             return None
-        lines.add((frame.f_code.co_filename, frame.f_lineno))
+        lines[frame.f_code.co_filename].add(frame.f_lineno)
         return trace
 
     sys.settrace(trace)
-    digest, found, broke_off = run_rule(rule)
+    tap = Tap(reference())
+    found, broke_off = run_rule(cast(Adapter, tap), rule)
     sys.settrace(None)
     assert not found and not broke_off, f"the reference camera does not pass {rule}"
-    return rule, digest, lines
+    baseline = Baseline(time.process_time() - start, dict(lines), pickle.dumps(tap.exchanges))
+    assert answers_alike(baseline), f"the reference camera does not repeat itself for {rule}"
+    return baseline
 
 
-def fate_of(job: tuple[Site, dict[str, str]]) -> dict[str, object]:
-    site, clean = job
+def trace_rules() -> dict[str, Baseline]:
+    result = {}
+    for rule in (rule for rule, check in all_checks().items() if check.test):
+        # A cached function would hide its lines from every rule but the first.
+        for function in caches():
+            function.cache_clear()
+        result[rule] = traced(rule)
+    return result
+
+
+def caches() -> list[Any]:
+    modules = [each for name, each in sys.modules.items() if name.startswith("adapters.simulator")]
+    return [each for m in modules for each in vars(m).values() if hasattr(each, "cache_clear")]
+
+
+@cache
+def baselines() -> dict[str, Baseline]:
+    code = hashlib.sha256(f"{ROOT} {sys.version}".encode() + Path(__file__).read_bytes())
+    for package in ("adapters", "conformance", "ksmedia", "reports"):
+        for path in sorted((ROOT.parents[1] / package).rglob("*")):
+            code.update(path.read_bytes() if path.suffix in (".py", ".toml") else b"")
+    kept = Path.home() / ".cache" / "ksconform-mutants" / code.hexdigest()[:16]
+    if not kept.exists():
+        result = forked(trace_rules)
+        assert result, "the rules could not be traced"
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        kept.write_bytes(pickle.dumps(result))
+    return cast(dict[str, Baseline], pickle.loads(kept.read_bytes()))
+
+
+def reaching(file: str, lines: range) -> list[str]:
+    """Likeliest first: quick rules that reach lines nearby which few others do."""
+    nearby = {
+        rule: each.lines[file].intersection(range(lines.start - 30, lines.stop + 30))
+        for rule, each in baselines().items()
+        if each.lines.get(file, set()).intersection(lines)
+    }
+    shared_by = Counter(n for reached in nearby.values() for n in reached)
+    return sorted(
+        nearby,
+        key=lambda rule: baselines()[rule].seconds / sum(1 / shared_by[n] for n in nearby[rule]),
+    )
+
+
+def try_mutant(site: Site) -> dict[str, object]:
     change, changed = plant(site), []
-    fate, found = "same" if clean else "unreached", list[str]()
-    signal.signal(signal.SIGALRM, signal.default_int_handler)
-    for rule, digest in clean.items():
-        signal.alarm(_SECONDS_FOR_A_RULE)
-        try:
-            now, found, broke_off = run_rule(rule)
-        except (Exception, KeyboardInterrupt):
-            now, found, broke_off = "", [], True
-        changed += [rule] * (now != digest)
+    gc.freeze()
+    for rule in reaching(site.file, site.acts_at):
+        signal.setitimer(signal.ITIMER_PROF, _CPU_SECONDS_FOR_A_RULE)  # ends the process
+        if answers_alike(baselines()[rule]):
+            continue
+        found, broke_off = run_rule(reference(), rule)
         if found or broke_off:
             fate = "caught" if found else "crashed"
-            break
-        fate = "silent" if changed else fate
-    place = f"{Path(site.file).relative_to(ROOT).as_posix()}:{site.line} {site.function}"
-    return {"fate": fate, "at": place, "change": change, "rules": found or changed[:5]}
+            return {"fate": fate, "change": change, "rules": found or [rule]}
+        changed.append(rule)
+    fate = "silent" if changed else "same" if reaching(site.file, site.lines) else "unreached"
+    return {"fate": fate, "change": change, "rules": changed[:5]}
+
+
+def fate_of(site: Site) -> dict[str, object]:
+    place = f"{Path(site.file).relative_to(ROOT).as_posix()}:{site.lines.start} {site.function}"
+    return {"at": place, **(forked(partial(try_mutant, site)) or {"fate": "crashed"})}
 
 
 def main(count: int, seed: int, jobs: int = 1) -> None:
-    rules = [rule for rule, check in all_checks().items() if check.test]
-    # A process for each task, so that no cache holds what another one computed.
-    with multiprocessing.get_context("fork").Pool(jobs, maxtasksperchild=1) as pool:
-        reaching: dict[Line, dict[str, str]] = defaultdict(dict)
-        for rule, digest, lines in sorted(pool.map(traced, rules, 1), key=lambda r: len(r[2])):
-            for line in lines:
-                reaching[line][rule] = digest
-        chosen = random.Random(seed).sample(list(sites()), count)
-        fates: Counter[object] = Counter()
-        for result in pool.imap(
-            fate_of, [(site, reaching[site.file, site.line]) for site in chosen]
-        ):
+    all_checks()
+    generate(strategies.integers(), lambda _: None, 1, 5)  # or each fork pays for its start-up
+    baselines()
+    fates: Counter[object] = Counter()
+    with ProcessPoolExecutor(jobs, get_context("fork")) as pool:
+        for result in pool.map(fate_of, random.Random(seed).sample(list(sites()), count)):
             fates[result["fate"]] += 1
             print(json.dumps(result), flush=True)
     print(dict(fates), file=sys.stderr)
