@@ -77,14 +77,14 @@ def forked(work: Callable[[], T]) -> T | None:
     reading, writing = os.pipe()
     if not (child := os.fork()):
         try:
-            with open(writing, "wb") as pipe:
+            with os.fdopen(writing, "wb") as pipe:
                 pickle.dump(work(), pipe)
         except Exception as error:
             print(repr(error), file=sys.stderr)
         finally:
             os._exit(0)
     os.close(writing)
-    with open(reading, "rb") as source:
+    with os.fdopen(reading, "rb") as source:
         data = source.read()
     os.waitpid(child, 0)
     return pickle.loads(data) if data else None

@@ -22,7 +22,6 @@ from ksmedia.streaming import ks
 from ksmedia.streaming.ks import MILLISECOND, FrameInfo, State
 
 _DROPPED_FRAMES_SET = DROPPEDFRAMES.bytes_le
-_BEGIN_RESET = 0
 _FRAME_INFO_SIZE = FrameInfo.sizeof()
 _LONGEST_READOUT = 100 * MILLISECOND  # a frame that is due later has not been begun
 
@@ -47,6 +46,7 @@ class Pin(Connection):
         self.last_tick = 0  # when the latest frame was due, taken or not
         self.delivered = 0
         self.dropped = 0
+        self.is_in_reset = False
         self.confirming: int | None = None  # the photo that the frame being delivered confirms
         self._next_frame: Timer | None = None
         self._in_flight: Timer | None = None  # the frame that was under way when they were to end
@@ -66,9 +66,13 @@ class Pin(Connection):
             return super().ioctl(code, request, output)
         if len(request) < 4:
             return Reply(Status.INVALID_BUFFER_SIZE)
-        if read_ulong(request) == _BEGIN_RESET:
-            self.end_reads(Status.CANCELLED)
+        self.reset(begins=read_ulong(request) == ks.KSRESET_BEGIN)
         return Reply(Status.SUCCESS)
+
+    def reset(self, *, begins: bool) -> None:
+        self.is_in_reset = begins
+        if begins:
+            self.end_reads(Status.CANCELLED)
 
     # States.
 
@@ -162,6 +166,8 @@ class Pin(Connection):
     def queue(self, read: Read) -> int:
         if self.state == State.STOP:
             return Status.INVALID_DEVICE_STATE
+        if self.is_in_reset:
+            return Status.NOT_READY
         if read.header_size < max(self.habits.header_size, _FRAME_INFO_SIZE):
             return Status.INVALID_BUFFER_SIZE
         needs_whole_frame = self.format.is_uncompressed or self.padding()

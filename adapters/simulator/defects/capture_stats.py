@@ -98,3 +98,9 @@ moves_under_lock(
 class KeepsPower(Flash):
     def reported_payload(self, buffer: bytes) -> Value:
         return self.payload
+
+
+@overrides("flash-never-told", "FM-30", "The stats of a photo with flash say that it had none")
+class FlashNeverTold(StatsMeter):
+    def fires(self, flash_flags: int) -> bool:
+        return False

@@ -292,3 +292,17 @@ class BlankWindowCaps(Control):
 class NoVideoRates(MaxVideoRate):
     def video_rate(self, role: Role) -> tuple[int, int]:
         return 0, 0
+
+
+@overrides(
+    "preset-outlasts-manual",
+    "C-6",
+    "Back under AUTO, the white balance gives the last preset for its temperature",
+    "WHITEBALANCEMODE",
+    needs="sequence",
+    met_in="C-7",
+)
+class KeepsPreset(Control):
+    def store(self, setting: Setting) -> None:
+        super().store(setting)
+        self.payload = setting.payload

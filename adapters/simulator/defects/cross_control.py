@@ -177,3 +177,15 @@ class ResultLeftPending(Regions):
             item.replace(Result=0x103) if isinstance(item, RoiControl) else item
             for item in super().reported_items()
         )
+
+
+@overrides("window-leaves-zoom", "X-22", "A SET of the window does not move ZOOM", "DIGITALWINDOW")
+class LeavesZoom(Window):
+    def update_zoom(self) -> None:
+        pass
+
+
+@overrides("zoom-leaves-window", "X-22", "A SET of ZOOM does not move the window", "ZOOM")
+class LeavesWindow(Zoom):
+    def affect_others(self) -> None:
+        pass

@@ -2,7 +2,7 @@
 
 from adapters.seam import FrameReport, Reply
 from adapters.simulator.defects.catalogue import overrides
-from adapters.simulator.frame_writer import FrameWriter
+from adapters.simulator.frame_writer import DATA_DISCONTINUITY, FrameWriter
 from adapters.simulator.pin import Pin
 from adapters.simulator.reads import Read
 from ksmedia.layout import U32_MAX
@@ -147,3 +147,11 @@ class JpegOfOtherSize(FrameWriter):
 class DurationNotStretched(FrameWriter):
     def duration(self) -> int:
         return super().duration() * self.settings.throttle_percent() // 100
+
+
+@overrides(
+    "discontinuity-sticks", "FS-27", "After one drop, every frame is flagged", needs="sequence"
+)
+class DiscontinuitySticks(FrameWriter):
+    def options(self) -> int:
+        return super().options() | (DATA_DISCONTINUITY if self.pin.dropped else 0)

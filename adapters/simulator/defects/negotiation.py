@@ -7,6 +7,7 @@ from adapters.simulator.pin import Pin
 from adapters.simulator.pin_factory import PinFactory
 from adapters.simulator.properties import Property, Request
 from ksmedia.layout import GUID_NULL
+from ksmedia.status import Status
 from ksmedia.streaming.ks import ConnectionProperty, PinProperty, Rect
 from ksmedia.streaming.video import ConfigCaps, subtype_name
 
@@ -173,3 +174,10 @@ class OtherFormat(Pin):
         if found and other and property_id == ConnectionProperty.DATAFORMAT:
             return found._replace(get=lambda _: other.default.pack())
         return found
+
+
+@overrides("format-set-unchecked", "CC-55", "A SET of a pin's format takes any size")
+class SetUnchecked(Pin):
+    def negotiate(self, request: Request) -> tuple[Format, Range] | int:
+        outcome = super().negotiate(request)
+        return (Format.unpack(request.value), self.range) if outcome == Status.NO_MATCH else outcome

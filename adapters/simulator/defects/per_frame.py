@@ -215,3 +215,9 @@ class ItemsStick(PhotoPin):
     def frame_settings(self) -> tuple[Item, ...]:
         earlier = (items for items in reversed(self.plan[: self.place + 1]) if items)
         return next(earlier, ()) if self.in_sequence else ()
+
+
+@overrides("per-frame-confirmation-ignored", "FM-29", "A frame cannot turn its confirmation off")
+class AlwaysConfirms(PhotoPin):
+    def confirmation_items(self) -> list[Item]:
+        return []

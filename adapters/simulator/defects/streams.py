@@ -259,3 +259,21 @@ class InfraredThrottled(VideoPin):
 class PhotosThrottled(PhotoPin):
     def sensor_interval(self) -> int:
         return super().sensor_interval() * 100 // self.settings.throttle_percent()
+
+
+@overrides("reset-ignored", "FS-28", "A reset succeeds and does nothing")
+class IgnoresReset(Pin):
+    def reset(self, *, begins: bool) -> None:
+        pass
+
+
+@overrides("no-frames-after-reset", "FS-28", "A pin that was reset stays dry", needs="sequence")
+class DryAfterReset(VideoPin):
+    was_reset = False
+
+    def reset(self, *, begins: bool) -> None:
+        super().reset(begins=begins)
+        self.was_reset = True
+
+    def is_producing(self) -> bool:
+        return not self.was_reset and super().is_producing()

@@ -100,6 +100,9 @@ def _ranged(reading: Reading, _: Abilities) -> Claims:
             return
     if control.name in ("WHITEBALANCEMODE", "EXPOSUREMODE") and reading.flags & table.AUTO:
         yield Claim(value > 0, "the value that the driver chose, under AUTO", value, advised=True)
+    if control.name == "WHITEBALANCEMODE" and reading.flags == table.AUTO:
+        is_preset = value in table.WHITEBALANCE_PRESETS and value < body.Min
+        yield Claim(not is_preset, "a temperature, not a preset, under AUTO", value, advised=True)
     if control.value_with and not reading.capability & control.value_with:
         return  # no mode takes a value, so the range means nothing
     yield Claim(body.Min <= body.Max, "Min at most Max", limits)

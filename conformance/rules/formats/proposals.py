@@ -187,6 +187,13 @@ def not_offered(facts: Facts) -> list[Subject[Proposal]]:
     return [replace(subject, fixed=fixed, obstacle=None if fixed else subject.obstacle)]
 
 
+def a_foreign_size(facts: Facts) -> list[Subject[Proposal]]:
+    """For each pin, one that none of its ranges has."""
+    (subject,) = not_offered(facts)
+    sized = {each.range.pin: each for each in reversed(subject.fixed) if each.size}
+    return listed(sized.values(), SUBJECT, "the camera has no sound range")
+
+
 def ends_of_each_subtype(facts: Facts) -> list[Subject[RangeRef]]:
     """The first range of each pin and subtype, and the last."""
     usable = [(ref, r) for ref, r in facts.sound_ranges.items() if r.makes_formats]

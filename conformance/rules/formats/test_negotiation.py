@@ -1,11 +1,12 @@
 """Data intersection and pin creation, on and off a device's own grid."""
 
-from conformance.client.errors import CannotLook, Violation
+from conformance.client.errors import CannotLook, Unsupported, Violation
 from conformance.client.link import identifier
 from conformance.engine.blame import expect
 from conformance.rules.common.camera import Camera, rule
 from conformance.rules.formats.caps import SUBJECT
 from conformance.rules.formats.proposals import (
+    a_foreign_size,
     ends_of_each_subtype,
     foreign_caps,
     not_offered,
@@ -217,6 +218,23 @@ def test_format_that_no_range_offers_creates_no_pin(camera: Camera, proposal: Pr
             f"no pin for a {what} that no range offers", f"a pin with that {what}: {wanted}"
         )
     _create_default(camera, proposal.range)  # a driver that refuses everything has shown nothing
+
+
+@rule("CC-55", a_foreign_size)
+def test_format_that_no_range_offers_cannot_be_set(camera: Camera, proposal: Proposal) -> None:
+    _create_default(camera, proposal.range)
+    pin, wanted = camera.filter.pins[proposal.range.pin], _wanted(camera, proposal).as_format()
+    if pin.try_set_format(wanted):
+        if pin.try_set_format(camera.facts.range(proposal.range).as_format()):
+            raise Unsupported("the connection's format cannot be set")
+        return
+    agreed = _agreed(camera, pin.id)
+    if not agreed:
+        raise CannotLook("the pin does not tell its format")
+    if not offers_size(camera.facts, proposal.range, agreed.size):
+        found = Violation("a refusal of a size that no range offers", f"the pin has it: {agreed}")
+        found.explained_by = "CC-51", SUBJECT
+        raise found
 
 
 def _agreed(camera: Camera, pin: int) -> Format | None:

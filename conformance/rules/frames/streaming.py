@@ -4,17 +4,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from math import ceil
 
-from conformance.client.bursts import Burst
+from adapters import calls
+from conformance.client.bursts import Burst, Frame
 from conformance.client.errors import STREAM_SYMPTOMS, CallFailed, CannotLook, Violation
 from conformance.client.pins import Pin
 from conformance.rules.common.camera import Camera
 from conformance.rules.frames import timing
 from conformance.rules.frames.every_frame import fills_frame_info
 from conformance.rules.frames.modes import VIDEO, format_of
+from ksmedia.controls.extended import CAPS_ASYNCCONTROL
 from ksmedia.streaming import ks
 from ksmedia.streaming.ranges import Proposal, spell_interval, spell_rate
 from reports.record import StreamedFormat
 
+AT_ONCE = 2 * ks.SECOND
+_QUIET = ks.SECOND // 4
 _GLANCE = ks.SECOND // 8
 _FEWEST_FRAMES = 3
 _USUAL_INTERVAL = ks.SECOND // 30
@@ -40,6 +44,27 @@ def fresh_frames(pin: Pin, count: int = 2) -> Burst:
     """Not those that lay ready. One more may have been on its way."""
     pin.drain(0)
     return pin.measure(count + 1)
+
+
+def quiet(pin: Pin) -> int:
+    return max(_QUIET, 3 * pin.format.interval)
+
+
+def starve(camera: Camera, pin: Pin, intervals: int) -> Frame:
+    """Leave a running pin without reads for a while. Gives the last frame before that.
+
+    The only way to let time pass is to wait for something: here, an event that nothing sets off.
+    """
+    for offer in camera.facts.offers.values():
+        if offer.first.header.Capability & CAPS_ASYNCCONTROL and not offer.route.on_pin_handle:
+            event = camera.filter.event(camera.filter.handle, offer.route.control.id)
+            if event.handle:
+                frames = pin.measure(1).frames + pin.drain(quiet(pin))
+                interval = pin.format.interval or _QUIET
+                wait = calls.WaitEvent(event.handle, intervals * interval)
+                if camera.link.send(wait).status:
+                    return frames[-1]
+    raise CannotLook("the camera has no event to wait on while the pin is starved")
 
 
 @contextmanager

@@ -5,24 +5,19 @@ from contextlib import suppress
 from msgspec import Struct
 
 from adapters import calls
-from conformance.client.bursts import Frame
 from conformance.client.errors import BenchFault, CannotLook, Violation
-from conformance.client.pins import Pin
 from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
 from conformance.rules.common.camera import Camera, Facts, rule
 from conformance.rules.common.cases import listed
 from conformance.rules.frames.modes import NO_VIDEO, a_video_pin
-from conformance.rules.frames.streaming import fresh_frames, streams
-from ksmedia.controls.extended import CAPS_ASYNCCONTROL
+from conformance.rules.frames.streaming import AT_ONCE, fresh_frames, quiet, starve, streams
 from ksmedia.status import status_name
 from ksmedia.streaming import ks
 from ksmedia.streaming.ks import State
 
 _ROUNDS = 3
 _IN_FLIGHT = 2  # beside the reads that are pending
-_QUIET = ks.SECOND // 4
-_AT_ONCE = 2 * ks.SECOND
 _COUNTED_FRAMES = 14
 _STARVED_INTERVALS = 10
 
@@ -37,24 +32,20 @@ def endings(facts: Facts) -> list[Subject[Ending]]:
     return listed((Ending(pin, way) for pin in pins.fixed for way in (False, True)), "", NO_VIDEO)
 
 
-def _quiet(pin: Pin) -> int:
-    return max(_QUIET, 3 * pin.format.interval)
-
-
 @rule("FS-15", a_video_pin)
 def test_no_frames_outside_run(camera: Camera, number: int) -> None:
     """A frame before the first RUN is a breach of what holds of every frame."""
     pin = camera.pin(number)
     pin.move(State.PAUSE)
     pin.queue_reads()
-    if pin.drain(_quiet(pin)):
+    if pin.drain(quiet(pin)):
         return
     pin.measure(2)  # a pin that never delivers has shown nothing
     pin.refill()
     pin.move(State.PAUSE)
     allowed, came = pin.pending + _IN_FLIGHT, 0
     for _ in range(2 * allowed):
-        frame = pin.wait(_quiet(pin))
+        frame = pin.wait(quiet(pin))
         if not frame:
             break
         came += bool(frame.header.DataUsed)
@@ -73,7 +64,7 @@ def test_stop_completes_reads(camera: Camera, ending: Ending) -> None:
     pin.queue_reads()
     queued = pin.pending
     pin.move(State.STOP, keep_reads=True)
-    pin.drain(min(_AT_ONCE, camera.link.device.timeout))
+    pin.drain(min(AT_ONCE, camera.link.device.timeout))
     observed = f"{pin.pending} of {queued} stayed pending"
     expect(not pin.pending, "every read completes once the pin is in STOP", observed)
 
@@ -112,23 +103,6 @@ def test_running_pin_closes(camera: Camera, ending: Ending) -> None:
         raise Violation(expected, camera.link.lines()[-1]) from None  # it was ours a moment ago
 
 
-def _starve(camera: Camera, pin: Pin) -> Frame:
-    """Leave a running pin without reads for a while. Gives the last frame before that.
-
-    The only way to let time pass is to wait for something: here, an event that nothing sets off.
-    """
-    for offer in camera.facts.offers.values():
-        if offer.first.header.Capability & CAPS_ASYNCCONTROL and not offer.route.on_pin_handle:
-            event = camera.filter.event(camera.filter.handle, offer.route.control.id)
-            if event.handle:
-                frames = pin.measure(1).frames + pin.drain(_quiet(pin))
-                interval = pin.format.interval or _QUIET
-                wait = calls.WaitEvent(event.handle, _STARVED_INTERVALS * interval)
-                if camera.link.send(wait).status:
-                    return frames[-1]
-    raise CannotLook("the camera has no event to wait on while the pin is starved")
-
-
 @rule("FS-20", a_video_pin)
 def test_counters(camera: Camera, number: int) -> None:
     """A counter that falls within a run is a breach of what holds of every frame."""
@@ -139,7 +113,7 @@ def test_counters(camera: Camera, number: int) -> None:
     observed = f"it stays at {last.PictureNumber}"
     expect(last.PictureNumber != first.PictureNumber, "a PictureNumber that rises", observed)
     with suppress(CannotLook):  # so that there are drops to forget
-        _starve(camera, pin)
+        starve(camera, pin, _STARVED_INTERVALS)
         last = pin.measure(1).frames[0].info
     pin.move(State.STOP)
     stopped = camera.link.now
@@ -155,7 +129,7 @@ def test_counters(camera: Camera, number: int) -> None:
 @rule("FS-21", a_video_pin)
 def test_how_drops_are_told(camera: Camera, number: int) -> None:
     pin = camera.pin(number)
-    before = _starve(camera, pin)
+    before = starve(camera, pin, _STARVED_INTERVALS)
     after = pin.measure(2).frames
     flag = ks.KSSTREAM_HEADER_OPTIONSF_DATADISCONTINUITY
     flagged = any(frame.header.OptionsFlags & flag for frame in after)

@@ -10,6 +10,7 @@ from conformance.engine.checks import Subject
 from conformance.rules.common.actions import demand_presence
 from conformance.rules.common.camera import Camera, Facts, rule
 from conformance.rules.common.cases import usable
+from conformance.rules.common.photos import on_first_plan
 from conformance.rules.metadata.reading import (
     LAG,
     Tagged,
@@ -19,8 +20,10 @@ from conformance.rules.metadata.reading import (
     read,
     with_buffer,
 )
+from conformance.rules.per_frame.advertised import sound_items
+from ksmedia.controls.per_frame import Item, ItemType
 from ksmedia.controls.settings import Setting
-from ksmedia.streaming.ks import Role
+from ksmedia.streaming.ks import Role, State
 from ksmedia.streaming.metadata import MetadataId, PhotoConfirmation
 
 _AFTER_THE_PHOTO = 4  # preview frames in which a prompt confirmation comes
@@ -143,3 +146,32 @@ def _of_a_sequence(camera: Camera, pin: int, plan: Plan) -> list[int]:
     if len(found) < 2:
         raise CannotLook(f"a sequence brought {len(found)} confirmations")
     return found
+
+
+def with_confirmation_item(facts: Facts) -> list[Subject[int]]:
+    usable(facts, "PHOTOMODE")
+    if all(item.type != ItemType.PHOTOCONFIRMATION for item in sound_items(facts)):
+        raise Unsupported("the per-frame settings do not offer photo confirmation")
+    return preview_pin(facts)
+
+
+@rule("FM-29", with_confirmation_item)
+def test_a_frame_turns_its_confirmation_off(camera: Camera, pin: int) -> None:
+    def enter(photos: Photos, _: Plan) -> Photos:
+        photos.enter(variable=True, frames=((Item(ItemType.PHOTOCONFIRMATION, 0),),))
+        return photos
+
+    photos = on_first_plan(camera, enter, variable=True)
+    if not camera.controls.get("PHOTOCONFIRMATION").flags:
+        make(camera, Setting.of("PHOTOCONFIRMATION", 1, bytes(8)))
+    preview = with_buffer(camera, pin)
+    preview.move(State.PAUSE)
+    preview.queue_reads()
+    preview.move(State.RUN)  # it warms up while the photo pin does
+    still = photos.arm()
+    if camera.filter.pins.get(pin) is not preview:
+        raise CannotLook("the sequence does not run beside the preview")
+    photos.start()
+    found = _indexes(_watch(camera, preview, still, 1) + read(preview, _AFTER_THE_PHOTO))
+    photos.stop()
+    expect(not found, "no confirmation for a frame that turns it off", "a preview frame has it")

@@ -39,6 +39,8 @@ NTSTATUS stream_read(Request *request)
         return STATUS_BUFFER_TOO_SMALL;
     if (pin->state == KSSTATE_STOP)
         return STATUS_INVALID_DEVICE_STATE;
+    if (pin->in_reset)
+        return STATUS_DEVICE_NOT_READY;
     NTSTATUS status = metadata_accept(header);
     if (!NT_SUCCESS(status))
         return status;
@@ -66,7 +68,8 @@ NTSTATUS stream_reset(Request *request)
 {
     if (request->input_size < sizeof(KSRESET))
         return STATUS_INVALID_BUFFER_SIZE;
-    if (*(const KSRESET *)request->input == KSRESET_BEGIN)
+    request->handle->pin->in_reset = *(const KSRESET *)request->input == KSRESET_BEGIN;
+    if (request->handle->pin->in_reset)
         stream_flush(request->handle->pin, STATUS_CANCELLED);
     return STATUS_SUCCESS;
 }
