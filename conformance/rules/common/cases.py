@@ -87,7 +87,7 @@ def all_settings(facts: Facts, offer: Offer) -> Subject[Setting]:
     return Subject(
         fixed=plain_settings(name, facts.abilities),
         generated=generated,
-        share=1 if is_deep(facts) else 0.5,
+        share=1 if is_deep(facts) else 3 / 8,
     )
 
 

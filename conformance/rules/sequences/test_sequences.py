@@ -99,7 +99,7 @@ def _sequences(
                 "",
                 list(filter(None, tours(tour))),
                 generated,
-                share=2 if is_deep(facts) else 0.75,
+                share=2 if is_deep(facts) else 0.5,
                 smaller=shorter_sequences,
             )
         ]
