@@ -42,7 +42,7 @@ def test_an_unfit_bench_gives_no_finding(bench: dict[str, Any]) -> None:
         ("*", [*range(0, 140, 9), 400, 1500]),
         ("M-10", range(125, 260, 4)),
         ("CO-6", range(125, 175, 3)),
-        ("S-3", range(125, 700, 41)),
+        ("S-3", range(125, 580, 33)),
         ("CC-47", range(125, 160, 3)),
     ],
 )

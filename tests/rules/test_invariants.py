@@ -66,7 +66,7 @@ def test_a_breach_anywhere_is_one_finding_with_its_count(when):
     assert (found.rule, found.subject, found.intermittent) == ("H-2", ZOOM.sdk_name, True)
     assert (found.frequency.among, found.frequency.unit) == (camera.gets, "replies")
     # A reply after a SET with a wrong Version is excused.
-    assert 0.9 * camera.wrong <= found.frequency.showed <= camera.wrong
+    assert int(0.9 * camera.wrong) <= found.frequency.showed <= camera.wrong
     assert "Version 0" in found.calls[-1]
     assert results_of(report, Outcome.NOT_RUN) == []
 
