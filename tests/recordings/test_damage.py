@@ -77,7 +77,7 @@ def test_no_edit_makes_a_recording_crash_the_reader(small_recording, tmp_path, d
     try:
         device = judged(tmp_path, "\n".join(map(json.dumps, lines)).encode())
     except InputError:
-        assert line["type"] == "session"
+        assert line is lines[0]
         return
     assert device.name == lines[0]["device"]["name"]
     with Recording(tmp_path / "r.jsonl") as recording:
