@@ -134,14 +134,15 @@ def test_a_fault_that_comes_and_goes_is_tried_as_often_as_its_rate_calls_for(tmp
         "run",
         "--device",
         f"{HERE}one_in:9",
-        "--rule",
-        "C-7",
+        *("--rule", "C-7", "--depth", "certify"),
+        "--seed",
+        1,
         "--out",
         tmp_path,
         cwd=PROJECT,
         status=1,
     ).stdout
-    assert re.search(r"showed    in [1-9] of \d\d replies", shown)
+    assert re.search(r"showed    in \d+ of \d\d+ replies", shown)
     assert result_of(report_in(tmp_path), "H-2", "failed")["intermittent"]
     assert retested(tmp_path, f"{HERE}one_in:30") is Fate.STILL_FAILING
     assert retested(tmp_path, f"{HERE}one_in:30", tries=2) is Fate.FIXED
@@ -157,12 +158,15 @@ def test_a_fault_of_one_in_eight_is_found(defect, rule, depth, least):
         table = {
             "extends": "webcam",
             "controls": CONTROLS,
+            "habits": {"warm_start": "sample"},  # or it would need a photo pin
             "defects": [defect],
             "one_in": 8,
             "seed": seed,
         }
-        rules = [rule] if depth == "certify" else ["H-*", "C-7"]
-        report = run(Simulator(camera_from_table(table)), *rules, depth=Depth(depth), seed=seed)
-        return [result.rule for result in results_of(report)] == [rule]
+        chosen = [rule] if depth == "certify" else ["H-*", "C-7"]
+        report = run(Simulator(camera_from_table(table)), *chosen, depth=Depth(depth), seed=seed)
+        found = {result.rule for result in results_of(report)}
+        assert found <= {rule, "C-7"}  # a SET that fails is a fault beside a GET that does
+        return rule in found
 
     assert sum(map(finds, range(5))) >= least

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 
-from conformance.client.errors import CannotLook, NotRecorded
+from conformance.client.errors import CannotLook, NotRecorded, Violation
 from conformance.client.facts import Offer
 from conformance.engine.blame import expect
 from conformance.engine.checks import Check, Subject
@@ -57,11 +57,11 @@ def test_sizes_agree(camera: Camera, control: str) -> None:
     size, size_query = first.header.Size, offer.size_query
     expect(len(first.data) == size, f"{size} bytes, as Size says", f"{len(first.data)} bytes")
     told = f"{status_name(size_query.status)} and {size_query.returned} bytes"
-    expect(
-        size_query.status in NEEDS_ROOM and size_query.returned == size,
-        f"a GET without a buffer reports {size} bytes",
-        told,
-    )
+    if size_query.status not in NEEDS_ROOM or size_query.returned != size:
+        wrong = Violation(f"a GET without a buffer reports {size} bytes", told)
+        if size_query.status and size_query.status not in NEEDS_ROOM:
+            wrong.explained_by = "H-1", first.control.sdk_name
+        raise wrong
     roomy = camera.controls.raw_get(offer.route, room=size + _SPARE_ROOM)
     if not roomy.status and len(roomy.data) >= HEADER_SIZE:
         stated = Header.unpack(roomy.data).Size

@@ -38,6 +38,8 @@ from ksmedia.layout import Hex
 from ksmedia.status import status_name
 from strategies.headers import invalid_headers
 
+_BEYOND_ANY_BUFFER = 1 << 20
+
 
 def _is_async(control: Control) -> bool:
     return control.timing is not Timing.SYNC
@@ -156,7 +158,11 @@ def test_time_to_complete(camera: Camera, setting: Setting) -> None:
 def wrong_headers(facts: Facts, offer: Offer) -> Subject[RawSet | tuple[RawSet, ...]]:
     rules = ("H-2", "H-3", "H-4", "H-7", "H-9")
     pins = [] if offer.route.control.pins or not facts.pins else [0]
-    subject = _altered(facts, offer, rules, Version=[2, 0], Size=[0], Result=[5], PinId=pins)
+    sizes = [0]
+    if facts.unsafe:
+        sizes.append(_BEYOND_ANY_BUFFER)
+        pins += [len(facts.pins)] * bool(offer.route.control.pins)
+    subject = _altered(facts, offer, rules, Version=[2, 0], Size=sizes, Result=[5], PinId=pins)
     roomy = [
         RawSet(
             raw.control, raw.header.replace(Size=raw.header.Size + 8), Hex(raw.payload + bytes(8))
