@@ -123,6 +123,13 @@ class Camera:
                 self.filter.close_pin(factory.id)
         return None
 
+    def stream_for(self, purpose: str) -> Pin | None:
+        """None without a video pin. If there is one and it does not run, nothing can be said."""
+        pin = self.try_to_stream(Role.PREVIEW, Role.CAPTURE)
+        if not pin and self.facts.pins_of(Role.PREVIEW, Role.CAPTURE):
+            raise CannotLook(f"{purpose} may need a stream, and none could be started")
+        return pin
+
     @property
     def running_video(self) -> list[Pin]:
         video = {factory.id for factory in self.facts.pins_of(Role.PREVIEW, Role.CAPTURE)}

@@ -6,7 +6,14 @@ from typing import NamedTuple
 
 from adapters import calls
 from adapters.calls import Answer
-from conformance.client.errors import CallFailed, CannotLook, NotRun, Symptom, Unsupported
+from conformance.client.errors import (
+    CallFailed,
+    CannotLook,
+    NotRecorded,
+    NotRun,
+    Symptom,
+    Unsupported,
+)
 from conformance.client.facts import Route, Survey
 from conformance.client.filters import Filter
 from conformance.client.link import MAX_ROOM, identifier
@@ -15,6 +22,7 @@ from ksmedia import guids
 from ksmedia.controls.extended import CAPS_ASYNCCONTROL, FILTERSCOPE, HEADER_SIZE, Header
 from ksmedia.controls.model import Content, Timing
 from ksmedia.controls.settings import RawSet, Reading, Setting
+from ksmedia.controls.state import kept
 from ksmedia.status import NEEDS_ROOM, status_name
 from ksmedia.streaming import ks
 from ksmedia.streaming.video import Size
@@ -153,8 +161,19 @@ class Controls:
 
     def set(self, request: Setting | RawSet) -> int:
         sent = self.send(request)
-        self.complete(sent)
+        if isinstance(request, Setting) and sent.event and not (sent.status or sent.owes_event):
+            self._await_unpromised(sent, request)
+        else:
+            self.complete(sent)
         return sent.status
+
+    def _await_unpromised(self, sent: Sent, setting: Setting) -> None:
+        """A control can be asynchronous without saying so. It gets more time if it needs it."""
+        if self.signalled(sent, min(_SHORT_WAIT, self._link.device.timeout)):
+            return
+        with suppress(NotRecorded, CallFailed):
+            if not kept(setting, self.get(setting.control)):
+                self.signalled(sent)
 
     def _refuse_stray_pin(self, header: Header) -> None:
         """A stored case may come from a camera with more pins than this one."""

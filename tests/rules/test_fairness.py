@@ -122,3 +122,8 @@ def test_the_legal_habits_of_microsofts_sample_only_warn() -> None:
     assert_spared(report)
     warned = {result.rule for result in results_of(report)}
     assert warned == {"C-2", "C-4", "H-12", "CC-45", "CC-46"}
+
+
+def test_a_slow_control_that_does_not_call_itself_asynchronous_is_waited_for() -> None:
+    report = run(reference(habits={"ev_lists_async": False, "completion": "slow"}), "C-8")
+    assert_spared(report)

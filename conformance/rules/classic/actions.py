@@ -174,5 +174,5 @@ def _works_only_while_streaming(camera: Camera, setting: ClassicSetting) -> bool
     """Taken at the second try, without a stream, it is a refusal that comes and goes."""
     if camera.running_video or not camera.classic.set(setting):
         return False
-    streams = camera.try_to_stream(Role.PREVIEW, Role.CAPTURE)
+    streams = camera.stream_for(f"the refused {setting}")
     return bool(streams) and not camera.classic.set(setting)

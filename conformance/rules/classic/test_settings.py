@@ -182,7 +182,7 @@ def _if_asynchronous(facts: Facts, offer: ClassicOffer) -> list[ClassicSetting]:
 def test_asynchronous_set_signals(camera: Camera, setting: ClassicSetting) -> None:
     item, timeout = CLASSIC[setting.control].event, camera.link.device.timeout
     assert item is not None
-    camera.try_to_stream(Role.PREVIEW, Role.CAPTURE)  # focus converges on frames
+    camera.stream_for("converging")
     with camera.classic.event(sets.KSEVENTSETID_CameraAsyncControl, item) as event:
         observed = f"enabling it gave {status_name(event.status)}"
         expect(not event.status, "the completion event", observed)

@@ -69,7 +69,7 @@ def test_no_region_means_the_centre(camera: Camera, rect: Rect) -> None:
 def test_asynchronous_region_signals(camera: Camera, _: None) -> None:
     if not read_property(camera, REGION, Region).Capabilities & sets.REGION_ASYNC:
         raise Unsupported("the region is not asynchronous")
-    camera.try_to_stream(Role.PREVIEW, Role.CAPTURE)
+    camera.stream_for("converging")
     group = sets.EVENTSETID_VIDCAP_CAMERACONTROL_REGION_OF_INTEREST
     timeout = camera.link.device.timeout
     with camera.classic.event(group, 0) as event:

@@ -15,7 +15,7 @@ from ksmedia.controls.settings import Reading, Setting
 from ksmedia.controls.state import kept
 from ksmedia.controls.table import BY_NAME
 from ksmedia.status import status_name
-from ksmedia.streaming.ks import MILLISECOND, Role
+from ksmedia.streaming.ks import MILLISECOND
 from strategies.settings import plain_settings
 
 _SETTLING = 100 * MILLISECOND
@@ -99,7 +99,7 @@ def _works_only_while_streaming(camera: Camera, setting: Setting) -> bool:
         return False
     with suppress(NotRecorded):
         # Taken at the second try, it is a refusal that comes and goes.
-        if camera.controls.set(setting) and camera.try_to_stream(Role.PREVIEW, Role.CAPTURE):
+        if camera.controls.set(setting) and camera.stream_for(f"the refused {setting}"):
             return not camera.controls.set(setting)
     return False
 
