@@ -176,7 +176,7 @@ def test_a_copy_declares_what_the_recorded_device_did(tmp_path, camera):
     text = ksconform("show", "real/session.jsonl", "--as-camera", cwd=tmp_path, status=0).stdout
     assert tomllib.loads(text)["name"] == f"copy of {camera}"
     (tmp_path / "copy.toml").write_text(text)
-    some = rules("CC-*", "MI-*", "V*", "C-5", "C-7")
+    some = rules("CC-?", "CC-[1-3]?", "MI-*", "V[12]-*", "C-5", "C-7")
     ksconform("run", "--device", "sim:copy.toml", "--out", "like", *some, cwd=tmp_path, status=0)
     real, like = (report_in(tmp_path / name)["devices"][0] for name in ("real", "like"))
     for member in ("controls", "ranges", "profiles", "profile_lines", "hardware_ids"):

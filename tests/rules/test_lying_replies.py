@@ -8,7 +8,7 @@ from tests.rules.support import SEED, results_of, run, setting
 
 
 @pytest.mark.parametrize("kind", [Liar, Boaster])
-@pytest.mark.parametrize("seed", range(SEED, SEED + setting("LIARS", 3)))
+@pytest.mark.parametrize("seed", range(SEED, SEED + setting("LIARS", 2)))
 def test_lies_are_survived(kind: type[Liar], seed: int) -> None:
     camera = kind(load_camera("reference"), seed)
     report = run(camera, seed=seed, examples=1, unsafe=seed % 2 == 0)

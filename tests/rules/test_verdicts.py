@@ -232,7 +232,9 @@ def test_a_pin_that_the_survey_could_not_start_is_excused_behind_a_device_mft():
 
 def test_a_refusal_is_not_judged_where_the_stream_that_it_may_need_does_not_start():
     pin = {"category": "capture", "without_mft": "refuses_create"}
-    camera = camera_with(pin, registry=MFT, habits={"auto_needs_stream": True})
+    camera = camera_with(
+        pin, registry=MFT, controls={"FOCUSMODE": {}}, habits={"auto_needs_stream": True}
+    )
     report = run(camera, "C-7")
     assert results_of(report) == []
     assert any("may need a stream" in result.observed for result in report.results)
