@@ -29,6 +29,7 @@ from ksmedia.streaming.video import Size
 
 _LIST_ROOM = 8192
 _SHORT_WAIT = ks.SECOND // 2
+_LONGER_WAIT = 3 * _SHORT_WAIT
 
 
 class Sent(NamedTuple):
@@ -135,7 +136,17 @@ class Controls:
     def signalled_if_accepted(self, sent: Sent) -> None:
         """For a SET that may have started nothing: wait a little, and demand no event."""
         if not sent.status:
-            self.signalled(sent, min(_SHORT_WAIT, self._link.device.timeout))
+            self._signalled_soon(sent)
+
+    def _signalled_soon(self, sent: Sent) -> bool:
+        """A slow operation that is left running would land in the next case."""
+        timeout, control = self._link.device.timeout, sent.route.control
+        if self.signalled(sent, min(_SHORT_WAIT, timeout)):
+            return True
+        if control.timing is not Timing.SYNC and control.name not in self.silent:
+            with suppress(NotRecorded):
+                return self.signalled(sent, min(_LONGER_WAIT, timeout))
+        return False
 
     def signalled_with_frames(self, sent: Sent) -> bool:
         """Focus, exposure and white balance converge on frames, so give them some if need be."""
@@ -169,7 +180,7 @@ class Controls:
 
     def _await_unpromised(self, sent: Sent, setting: Setting) -> None:
         """A control can be asynchronous without saying so. It gets more time if it needs it."""
-        if self.signalled(sent, min(_SHORT_WAIT, self._link.device.timeout)):
+        if self._signalled_soon(sent):
             return
         with suppress(NotRecorded, CallFailed):
             if not kept(setting, self.get(setting.control)):

@@ -127,3 +127,8 @@ def test_the_legal_habits_of_microsofts_sample_only_warn() -> None:
 def test_a_slow_control_that_does_not_call_itself_asynchronous_is_waited_for() -> None:
     report = run(reference(habits={"ev_lists_async": False, "completion": "slow"}), "C-8")
     assert_spared(report)
+
+
+def test_a_slow_operation_does_not_land_in_the_next_case() -> None:
+    habits = {"completion": "slow", "refuses_while_pending": True, "settings": "device_wide"}
+    assert_spared(run(reference(habits=habits | {"ev_lists_async": False}), "H-1?", "C-7", "C-14"))

@@ -175,3 +175,16 @@ def test_a_slow_camera_is_kept_busy_for_35_seconds_at_most() -> None:
     started = camera.now()
     assert {result.outcome for result in run(camera, "SH-*").results} == {Outcome.PASSED}
     assert camera.now() - started <= 35 * SECOND
+
+
+def test_an_adapter_whose_waits_take_no_time_does_not_hold_up_a_history():
+    class Starved(Simulator):
+        waits = 0
+
+        def wait_read(self, read, timeout):
+            self.waits += 1
+            assert self.waits < 100_000
+
+    report = run(Starved(load_camera("webcam")), "SH-*")
+    assert report.incomplete == ""
+    assert results_of(report)

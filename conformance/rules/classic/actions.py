@@ -162,6 +162,9 @@ def accept(camera: Camera, setting: ClassicSetting) -> None:
     first_try = len(camera.link.trace)
     if not status or _works_only_while_streaming(camera, setting):
         return
+    flagged = replace(setting, flags=setting.flags | sets.RELATIVE)
+    if offer.control.is_relative and camera.running_video and not camera.classic.set(flagged):
+        return
     camera.link.rule_out_bench(status)
     if setting.mode == sets.MANUAL and (setting.is_automatic or not offer.limits.spans):
         raise CannotLook(f"{setting} was refused, and nothing promises it")

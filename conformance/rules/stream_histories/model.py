@@ -106,8 +106,11 @@ class Model:
         silent = [each for each in streams if each.pin.pending and each.is_quiet]
         until = link.now + max(map(self._quiet_time, silent or streams), default=0)
         for stream in silent or streams:
-            while link.now < until and stream.pin.pending:
-                if stream.poll(until - link.now) and stream in silent:
+            while link.now < until and (pending := stream.pin.pending):
+                frames = stream.poll(until - link.now)
+                if not frames and stream.pin.pending == pending:
+                    break  # it timed out, whether or not the adapter's clock moved
+                if frames and stream in silent:
                     stream.queue()  # it may have been in flight: see whether more follow
                     until = max(until, link.now + _QUIET_INTERVALS * stream.interval)
         self._idle(until - link.now)

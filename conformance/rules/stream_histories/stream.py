@@ -146,6 +146,8 @@ class Stream:
             pending = self.pin.pending
             # In short waits, because the first read need not be the first to complete.
             new = self.poll(min(wait, left))
+            if not new and self.pin.pending == pending and wait >= left:
+                raise self._stalled(what, empty)  # whether or not the adapter's clock moved
             if new and self._is_starting and not self.is_triggered:
                 self.start_time = self._link.now - self.running_since
             frames += new
