@@ -9,7 +9,7 @@ from hypothesis import Phase, find, settings
 
 from adapters.recording.entries import ENCODER, case_from
 from adapters.seam import Opened, Reply
-from adapters.simulator import Simulator, camera_from_table
+from adapters.simulator import Simulator, camera_from_table, load_camera
 from conformance.engine.options import Options
 from conformance.rules.common.camera import Facts
 from conformance.rules.stream_histories.offered import stream_abilities

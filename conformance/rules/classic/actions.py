@@ -16,7 +16,7 @@ from ksmedia.classic.settings import ClassicSetting
 from ksmedia.classic.table import Kind
 from ksmedia.errors import MalformedError
 from ksmedia.layout import Structure
-from ksmedia.status import status_name
+from ksmedia.status import Status, status_name
 from ksmedia.streaming.ks import SECOND, Role
 from strategies.classic import manual_settings
 
@@ -162,10 +162,9 @@ def accept(camera: Camera, setting: ClassicSetting) -> None:
     first_try = len(camera.link.trace)
     if not status or _works_only_while_streaming(camera, setting):
         return
-    flagged = replace(setting, flags=setting.flags | sets.RELATIVE)
-    if offer.control.is_relative and camera.running_video and not camera.classic.set(flagged):
-        return
     camera.link.rule_out_bench(status)
+    if offer.control.is_relative and status == Status.INVALID_DEVICE_STATE:
+        raise CannotLook(f"{setting} was refused, as it may be while the camera is in control")
     if setting.mode == sets.MANUAL and (setting.is_automatic or not offer.limits.spans):
         raise CannotLook(f"{setting} was refused, and nothing promises it")
     rule = "CL-12" if setting.mode == sets.MANUAL else "CL-13"
