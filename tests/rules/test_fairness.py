@@ -31,10 +31,10 @@ def profile_sets() -> list[tuple[Profile, ...]]:
     )
 
 
-def assert_spared(report: DeviceReport) -> None:
+def assert_spared(report: DeviceReport, *, restorable: bool = True) -> None:
     assert results_of(report, Outcome.FAILED, Outcome.BENCH_FAULT) == []
     assert report.incomplete == ""
-    assert "left changed" not in report.facts
+    assert "left changed" not in report.facts or not restorable
 
 
 def unexplained_warnings(report: DeviceReport, camera: dict[str, Any]) -> list[str]:
@@ -83,7 +83,9 @@ def test_a_built_in_camera_has_no_finding(name: str) -> None:
 def test_a_legal_camera_is_spared(number: int) -> None:
     camera = cameras()[number]
     report = run(Simulator(camera_from_table(camera)), seed=SEED + number, allow_motion=True)
-    assert_spared(report)
+    # An automatic mode that needs a stream cannot be put back through a pin that gives none.
+    has_dead_pin = any("without_mft" in pin for pin in camera["pins"])
+    assert_spared(report, restorable=not (has_dead_pin and "auto_needs_stream" in camera["habits"]))
     assert unexplained_warnings(report, camera) == []
 
 
