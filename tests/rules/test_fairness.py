@@ -56,6 +56,7 @@ def unexplained_warnings(report: DeviceReport, camera: dict[str, Any]) -> list[s
         "FS-26": "duration_from_format" in habits,
         "FM-18": habits.get("metadata_items") == "sample",
         "FM-19": "FACEAUTH_MODE" in camera["controls"],  # its formats are drawn at any rate
+        "MI-3": "picks_nearest_rate" in habits,  # the nearest may be above a profile's
         "PT-2": any(
             pin["category"] == "preview" and all(r["subtype"] in COMPRESSED for r in pin["ranges"])
             for pin in camera["pins"]

@@ -41,6 +41,10 @@ def streams(rig: Rig) -> Iterator[object]:
     yield [rig.ask(guids.KSPROPSETID_Connection, n, GET, bytes(112), on=capture) for n in (3, 6)]
     yield rig.read(capture, 66, 0)
     yield rig.read(preview, 2, 0)
+    (read,) = rig.queue(preview, 1)
+    for phase in (ks.KSRESET_BEGIN, ks.KSRESET_END):
+        rig.sim.ioctl(preview, ks.IOCTL_KS_RESET_STATE, phase.to_bytes(4, "little"), b"")
+    yield rig.sim.wait_read(read, SECOND), rig.sim.close(read), rig.read(preview, 1, 0)
     yield rig.move(preview, State.STOP), rig.read(capture, 1, 0)
     for state in (State.PAUSE, State.STOP):
         (read,) = rig.queue(capture, 1)
@@ -116,6 +120,11 @@ def metadata(rig: Rig) -> Iterator[object]:
     ):
         yield rig.set(name, flags, payload), rig.get(name)
         yield rig.trigger(SINGLE), rig.read(photo, 1, 0), rig.read(pin, 1)
+    yield rig.trigger(SINGLE), rig.read(photo, 1)
+    yield rig.move(photo, State.STOP), rig.set("PHOTOCONFIRMATION", 1)
+    yield rig.set_frames([Item(ItemType.PHOTOCONFIRMATION)]), rig.sequence_mode(variable=True)
+    yield rig.start(photo), rig.trigger(START), rig.read(photo, 1), rig.read(pin, 4)
+    yield rig.move(photo, State.STOP), rig.set("PHOTOMODE", 0, PhotoMode(), PHOTO)
     yield rig.move(pin, State.STOP), rig.set("HISTOGRAM", 1, None, PREVIEW)
     yield rig.set("ISO", 0x40, None, PHOTO), rig.start(pin), rig.read(pin, 1)
     yield [rig.set("FACEAUTH_MODE", mode, None, CAPTURE) for mode in (2, 4)]
