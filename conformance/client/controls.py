@@ -19,7 +19,13 @@ from conformance.client.filters import Filter
 from conformance.client.link import MAX_ROOM, identifier
 from conformance.client.pins import Pin
 from ksmedia import guids
-from ksmedia.controls.extended import CAPS_ASYNCCONTROL, FILTERSCOPE, HEADER_SIZE, Header
+from ksmedia.controls.extended import (
+    CAPS_ASYNCCONTROL,
+    FILTERSCOPE,
+    FLAG_CANCELOPERATION,
+    HEADER_SIZE,
+    Header,
+)
 from ksmedia.controls.model import Content, Timing
 from ksmedia.controls.settings import RawSet, Reading, Setting
 from ksmedia.controls.state import kept
@@ -40,6 +46,7 @@ class Sent(NamedTuple):
     event: int  # 0 if there is none to wait for
     owes_event: bool
     event_status: int
+    is_cancel: bool = False
 
 
 class Controls:
@@ -111,7 +118,8 @@ class Controls:
                 self._link.send(calls.WaitEvent(event.handle, 0))  # drop a stale signal
         self.touched[raw.control] = None
         status = self.ask(route, ks.KSPROPERTY_TYPE_SET, raw.header.pack() + raw.payload).status
-        sent = Sent(route, status, event.handle, claimed and documented, event.status)
+        is_cancel = bool(raw.header.Flags & FLAG_CANCELOPERATION)
+        sent = Sent(route, status, event.handle, claimed and documented, event.status, is_cancel)
         if not status and route.control.content is Content.PHOTO_SIZE:
             self._photo_size = raw.payload[: Size.sizeof()]
         if not status and event.handle:
@@ -143,7 +151,8 @@ class Controls:
         timeout, control = self._link.device.timeout, sent.route.control
         if self.signalled(sent, min(_SHORT_WAIT, timeout)):
             return True
-        if control.timing is not Timing.SYNC and control.name not in self.silent:
+        may_be_running = control.timing is not Timing.SYNC and not sent.is_cancel
+        if may_be_running and control.name not in self.silent:
             with suppress(NotRecorded):
                 return self.signalled(sent, min(_LONGER_WAIT, timeout))
         return False
