@@ -300,7 +300,6 @@ class NoVideoRates(MaxVideoRate):
     "Back under AUTO, the white balance gives the last preset for its temperature",
     "WHITEBALANCEMODE",
     needs="sequence",
-    met_in="C-7",
 )
 class KeepsPreset(Control):
     def store(self, setting: Setting) -> None:

@@ -101,6 +101,7 @@ def test_digital_control_and_window_follow_each_other(camera: Camera, name: str)
     settings = sorted(changes(camera.facts, name), key=lambda each: each.value)
     if len(settings) < 2:
         raise CannotLook("the control has too few steps")
+    apply(camera, settings[0])  # under AUTO it may drift, and seem to follow the window
     values = set()
     for window in _small_windows(camera.facts, name):
         extended.apply(camera, Setting.of(_WINDOW, 0, window))

@@ -1,6 +1,8 @@
 """What each extended control's own page says, from the table in `ksmedia.controls.table`."""
 
-from conformance.client.errors import CannotLook, Unsupported, Violation
+from contextlib import suppress
+
+from conformance.client.errors import CannotLook, NotRecorded, Unsupported, Violation
 from conformance.client.facts import Offer
 from conformance.engine.blame import blamed_on, expect, fault
 from conformance.engine.checks import Subject
@@ -20,9 +22,10 @@ from conformance.rules.header import members
 from conformance.rules.header.first_get import first_get_holds
 from conformance.rules.header.set_histories import SetHistory, flag_histories
 from ksmedia.controls import extended
-from ksmedia.controls.extended import FILTERSCOPE
+from ksmedia.controls.extended import FILTERSCOPE, VideoProcSetting
 from ksmedia.controls.model import Content, Control
 from ksmedia.controls.settings import Reading, Setting, low_half
+from ksmedia.controls.table import AUTO, MANUAL, WHITEBALANCE_PRESET
 from ksmedia.layout import I32_MAX
 from ksmedia.status import status_name
 from strategies.ignored_fields import WithJunk, plain_settings_with_junk, settings_with_junk
@@ -113,8 +116,19 @@ def test_payload(camera: Camera, name: str) -> None:
     payloads.required(camera.first_reading(name), camera.facts.abilities)
 
 
+def _after_a_preset(camera: Camera, setting: Setting) -> None:
+    """A preset's number may be left where AUTO is to report a temperature."""
+    first = camera.facts.offer(setting.control).first
+    if setting.flags == AUTO and first.offers(MANUAL):
+        preset = first.body(VideoProcSetting).replace(Mode=WHITEBALANCE_PRESET, VideoProc=1)
+        with suppress(CannotLook, NotRecorded):
+            accept(camera, Setting.of(setting.control, MANUAL, preset))
+
+
 @rule("C-6", each_control(flag_histories, payloads.has_claims))
 def test_advised_payload(camera: Camera, history: SetHistory) -> None:
+    if history.control == "WHITEBALANCEMODE" and history.valid:
+        _after_a_preset(camera, history.valid)
     reading = (
         accept(camera, history.valid) if history.valid else camera.first_reading(history.control)
     )
