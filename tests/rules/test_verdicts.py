@@ -238,3 +238,10 @@ def test_a_refusal_is_not_judged_where_the_stream_that_it_may_need_does_not_star
     report = run(camera, "C-7")
     assert results_of(report) == []
     assert any("may need a stream" in result.observed for result in report.results)
+
+
+def test_a_closed_shutter_is_not_blamed_for_a_pin_that_is_the_device_mfts():
+    pin = {"category": "capture", "without_mft": "refuses_create"}
+    closed = {"classic": {"PRIVACY": {}}, "habits": {"shutter_closed": True}}
+    (result,) = run(camera_with(pin, registry=MFT, **closed), "PV-5").results
+    assert result.outcome is Outcome.NOT_OBSERVABLE

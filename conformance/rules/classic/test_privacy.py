@@ -76,7 +76,8 @@ def test_frames_come_while_it_is_closed(camera: Camera, name: str) -> None:
     try:
         camera.pin_of(Role.PREVIEW, Role.CAPTURE).measure(_FRAMES)
     except CallFailed as failed:
-        of_a_pin = failed.symptom in STREAM_SYMPTOMS
+        # Behind a Device MFT, the pin may give nothing to others, shutter or not.
+        of_a_pin = failed.symptom in STREAM_SYMPTOMS and not camera.facts.plug_ins
         if not of_a_pin or not (was_closed or read(camera, name).value == 1):
             raise
         found = Violation(f"{failed.expected}, with the shutter closed", failed.observed)
