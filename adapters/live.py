@@ -14,6 +14,7 @@ from ksmedia.layout import Hex
 from ksmedia.profiles.structures import ProfileSources
 from ksmedia.registry import CameraInterface, with_plug_ins_of
 from ksmedia.status import Status
+from ksmedia.streaming.ks import IOCTL_KS_RESET_STATE
 from ksmedia.streaming.metadata import StreamMetadataInfo
 
 
@@ -35,7 +36,13 @@ class LiveChannel:
         self._started = self._adapter.now()
 
     def send(self, call: Call) -> Answer:
-        outcome = self._perform(call)
+        try:
+            outcome = self._perform(call)
+        except Exception:
+            # An adapter may take every ioctl for a property request, which a reset is not.
+            if not (isinstance(call, calls.Ioctl) and call.code == IOCTL_KS_RESET_STATE):
+                raise
+            outcome = Reply(Status.NOT_IN_ADAPTER)
         at = self._adapter.now() - self._started
         if isinstance(outcome, Reply):
             return Answer(

@@ -10,6 +10,7 @@ from ksmedia import guids
 from ksmedia.controls.table import BY_NAME
 from ksmedia.status import Status
 from ksmedia.streaming import ks
+from ksmedia.streaming.ks import Identifier
 from reports import certificate
 from reports.grouping import SEVERAL, group_findings, ungrouped
 from reports.record import Outcome, Report, Verdict, verdict_of
@@ -245,3 +246,13 @@ def test_a_closed_shutter_is_not_blamed_for_a_pin_that_is_the_device_mfts():
     closed = {"classic": {"PRIVACY": {}}, "habits": {"shutter_closed": True}}
     (result,) = run(camera_with(pin, registry=MFT, **closed), "PV-5").results
     assert result.outcome is Outcome.NOT_OBSERVABLE
+
+
+def test_an_adapter_that_knows_only_property_requests_cannot_be_seen_to_reset():
+    class PropertiesOnly(Simulator):
+        def ioctl(self, handle, code, request, output):
+            Identifier.unpack(request)
+            return super().ioctl(handle, code, request, output)
+
+    report = run(PropertiesOnly(load_camera("webcam")), "FS-28")
+    assert [result.outcome for result in report.results] == [Outcome.NOT_OBSERVABLE]
