@@ -1,8 +1,6 @@
 """What each extended control's own page says, from the table in `ksmedia.controls.table`."""
 
-from contextlib import suppress
-
-from conformance.client.errors import CannotLook, NotRecorded, Unsupported, Violation
+from conformance.client.errors import CannotLook, Unsupported, Violation
 from conformance.client.facts import Offer
 from conformance.engine.blame import blamed_on, expect, fault
 from conformance.engine.checks import Subject
@@ -116,19 +114,20 @@ def test_payload(camera: Camera, name: str) -> None:
     payloads.required(camera.first_reading(name), camera.facts.abilities)
 
 
-def _after_a_preset(camera: Camera, setting: Setting) -> None:
+def flag_histories_and_presets(facts: Facts, offer: Offer) -> list[SetHistory]:
     """A preset's number may be left where AUTO is to report a temperature."""
-    first = camera.facts.offer(setting.control).first
-    if setting.flags == AUTO and first.offers(MANUAL):
-        preset = first.body(VideoProcSetting).replace(Mode=WHITEBALANCE_PRESET, VideoProc=1)
-        with suppress(CannotLook, NotRecorded):
-            accept(camera, Setting.of(setting.control, MANUAL, preset))
+    histories, name = flag_histories(facts, offer), offer.route.control.name
+    if name != "WHITEBALANCEMODE" or not offer.first.offers(MANUAL):
+        return histories
+    body = offer.first.body(VideoProcSetting).replace(Mode=WHITEBALANCE_PRESET, VideoProc=1)
+    automatic = [each.valid for each in histories if each.valid and each.valid.flags == AUTO]
+    return histories + [SetHistory(name, Setting.of(name, MANUAL, body), s) for s in automatic]
 
 
-@rule("C-6", each_control(flag_histories, payloads.has_claims))
+@rule("C-6", each_control(flag_histories_and_presets, payloads.has_claims))
 def test_advised_payload(camera: Camera, history: SetHistory) -> None:
-    if history.control == "WHITEBALANCEMODE" and history.valid:
-        _after_a_preset(camera, history.valid)
+    if history.invalid:  # a preset, which the driver may refuse
+        camera.controls.signalled_if_accepted(camera.controls.send(history.invalid))
     reading = (
         accept(camera, history.valid) if history.valid else camera.first_reading(history.control)
     )
