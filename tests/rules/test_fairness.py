@@ -73,7 +73,7 @@ def unexplained_warnings(report: DeviceReport, camera: dict[str, Any]) -> list[s
     ]
 
 
-@pytest.mark.parametrize("name", ["reference", "webcam", "profiles-v2", "usb"])
+@pytest.mark.parametrize("name", ["reference", "webcam", "profiles-v2", "usb", "infrared"])
 def test_a_built_in_camera_has_no_finding(name: str) -> None:
     report = run(Simulator(load_camera(name)), allow_motion=True)
     assert_spared(report)
