@@ -28,6 +28,10 @@ class Status(IntEnum):
     NO_SYSTEM_RESOURCES = 1450  # STATUS_INSUFFICIENT_RESOURCES
     DEVICE_REMOVED = 1617
     INVALID_BUFFER_SIZE = 1784  # ERROR_INVALID_USER_BUFFER
+    # HRESULTs of Media Foundation, which wrap no Win32 code.
+    FAILED_TO_START = 0xC00D3704  # MF_E_HW_MFT_FAILED_START_STREAMING
+    INVALIDATED = 0xC00D3EA2  # MF_E_VIDEO_RECORDING_DEVICE_INVALIDATED
+    PREEMPTED = 0xC00D3EA3  # MF_E_VIDEO_RECORDING_DEVICE_PREEMPTED
     # Not Windows codes.
     NEVER_COMPLETED = -1  # the adapter gave up waiting
     NOT_IN_ADAPTER = -2  # the call needs a part of the seam that the adapter lacks
@@ -40,7 +44,9 @@ UNSUPPORTED = frozenset(
 IN_USE = frozenset(
     {Status.SHARING_VIOLATION, Status.BUSY, Status.NO_SYSTEM_RESOURCES, Status.NOT_READY}
 )
-REMOVED = frozenset({Status.NO_SUCH_DEVICE, Status.DEVICE_NOT_CONNECTED, Status.DEVICE_REMOVED})
+REMOVED = frozenset(
+    {Status.NO_SUCH_DEVICE, Status.DEVICE_NOT_CONNECTED, Status.DEVICE_REMOVED, Status.INVALIDATED}
+)
 
 
 def status_name(code: int) -> str:
@@ -49,6 +55,6 @@ def status_name(code: int) -> str:
     if code == Status.NEVER_COMPLETED:
         return "never completed"
     try:
-        return f"{Status(code).name} ({code})"
+        return f"{Status(code).name} ({code if code < 2**31 else f'0x{code:08X}'})"
     except ValueError:
-        return f"error {code}"
+        return f"error {code}" if code < 2**31 else f"HRESULT 0x{code:08X}"

@@ -24,6 +24,11 @@ def test_modules() -> list[str]:
     return [*own, *(package.module for package in rule_packages())]
 
 
+def test_packages() -> list[str]:
+    """What pytest is to collect. On Windows it lists a folder again for each module it is named."""
+    return [str(__package__), *(package.module for package in rule_packages())]
+
+
 def _declared() -> Iterator[object]:
     for module in map(import_module, test_modules()):
         for value in vars(module).values():

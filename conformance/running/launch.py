@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from conformance.rules.suite import test_modules
+from conformance.rules.suite import test_packages
 from conformance.running import remote
 from conformance.running.collector import INTERRUPTED, Collector
 from conformance.running.controller import Controller
@@ -35,7 +35,7 @@ def launch(collector: Collector) -> None:
     local = local_processes(job)
     if not local and not reachable:
         return
-    arguments = [*_SEALED, "--pyargs", *test_modules()]
+    arguments = [*_SEALED, "--pyargs", *test_packages()]
     if local > 1 or reachable:
         gateways = ["popen"] * local + [spec for _, spec in reachable]
         arguments += ["-p", "xdist.plugin", "--dist=each", *(f"--tx={each}" for each in gateways)]

@@ -8,9 +8,9 @@ PROJECT = Path(__file__).parents[2]
 
 
 @pytest.fixture(scope="session")
-def installed_rig():
+def installed_rig(worker_id):
     """A missing Wine is an error here, never a skip."""
-    with Rig() as rig:
+    with Rig(number=0 if worker_id == "master" else int(worker_id.removeprefix("gw"))) as rig:
         rig.install(PROJECT)
         yield rig
 

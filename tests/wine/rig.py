@@ -30,16 +30,28 @@ def default_cache() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "ksconform-wine"
 
 
+@contextlib.contextmanager
+def _on_one_core(number: int) -> Iterator[None]:
+    """Every stat crosses three Wine processes, and a virtual machine is slow to wake a core."""
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {sorted(allowed)[number % len(allowed)]})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, allowed)
+
+
 class Rig:
     """Entering builds what is out of date, boots Wine and loads the conforming camera.
 
-    A cache serves one rig at a time; a second waits for the first to exit.
+    A cache serves one rig of each number at a time; a second waits for the first to exit.
     """
 
     windows_path = staticmethod(windows_path)
 
-    def __init__(self, cache: Path | None = None) -> None:
-        self.cache = (cache or default_cache()).resolve()
+    def __init__(self, cache: Path | None = None, number: int = 0) -> None:
+        self.cache = (cache or default_cache()).resolve() / str(number)
+        self._number = number
         self._prefix = Prefix(self.cache / "prefix")
         self._behaviour_loader = self.cache / "load_behaviour.exe"
         self._user_base = self.cache / "packages"
@@ -51,6 +63,7 @@ class Rig:
         self.cache.mkdir(parents=True, exist_ok=True)
         with contextlib.ExitStack() as cleanup:
             fcntl.flock(cleanup.enter_context((self.cache / "lock").open("w")), fcntl.LOCK_EX)
+            cleanup.enter_context(_on_one_core(self._number))
             cleanup.callback(self._prefix.stop)
             self._prefix.stop()  # A killed run leaves its server behind.
             self._python = self._find_python()

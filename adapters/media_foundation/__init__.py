@@ -1,0 +1,1 @@
+"""Cameras as applications see them, through Media Foundation."""
