@@ -36,13 +36,7 @@ class LiveChannel:
         self._started = self._adapter.now()
 
     def send(self, call: Call) -> Answer:
-        try:
-            outcome = self._perform(call)
-        except Exception:
-            # An adapter may take every ioctl for a property request, which a reset is not.
-            if not (isinstance(call, calls.Ioctl) and call.code == IOCTL_KS_RESET_STATE):
-                raise
-            outcome = Reply(Status.NOT_IN_ADAPTER)
+        outcome = self._perform(call)
         at = self._adapter.now() - self._started
         if isinstance(outcome, Reply):
             return Answer(
@@ -83,6 +77,9 @@ class LiveChannel:
     def _perform(self, call: Call) -> Reply | Opened | ProfileSources | int:
         adapter, handles = self._adapter, self._handles
         match call:
+            case calls.Ioctl(code=code) if code == IOCTL_KS_RESET_STATE:
+                reset_pin = getattr(adapter, "reset_pin", lambda *_: Status.NOT_IN_ADAPTER)
+                return int(reset_pin(handles[call.handle], call.request))
             case calls.Ioctl():
                 return adapter.ioctl(handles[call.handle], call.code, call.request, call.buffer)
             case calls.Close():

@@ -5,15 +5,33 @@ An adapter judges nothing and raises nothing for what a device does. Every failu
 Handles are small numbers that the adapter counts out, never operating-system handles. Times are in
 units of 100 ns.
 
-The seam grows only by optional parameters. What an adapter lacks, the rules cannot observe.
+The seam grows only by optional parts. What an adapter lacks, the rules cannot observe.
 """
 
+from enum import StrEnum, auto
 from typing import Protocol
 
 from msgspec import Struct
 
 from ksmedia.layout import Hex
 from ksmedia.profiles.structures import Profile, ProfileSources
+
+
+class Layer(StrEnum):
+    """Where an adapter meets the camera."""
+
+    KERNEL = "the kernel filter"
+    MEDIA_FOUNDATION = "Media Foundation"
+
+
+class Ability(StrEnum):
+    """What a raw client of the kernel filter has, and another may have to make up or do without."""
+
+    DATA_RANGES = auto()  # the driver's own pin factories, ranges, config caps and intersection
+    PINS = auto()  # requests, each state, and each read with its buffers, reach the driver's pin
+    PHOTOS = auto()  # photo pins can be created
+    METADATA_BUFFERS = auto()  # metadata comes as the driver wrote it, whole and in its framing
+    SOLE_CLIENT = auto()  # nothing else sets a control when a stream starts
 
 
 class DeviceInfo(Struct, frozen=True, omit_defaults=True):
@@ -29,6 +47,8 @@ class DeviceInfo(Struct, frozen=True, omit_defaults=True):
     os_version: str = ""  # "10.0.22631"; empty off Windows
     privacy_blocked: bool = False  # camera access is switched off in Windows' settings
     metadata_is_unsafe: bool = False  # attaching a metadata buffer takes --unsafe
+    layer: Layer = Layer.KERNEL
+    lacks: tuple[Ability, ...] = ()
 
 
 class MetadataBuffer(Struct, frozen=True):
@@ -77,7 +97,11 @@ class Adapter(Protocol):
         """Open this camera or, given its reference string, another one of the machine."""
 
     def ioctl(self, handle: int, code: int, request: bytes, output: bytes) -> Reply:
-        """DeviceIoControl on a filter or pin. The output buffer starts as a copy of `output`."""
+        """DeviceIoControl on a filter or pin. The output buffer starts as a copy of `output`.
+
+        The code is IOCTL_KS_PROPERTY. A request that it cannot carry is NOT_IN_ADAPTER. An adapter
+        may also have `reset_pin(pin: int, request: bytes) -> int`, for IOCTL_KS_RESET_STATE.
+        """
 
     def create_pin(self, handle: int, connect: bytes) -> Opened:
         """KsCreatePin on a filter. `connect` is KSPIN_CONNECT and then the format."""

@@ -9,11 +9,12 @@ from adapters.seam import Adapter
 from ksmedia.errors import InputError
 
 ENTRY_POINT_GROUP = "ksconform.adapters"
-_BUILT_IN = ("sim", "ioctl", "replay", "py")
+_BUILT_IN = ("sim", "ioctl", "mf", "replay", "py")
+_THROUGH_MF = "@mf"
 
 
 def scheme_of(spec: str) -> str:
-    return spec.partition(":")[0]
+    return spec.partition(":")[0] if spec != f"sim{_THROUGH_MF}" else "sim"
 
 
 def recording_of(spec: str) -> Path | None:
@@ -23,11 +24,11 @@ def recording_of(spec: str) -> Path | None:
 
 def check_spec(spec: str) -> None:
     """Raise InputError for a spec that can never work on this machine, without opening a camera."""
-    scheme, _, rest = spec.partition(":")
+    scheme, rest = scheme_of(spec), spec.partition(":")[2]
     if scheme == "sim":
         open_adapter(spec, 0)
-    elif scheme == "ioctl":
-        _require_windows()
+    elif scheme in ("ioctl", "mf"):
+        _require_windows(scheme)
     elif scheme == "py" and not _is_installed(scheme):
         named_adapter(rest)
     elif scheme == "replay":
@@ -40,16 +41,19 @@ def check_spec(spec: str) -> None:
 
 def open_adapter(spec: str, timeout: int) -> Adapter:
     """`timeout` is how long a request may take, in 100 ns."""
-    scheme, _, rest = spec.partition(":")
+    scheme, rest = scheme_of(spec), spec.partition(":")[2]
     if scheme == "sim":
-        from adapters.simulator import Simulator, load_camera
-
-        return Simulator(load_camera(rest or "reference"))
+        return _simulator(spec)
     check_spec(spec)
     if scheme == "ioctl":
         from adapters.ioctl import open_camera
 
         return open_camera(rest, timeout)
+    if scheme == "mf":
+        from adapters.media_foundation import find_camera
+        from adapters.media_foundation.adapter import MediaFoundationAdapter
+
+        return MediaFoundationAdapter(find_camera(rest, timeout))
     if scheme == "replay":
         raise InputError(f"'{spec}' is a recording, and a live device is needed here")
     if scheme == "py" and not _is_installed(scheme):
@@ -59,12 +63,25 @@ def open_adapter(spec: str, timeout: int) -> Adapter:
     return adapter
 
 
+def _simulator(spec: str) -> Adapter:
+    from adapters.media_foundation.adapter import MediaFoundationAdapter
+    from adapters.simulator import ServedCamera, Simulator, load_camera
+
+    camera = load_camera(spec.removesuffix(_THROUGH_MF).partition(":")[2] or "reference")
+    if spec.endswith(_THROUGH_MF):
+        return MediaFoundationAdapter(ServedCamera(camera))
+    return Simulator(camera)
+
+
 def _is_installed(scheme: str) -> bool:
     return scheme in entry_points(group=ENTRY_POINT_GROUP).names
 
 
-def _require_windows() -> None:
+def _require_windows(scheme: str) -> None:
     if sys.platform != "win32":
-        raise InputError("--device ioctl needs Windows; here, use --device sim or replay:FILE")
+        like = f"sim:laptop{_THROUGH_MF}" if scheme == "mf" else "sim"
+        raise InputError(
+            f"--device {scheme} needs Windows; here, use --device {like} or replay:FILE"
+        )
     if sys.maxsize < 2**32:
-        raise InputError("--device ioctl needs a 64-bit Python")
+        raise InputError(f"--device {scheme} needs a 64-bit Python")

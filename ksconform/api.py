@@ -2,10 +2,12 @@
 
 from adapters.contract import check_adapter
 from adapters.seam import (
+    Ability,
     Adapter,
     DeviceInfo,
     DeviceUnavailableError,
     FrameReport,
+    Layer,
     MetadataBuffer,
     Opened,
     Reply,
@@ -46,6 +48,7 @@ CONTROLS = BY_NAME  # by SDK name without its prefix
 
 __all__ = [
     "CONTROLS",
+    "Ability",
     "Adapter",
     "Broken",
     "Camera",
@@ -60,6 +63,7 @@ __all__ = [
     "Header",
     "Identifier",
     "InputError",
+    "Layer",
     "MetadataBuffer",
     "Opened",
     "Profile",

@@ -17,7 +17,10 @@ from conformance.engine.options import Depth, Options
 from ksmedia.errors import InputError
 
 _PATH = click.Path(path_type=Path, readable=False)
-_SPECS = "sim, sim:NAME, sim:FILE.toml, ioctl, ioctl:SELECTOR, replay:FILE or py:MODULE:FUNCTION."
+_SPECS = (
+    "sim[:NAME or FILE.toml][@mf], ioctl[:SELECTOR], mf[:SELECTOR], "
+    "replay:FILE or py:MODULE:FUNCTION."
+)
 
 
 def _expanded(_: object, __: object, paths: tuple[Path, ...]) -> list[Path]:

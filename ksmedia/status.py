@@ -42,7 +42,13 @@ UNSUPPORTED = frozenset(
     {Status.INVALID_FUNCTION, Status.NOT_SUPPORTED, Status.NOT_FOUND, Status.SET_NOT_FOUND}
 )
 IN_USE = frozenset(
-    {Status.SHARING_VIOLATION, Status.BUSY, Status.NO_SYSTEM_RESOURCES, Status.NOT_READY}
+    {
+        Status.SHARING_VIOLATION,
+        Status.BUSY,
+        Status.NO_SYSTEM_RESOURCES,
+        Status.NOT_READY,
+        Status.FAILED_TO_START,
+    }
 )
 REMOVED = frozenset(
     {Status.NO_SUCH_DEVICE, Status.DEVICE_NOT_CONNECTED, Status.DEVICE_REMOVED, Status.INVALIDATED}
@@ -54,6 +60,8 @@ def status_name(code: int) -> str:
         return "ok"
     if code == Status.NEVER_COMPLETED:
         return "never completed"
+    if code == Status.NOT_IN_ADAPTER:
+        return "not carried by the adapter"
     try:
         return f"{Status(code).name} ({code if code < 2**31 else f'0x{code:08X}'})"
     except ValueError:

@@ -84,6 +84,7 @@ class Result(Struct, frozen=True, kw_only=True):
     waiver: str = ""  # the reason of the waiver that covers this finding
     known: bool = False  # the baseline has this finding too, so it does not fail the run
     reproduction: str = ""  # a recording of the failure, relative to the report
+    layer: str = ""  # through which a finding's calls went
 
 
 class ProfileLine(Struct, frozen=True):

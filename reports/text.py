@@ -58,6 +58,7 @@ def details(result: Result, folder: Path | None = None) -> list[tuple[str, str]]
         "observed": [result.observed],
         "also": [*also[:5], f"and {len(also) - 5} more" * (len(also) > 5)],
         "controls": [", ".join(short_name(each) for each in result.controls)],
+        "through": [result.layer],
         "showed": [_how_often(result)],
         "calls": _shortened(result.calls),
         "waiver": [result.waiver],

@@ -88,6 +88,9 @@ class IoctlAdapter:
         room = buffer_of(output) if output else None
         return self._control(target, code, buffer_of(request), len(request), room, len(output))
 
+    def reset_pin(self, pin: int, request: bytes) -> int:
+        return self.ioctl(pin, ks.IOCTL_KS_RESET_STATE, request, b"").status
+
     def create_pin(self, handle: int, connect: bytes) -> Opened:
         target = self._objects.get(handle)
         if not isinstance(target, _File):

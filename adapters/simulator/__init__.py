@@ -2,6 +2,7 @@
 
 from adapters.simulator.adapter import Simulator
 from adapters.simulator.defects import DEFECTS, Defect, with_defects
+from adapters.simulator.frame_server import ServedCamera
 from adapters.simulator.from_profiles import camera_from_profiles
 from adapters.simulator.loading import built_in_cameras, camera_from_table, load_camera
 from adapters.simulator.spec import CameraSpec
@@ -10,6 +11,7 @@ __all__ = [
     "DEFECTS",
     "CameraSpec",
     "Defect",
+    "ServedCamera",
     "Simulator",
     "built_in_cameras",
     "camera_from_profiles",

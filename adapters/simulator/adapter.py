@@ -18,6 +18,7 @@ from ksmedia.profiles.structures import Profile, ProfileSources
 from ksmedia.status import Status
 from ksmedia.streaming.ks import (
     IOCTL_KS_PROPERTY,
+    IOCTL_KS_RESET_STATE,
     KSPROPERTY_TYPE_SET,
     SECOND,
     FrameInfo,
@@ -92,6 +93,10 @@ class Simulator:
             return Reply(Status.DEVICE_REMOVED)
         reply = target.ioctl(code, request, output)
         return Reply(self._outcome(reply.status), reply.returned, reply.data)
+
+    def reset_pin(self, pin: int, request: bytes) -> int:
+        # Not through `self`: a subclass may take every ioctl for a property request.
+        return Simulator.ioctl(self, pin, IOCTL_KS_RESET_STATE, request, b"").status
 
     def create_pin(self, handle: int, connect: bytes) -> Opened:
         target = self._objects.get(handle)

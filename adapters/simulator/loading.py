@@ -10,6 +10,7 @@ import msgspec
 
 from adapters.simulator.clock import Clock
 from adapters.simulator.defects import with_defects
+from adapters.simulator.device_mft import above_the_mft, registered
 from adapters.simulator.driver import Driver
 from adapters.simulator.parts import Parts
 from adapters.simulator.per_frame import offered_items
@@ -51,7 +52,7 @@ def _finished(table: RawTable, origin: str) -> CameraSpec:
     spec = msgspec.convert(table, CameraSpec)
     if not spec.pins:
         raise InputError(f"{origin}: pins: a camera needs a pin; list one or use `extends`")
-    return spec
+    return registered(spec)
 
 
 @cache
@@ -166,6 +167,8 @@ def _check(table: RawTable) -> None:
     # Building a driver derives every range, control and profile, which is what finds bad ones.
     Driver(spec, Clock(), Parts(), [])
     offered_items(spec)
+    if spec.mft:
+        Driver(with_defects(above_the_mft(spec), ()), Clock(), Parts(), [])
     references = [camera.device.reference.casefold() for camera in (spec, *spec.partners)]
     if len(set(references)) < len(references):
         raise InputError("partners: each camera needs a device.reference of its own")

@@ -192,6 +192,16 @@ class Crash(Table, frozen=True):
     back_after_ms: Milliseconds | None = None
 
 
+class MftSpec(Table, frozen=True):
+    """A Device MFT. It passes on whatever it does not answer or hide."""
+
+    controls: dict[str, ControlSpec] = field(default_factory=dict)
+    classic: dict[str, ClassicSpec] = field(default_factory=dict)
+    hides: tuple[str, ...] = ()  # extended controls
+    hides_classic: tuple[str, ...] = ()
+    defects: tuple[str, ...] = ()  # they show only to applications
+
+
 class CameraSpec(Table, frozen=True):
     name: str = "camera"
     description: str = ""
@@ -214,3 +224,4 @@ class CameraSpec(Table, frozen=True):
     one_in: Annotated[int, Meta(ge=1, le=2**32)] = 1
     one_in_unit: Literal["request", "open"] = "request"
     seed: Unsigned = 0
+    mft: MftSpec | None = None

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
+from adapters.seam import Ability
 from adapters.transcript import transcript
 from conformance.client.classic import ClassicControls
 from conformance.client.controls import Controls
@@ -96,6 +97,8 @@ class Camera:
         """The pin as it is, or newly created with a cheap format."""
         if pin in self.filter.pins:
             return self.filter.pins[pin]
+        if any(factory.id == pin for factory in self.facts.pins_of(Role.PHOTO)):
+            self.facts.demand(Ability.PHOTOS)
         tried = self.facts.cheap_ranges(pin)[:_FORMATS_TRIED]
         undisturbed = not self.filter.pins and not self.touched
         for found in tried:

@@ -85,6 +85,13 @@ class CannotLook(EndOfCase):
     """The rule applies, but this case cannot show whether it holds."""
 
 
+class CannotCarry(CannotLook):
+    """The adapter would have to make up the answer."""
+
+    def __init__(self, what: str) -> None:
+        super().__init__(f"this adapter {what}: use --device ioctl")
+
+
 class NotRun(EndOfCase):
     """The device was given up, or the call may not be sent."""
 

@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from adapters.calls import Answer
-from adapters.seam import DeviceInfo
+from adapters.seam import Ability, DeviceInfo, Layer
 from conformance.client.classic_facts import ClassicFacts, ClassicOffer
-from conformance.client.errors import CannotLook, EndOfCase, Unsupported, Violation
+from conformance.client.errors import CannotCarry, CannotLook, EndOfCase, Unsupported, Violation
 from conformance.client.factories import PinFactory
 from ksmedia.controls.extended import HEADER_SIZE, Header
 from ksmedia.controls.model import Control
@@ -19,6 +19,13 @@ from ksmedia.registry import plug_ins
 from ksmedia.status import status_name
 from ksmedia.streaming.ks import ROLES, Role
 from ksmedia.streaming.ranges import DataRange, RangeRef
+
+_WITHOUT = {
+    Ability.DATA_RANGES: "sees no pin factories, data ranges or intersection",
+    Ability.PINS: "does not reach the driver's pins, their states or their reads",
+    Ability.PHOTOS: "takes no photos",
+    Ability.METADATA_BUFFERS: "gets metadata as attributes, and not as the driver's buffer",
+}
 
 
 @dataclass(frozen=True)
@@ -71,8 +78,28 @@ class Survey(ABC):
 
     @cached_property
     def plug_ins(self) -> tuple[str, ...]:
-        """What stands between applications and this filter."""
+        """What stands between applications and the layer that the adapter sees."""
+        return self.installed_plug_ins if self.info.layer is Layer.KERNEL else ()
+
+    @property
+    def installed_plug_ins(self) -> tuple[str, ...]:
         return plug_ins(self.sources.interface) if self.sources.interface else ()
+
+    def out_of_reach(self, *abilities: Ability) -> CannotLook | None:
+        """Why what takes these cannot be observed through this adapter, if it cannot."""
+        for ability in (each for each in abilities if each in self.info.lacks):
+            if ability is not Ability.SOLE_CLIENT:
+                return CannotCarry(_WITHOUT[ability])
+            if not self.fresh:
+                return CannotLook(
+                    "Windows applies a user's saved settings as a stream starts: run with --fresh "
+                    "if there are none, or use --device ioctl"
+                )
+        return None
+
+    def demand(self, ability: Ability) -> None:
+        if obstacle := self.out_of_reach(ability):
+            raise obstacle
 
     def absence(self, what: str) -> EndOfCase:
         """What the filter lacks, the camera may still have."""

@@ -73,7 +73,7 @@ class Filter:
 
     def _create(self, pin: int, wanted: Format) -> int:
         connect = ks.PinConnect(PinId=pin).pack() + wanted.raw
-        answer = self.link.send(calls.CreatePin(self.handle, Hex(connect)))
+        answer = self.link.create_pin(self.handle, connect)
         if not answer.status:
             self.pins[pin] = Pin(
                 self.link, pin, answer.handle, wanted, self.rule_out_contention, self._has_company

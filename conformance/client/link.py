@@ -9,7 +9,7 @@ from adapters import calls
 from adapters.calls import Answer, Call, Channel, Exchange, NotRecordedError, UnansweredError
 from adapters.seam import DeviceInfo
 from adapters.transcript import control_of, transcript
-from conformance.client.errors import BenchFault, Hang, NotRecorded, NotRun, Symptom
+from conformance.client.errors import BenchFault, CannotCarry, Hang, NotRecorded, NotRun, Symptom
 from ksmedia.layout import Hex
 from ksmedia.status import IN_USE, NEEDS_ROOM, REMOVED, Status, status_name
 from ksmedia.streaming import ks
@@ -78,6 +78,11 @@ class Link:
 
     def rule_out_bench(self, status: int) -> None:
         """Call this before a refusal is held against the driver."""
+        if status == Status.PREEMPTED:
+            raise BenchFault(
+                "another application took the camera away (pre-empted). Close it, and switch off "
+                "Windows Hello and presence sensing on the bench"
+            )
         if status in IN_USE:
             raise BenchFault(
                 f"the camera is in use ({status_name(status)}). Close other camera applications, "
@@ -94,7 +99,7 @@ class Link:
             )
 
     def open_filter(self, reference: str = "") -> int:
-        answer = self.send(calls.OpenFilter(reference))
+        answer = self._carried(calls.OpenFilter(reference))
         if answer.status:
             self.rule_out_bench(answer.status)
             self.check_presence()
@@ -108,13 +113,13 @@ class Link:
         """IOCTL_KS_PROPERTY with a buffer that starts with `output`."""
         start = Hex(output.rstrip(b"\0"))
         room = max(room, len(output))
-        return self.send(calls.Ioctl(handle, ks.IOCTL_KS_PROPERTY, Hex(request), room, start))
+        return self._carried(calls.Ioctl(handle, ks.IOCTL_KS_PROPERTY, Hex(request), room, start))
 
     def value(self, handle: int, request: bytes, room: int, output: bytes = b"") -> bytes | None:
-        """The reply to a question that can do without one: None if refused or not recorded."""
+        """The reply to a question that can do without one: None if there is no answer."""
         try:
             answer = self.request(handle, request, output, room)
-        except NotRecorded:
+        except (NotRecorded, CannotCarry):
             return None
         return None if answer.status else answer.data
 
@@ -126,8 +131,18 @@ class Link:
         room = min(max(size_query.returned, least), MAX_ROOM) or MAX_ROOM // 16
         return size_query, self.request(handle, request, room=room)
 
+    def create_pin(self, handle: int, connect: bytes) -> Answer:
+        return self._carried(calls.CreatePin(handle, Hex(connect)))
+
     def close(self, handle: int) -> None:
         self.send(calls.Close(handle))
+
+    def _carried(self, call: Call) -> Answer:
+        answer = self.send(call)
+        if answer.status == Status.NOT_IN_ADAPTER:
+            line = self.lines(len(self.trace) - 1)[-1]
+            raise CannotCarry(f"cannot carry '{line.partition(' > ')[0]}'")
+        return answer
 
 
 @cache

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from adapters import calls
 from adapters.calls import Exchange
-from adapters.seam import FrameReport, MetadataBuffer
+from adapters.seam import Ability, FrameReport, MetadataBuffer
 from conformance.client.camera import Camera
 from conformance.client.errors import CannotLook
 from conformance.client.facts import Survey
@@ -39,6 +39,8 @@ class Filled(NamedTuple):
 
 def check_attachable(facts: Survey) -> None:
     """Raise why no buffer can be attached on this camera, if none can."""
+    if Ability.METADATA_BUFFERS in facts.info.lacks:
+        return  # whatever metadata there is comes unasked
     facts.offer("METADATA")
     if facts.info.metadata_is_unsafe and not facts.unsafe:
         raise CannotLook(
@@ -50,6 +52,8 @@ def buffer_for(camera: Camera, pin: int) -> MetadataBuffer:
     """What the pin asks for now. Controls that add metadata have to be set before."""
     facts = camera.facts
     check_attachable(facts)
+    if Ability.METADATA_BUFFERS in facts.info.lacks:
+        return MetadataBuffer(_LARGEST_BUFFER)
     if _is_raw_uvc(facts, pin):
         raise CannotLook(f"without StandardFormatMetadata{pin}, the buffer has no known format")
     route = replace(facts.offer("METADATA").route, pin=pin)

@@ -7,6 +7,7 @@ from functools import partial
 
 from adapters import calls
 from adapters.calls import Answer
+from adapters.seam import Ability, Layer
 from conformance.client.camera import Camera
 from conformance.client.classic_survey import survey_classic
 from conformance.client.errors import (
@@ -48,8 +49,10 @@ def survey(camera: Camera) -> None:
         surveyor = _Surveyor(camera)
         for control in CONTROLS:
             surveyor.look_for(control)
-        surveyor.look_on_pin_handles()
-        surveyor.rule_out_the_route()
+        if Ability.PINS not in facts.info.lacks:
+            surveyor.look_on_pin_handles()
+        if facts.info.layer is Layer.KERNEL:
+            surveyor.rule_out_the_route()
         with suppress(NotRun):
             facts.per_frame = PerFrame(camera).offer()
         survey_classic(camera)
@@ -81,7 +84,8 @@ class _Surveyor:
     def __init__(self, camera: Camera) -> None:
         self._camera = camera
         self._facts = camera.facts
-        self._forms = [_COPYING_GET, _PLAIN_GET]
+        is_raw = camera.facts.info.layer is Layer.KERNEL
+        self._forms = [_COPYING_GET, _PLAIN_GET] if is_raw else [_PLAIN_GET]
         self._refusing: dict[str, str] = {}  # they know their size, and refuse both forms of GET
 
     def look_for(self, control: Control, on_pin: int | None = None) -> None:

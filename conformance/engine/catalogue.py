@@ -16,6 +16,7 @@ from typing import Annotated, NamedTuple
 import msgspec
 from msgspec import Meta, Struct
 
+from adapters.seam import Ability
 from ksmedia.classic.names import short_name
 from ksmedia.classic.table import CLASSIC_BY_SDK_NAME
 from ksmedia.controls.table import BY_SDK_NAME
@@ -45,6 +46,7 @@ class Rule(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     should_for: tuple[str, ...] = ()  # the controls whose pages only recommend it
     plug_in_excuses: bool = False  # a driver and its Device MFT may have a way of their own
     one_cause: bool = False  # drivers do this in one place, so all controls make one finding
+    uses: tuple[Ability, ...] | None = None  # of the adapter; None: as its topic does
     of_the_driver: bool = True  # False: passing it shows nothing about a driver
 
     def result(
@@ -96,6 +98,7 @@ class _Topic(Struct, forbid_unknown_fields=True):
     needs: str
     rules: list[Rule]
     subject: str = ""
+    uses: tuple[Ability, ...] = ()
     of_the_driver: bool = True
 
 
@@ -132,6 +135,7 @@ def catalogue() -> dict[str, Rule]:
             text=re.sub(r"\s+", " ", rule.text).strip(),
             source=rule.source or topic.source,
             subject=rule.subject or topic.subject,
+            uses=topic.uses if rule.uses is None else rule.uses,
             of_the_driver=topic.of_the_driver
             and rule.of_the_driver
             and rule.level is not Level.INFO,

@@ -36,6 +36,7 @@ from conformance.engine.options import Depth
 from conformance.engine.plots import Plots
 from conformance.engine.search import Search, derived_seed
 from conformance.engine.trials import (
+    beyond_the_adapter,
     calls_up_to_loss,
     ending_for,
     lost_again,
@@ -175,6 +176,8 @@ class DeviceRun:
         """Empty for a rule without a test, once the survey is there."""
         try:
             facts = self.facts
+            if obstacle := beyond_the_adapter(facts, check.rule.id):
+                return [Subject(obstacle=obstacle)]
             absent = facts.absence("the camera offers nothing that this rule is about")
             return (list(check.cases(facts)) or [Subject(obstacle=absent)]) if check.cases else []
         except InputError:
@@ -236,11 +239,12 @@ class DeviceRun:
                 trial.ending, trial.calls = lost_again(*lost), calls_up_to_loss(trial)
             else:
                 self.lost_on.append(lost[1])
-        if self._monitor:
+        if self._monitor and self._facts:
             tally = self.tallies.setdefault(trial.start.rule, Tally())
             found = self._monitor.inspect(trial.exchanges, trial.start.left_changed, tally)
             restated = trial.ending.restates if isinstance(trial.ending, Violation) else ()
-            self._breaches.add({k: b for k, b in found.items() if k[0] not in restated}, trial)
+            real = [key for key in found if not beyond_the_adapter(self._facts, key[0])]
+            self._breaches.add({k: found[k] for k in real if k[0] not in restated}, trial)
 
     def _watched(self, trial: Trial) -> Trial:
         if isinstance(trial.ending, BenchFault | NotRun):
@@ -293,7 +297,9 @@ class DeviceRun:
             return Finding(shown.result)
         surveyed = self._survey.exchanges if self._survey else []
         recording = reproduction(self.session, surveyed, check.rule.id, subject, shown)
-        return Finding(shown.result, check.rule.id, recording, shown.explained_by)
+        layer = self.device.info.layer.value if shown.result.calls else ""
+        result = msgspec.structs.replace(shown.result, layer=layer)
+        return Finding(result, check.rule.id, recording, shown.explained_by)
 
     @contextmanager
     def _recorded(self, start: CaseStart) -> Iterator[None]:

@@ -89,7 +89,12 @@ def unless_excused(facts: Survey, ending: EndOfCase) -> EndOfCase:
     if isinstance(ending, Violation) and rule and rule.plug_in_excuses and facts.plug_ins:
         plug_in = facts.plug_ins[0]
         return CannotLook(f"{ending.observed}, but the pin may be meant for {plug_in} alone")
-    return ending
+    return (beyond_the_adapter(facts, rule.id) if rule else None) or ending
+
+
+def beyond_the_adapter(facts: Survey, rule: str) -> CannotLook | None:
+    """Bytes that an adapter made up are never judged."""
+    return facts.out_of_reach(*catalogue()[rule].uses or ()) if facts.info.lacks else None
 
 
 def _clean_up(camera: Camera, trial: Trial) -> list[str]:

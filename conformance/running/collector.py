@@ -7,6 +7,7 @@ from pathlib import Path
 
 import msgspec
 
+from adapters.specs import scheme_of
 from conformance.engine.catalogue import catalogue
 from conformance.engine.coverage import count_coverage
 from conformance.engine.findings import Finding, merged
@@ -108,7 +109,7 @@ class Collector:
             for share, d in sorted(self._descriptions.items(), key=_part)
             if share.target == target.number
         ]
-        simulated = target.spec.partition(":")[0] == "sim"
+        simulated = scheme_of(target.spec) == "sim"
         fullest = max(
             parts,
             key=lambda part: len(part.facts),

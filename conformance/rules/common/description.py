@@ -35,13 +35,13 @@ def describe(info: DeviceInfo, facts: Facts | None) -> DeviceReport:
     )
     video = facts.pins_of(Role.CAPTURE, Role.PREVIEW) if facts else ()
     report.coverage = Coverage(
-        layer="the kernel filter",
+        layer=info.layer.value,
         plug_ins=facts.plug_ins if facts else (),
         silent_pins=tuple(sorted(pin.id for pin in video)),
     )
     if facts:
         details["GET form"] = get_form(facts)
-        details["Device MFT"] = ", ".join(facts.plug_ins) or "none"
+        details["Device MFT"] = ", ".join(facts.installed_plug_ins) or "none"
         private = (f"pin {pin.id}, since {pin.private}" for pin in facts.pins if pin.private)
         details["passed over"] = "; ".join(private)
         details["profiles from"] = _profile_routes(facts)

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from msgspec import Struct
 
+from adapters.seam import Ability
 from conformance.client.errors import CannotLook, NotRecorded, Unsupported, Violation
 from conformance.client.facts import Offer
 from conformance.client.pins import Burst, Pin
@@ -70,6 +71,8 @@ def is_barred(camera: Camera, moment: Moment) -> None:
     if camera.facts.offer(name).route.only_streaming:
         raise CannotLook("the control cannot be read without a stream, so no change would show")
     if moment.pin is not None:
+        if moment.state is not State.RUN:
+            camera.facts.demand(Ability.PINS)
         camera.pin(moment.pin).move(moment.state)
     before = camera.controls.get(name)
     sent = camera.controls.send(moment.setting)
