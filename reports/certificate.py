@@ -8,6 +8,7 @@ import msgspec
 from msgspec import Struct
 
 from ksmedia.errors import InputError
+from reports.layers import pairs
 from reports.output import is_evidence
 from reports.record import Coverage, DeviceReport, Level, Outcome, Report, Result, Verdict, tally
 
@@ -63,10 +64,11 @@ class Certificate(Struct):
 
 def refusals(report: Report, rules: Collection[str]) -> list[str]:
     """Empty only for a whole run on live hardware in which enough was seen and no must failed."""
+    above = {below: report.devices[place].coverage for below, place in pairs(report.devices)}
     reasons = [
         f"{device.title}: {ground}"
-        for device in report.devices
-        for ground in _grounds(device, rules)
+        for place, device in enumerate(report.devices)
+        for ground in (*_grounds(device, rules), *_too_little(device.coverage, above.get(place)))
     ]
     return reasons or ["the run did not pass"] * (report.verdict is not Verdict.PASS)
 
@@ -90,15 +92,23 @@ def _grounds(device: DeviceReport, rules: Collection[str]) -> Iterator[str]:
         yield f"{ground} ({len(results)}): {_listed(r.rule for r in results)}{cause}"
     if device.incomplete:
         yield f"the run is incomplete ({device.incomplete})"
-    if seen := device.coverage:
-        if not seen.rules_passed:
-            yield "no rule passed"
+
+
+def _too_little(seen: Coverage | None, above: Coverage | None) -> Iterator[str]:
+    """What only a plug-in can use or answer counts if it was seen `above`, through the plug-in."""
+    if not seen:
+        return
+    above = above if seen.plug_ins else None
+    if not seen.rules_passed:
+        yield "no rule passed"
+    if not (above and above.frames):  # its own silent pins refuse the certificate
         if seen.silent_pins:
             yield f"no frame was read from video pin {_listed(map(str, seen.silent_pins))}"
         elif not seen.frames:
             yield "no frame was read"
-        if seen.plug_ins and not seen.controls:
-            yield f"no control could be examined below {' and '.join(seen.plug_ins)}"
+    if seen.plug_ins and not seen.controls and not above:
+        below = " and ".join(seen.plug_ins)
+        yield f"no control could be examined below {below}; add --device mf to the run"
 
 
 def _listed(names: Iterable[str]) -> str:

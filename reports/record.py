@@ -13,6 +13,7 @@ from ksmedia.errors import InputError
 from ksmedia.streaming.ks import SECOND
 
 FORMAT = 1
+KERNEL = "the kernel filter"
 
 
 class Level(StrEnum):
@@ -182,6 +183,7 @@ class DeviceReport(Struct, kw_only=True):
     profile_lines: list[ProfileLine] = []
     controls: dict[str, str] = {}  # what each offered control advertises, by SDK name
     ranges: list[str] = []
+    formats: list[str] = []  # each pin's role, subtypes and default sizes, alike in any layer
     photo_sequences: list[PhotoSequence] = []
     size_grids: list[SizeGrid] = []
     streams: list[StreamedFormat] = []
@@ -194,7 +196,24 @@ class DeviceReport(Struct, kw_only=True):
     def title(self) -> str:
         """A simulator is named as one wherever it appears."""
         place = f" on {self.host}" if self.host else ""
-        return f"{self.name}{' (simulator)' if self.simulated else ''}{place}"
+        layer = f" through {self.layer}" * (self.layer != KERNEL)
+        return f"{self.name}{' (simulator)' if self.simulated else ''}{layer}{place}"
+
+    @property
+    def layer(self) -> str:
+        return self.coverage.layer if self.coverage else KERNEL
+
+
+class LayerComparison(Struct, frozen=True, kw_only=True):
+    """One camera as applications get it, against its kernel filter."""
+
+    name: str
+    devices: tuple[int, int]  # their places in the report, the kernel filter's first
+    added: tuple[str, ...] = ()  # controls and formats
+    hidden: tuple[str, ...] = ()
+    changed: tuple[str, ...] = ()
+    introduced: tuple[str, ...] = ()  # findings that the kernel filter does not have
+    masked: tuple[str, ...] = ()  # findings of the kernel filter that applications do not meet
 
 
 class Report(Struct, kw_only=True):
@@ -211,6 +230,7 @@ class Report(Struct, kw_only=True):
     notices: list[str] = []  # about waivers, the baseline and certification
     strict: bool = False  # warnings count for the exit status
     devices: list[DeviceReport]
+    cameras: list[LayerComparison] = []  # those that were judged through both layers
 
     @property
     def checked_nothing(self) -> bool:

@@ -18,6 +18,7 @@ from conformance.running.plan import Job, Share, Target
 from conformance.running.recordings import call_in_flight, join_parts
 from conformance.running.worker import Progress
 from reports.host import host_facts
+from reports.layers import compare_layers
 from reports.output import failure_file
 from reports.record import DeviceReport, Outcome, Report, verdict_of
 
@@ -67,6 +68,7 @@ class Collector:
             host=host_facts(),
             strict=options.strict,
             devices=devices,
+            cameras=compare_layers(devices),
         )
 
     def _device(self, target: Target) -> DeviceReport:

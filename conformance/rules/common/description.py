@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from adapters.seam import DeviceInfo
+from adapters.seam import Ability, DeviceInfo
 from conformance.client.classic_facts import ClassicOffer
 from conformance.client.survey import get_form
 from conformance.rules.common.camera import Facts
@@ -40,6 +40,7 @@ def describe(info: DeviceInfo, facts: Facts | None) -> DeviceReport:
         silent_pins=tuple(sorted(pin.id for pin in video)),
     )
     if facts:
+        details["reference"] = facts.sources.interface.reference if facts.sources.interface else ""
         details["GET form"] = get_form(facts)
         details["Device MFT"] = ", ".join(facts.installed_plug_ins) or "none"
         private = (f"pin {pin.id}, since {pin.private}" for pin in facts.pins if pin.private)
@@ -58,7 +59,9 @@ def describe(info: DeviceInfo, facts: Facts | None) -> DeviceReport:
             details["motors"] = (
                 "may move" if facts.allow_motion else "still, without --allow-motion"
             )
-        report.ranges = list(_ranges(facts))
+        report.formats = list(dict.fromkeys(_formats(facts)))
+        made_up = Ability.DATA_RANGES in info.lacks
+        report.ranges = list(_native_types(facts) if made_up else _ranges(facts))
     report.facts = {name: value for name, value in details.items() if value}
     return report
 
@@ -101,3 +104,14 @@ def _ranges(facts: Facts) -> Iterator[str]:
         grid = output_grid(found.caps) if found.makes_formats else None
         sizes = f", {grid}" if grid and (grid.x.span or grid.y.span) else ""
         yield f"{facts.pins[ref.pin].role or 'other'} pin {ref.pin}: {found}{sizes}"
+
+
+def _native_types(facts: Facts) -> Iterator[str]:
+    for ref, found in facts.ranges.items():
+        yield f"{facts.pins[ref.pin].role or 'other'} stream {ref.pin}: {found}"
+
+
+def _formats(facts: Facts) -> Iterator[str]:
+    for ref, found in facts.ranges.items():
+        if found.makes_formats and (role := facts.pins[ref.pin].role):
+            yield f"{role} {found.subtype} {found.size}"
