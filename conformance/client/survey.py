@@ -85,7 +85,7 @@ class _Surveyor:
         self._camera = camera
         self._facts = camera.facts
         is_raw = camera.facts.info.layer is Layer.KERNEL
-        self._forms = [_COPYING_GET, _PLAIN_GET] if is_raw else [_PLAIN_GET]
+        self._forms = [_COPYING_GET, _PLAIN_GET] if is_raw else [_PLAIN_GET, _COPYING_GET]
         self._refusing: dict[str, str] = {}  # they know their size, and refuse both forms of GET
 
     def look_for(self, control: Control, on_pin: int | None = None) -> None:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from adapters.calls import Call
+from adapters.seam import Ability
 from adapters.transcript import control_of, transcript
 from conformance.client.camera import Camera
 from conformance.client.errors import (
@@ -62,7 +63,8 @@ def run_case(
         try:
             test(camera, case)
         except Exception as error:
-            trial.ending = unless_excused(camera.facts, ending_for(error, subject))
+            ending = _unless_format_was_refused(camera, ending_for(error, subject))
+            trial.ending = unless_excused(camera.facts, ending)
         if isinstance(trial.ending, Violation):
             trial.calls = camera.calls_showing(trial.ending)
         if trial.ending and link.trace and not isinstance(trial.ending, Hang | NotRun):
@@ -90,6 +92,15 @@ def unless_excused(facts: Survey, ending: EndOfCase) -> EndOfCase:
         plug_in = facts.plug_ins[0]
         return CannotLook(f"{ending.observed}, but the pin may be meant for {plug_in} alone")
     return (beyond_the_adapter(facts, rule.id) if rule else None) or ending
+
+
+def _unless_format_was_refused(camera: Camera, ending: EndOfCase) -> EndOfCase:
+    """Where pins are made up, a format reaches the driver only as its stream starts."""
+    refused = isinstance(ending, CallFailed) and ending.symptom is Symptom.PIN_DOES_NOT_STREAM
+    disturbed = camera.touched or len(camera.filter.pins) > 1
+    if refused and disturbed and Ability.PINS in camera.facts.info.lacks:
+        return CannotLook("a stream did not start, which a setting or another stream may rule out")
+    return ending
 
 
 def beyond_the_adapter(facts: Survey, rule: str) -> CannotLook | None:

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from msgspec import Struct
 
+from adapters.seam import Ability
 from conformance.client.bursts import Burst
 from conformance.client.errors import BenchFault, CannotLook, Unsupported, Violation
 from conformance.client.pins import Pin
@@ -45,7 +46,7 @@ def _if_available(camera: Camera, mode: Proposal) -> Iterator[None]:
         camera.pin(ref.pin).move(State.RUN)
         raise CannotLook(f"{format_of(camera.facts, mode)} finds no resources") from None
     except Violation:
-        if not camera.link.device.halted:
+        if not (camera.link.device.halted or camera.facts.out_of_reach(Ability.DATA_RANGES)):
             possible, damage = camera.filter.ranges(ref.pin, PinProperty.CONSTRAINEDDATARANGES)
             if not damage and all(r.raw != camera.facts.range(ref).raw for r in possible):
                 raise CannotLook("the driver's constrained ranges rule the range out") from None

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from adapters.seam import Ability
 from conformance.client.errors import CannotLook
 from conformance.client.pins import Pin
 from conformance.engine.blame import expect
@@ -36,7 +37,11 @@ def windowed_pins(facts: Facts) -> list[Subject[Pins]]:
 @rule("FM-20", windowed_pins)
 def test_frames_tell_their_window(camera: Camera, pins: Pins) -> None:
     def look(pin: Pin) -> list[Tagged]:
-        return read(pin, _FRAMES)
+        frames = read(pin, _FRAMES)
+        unasked = Ability.METADATA_BUFFERS in camera.facts.info.lacks
+        if unasked and not any(each.ids for each in frames):
+            raise CannotLook(f"nothing tells whether pin {pin.id} has a metadata buffer")
+        return frames
 
     frames = on_first_pin(camera, pins, look)
     demand_on_all(camera, frames, MetadataId.DigitalWindow, "of a camera with a digital window")
