@@ -13,6 +13,7 @@ from typing import Any
 import click
 from click import argument, option
 
+from conformance.engine.garbage import collect_seldom
 from conformance.engine.options import Depth, Options
 from ksmedia.errors import InputError
 
@@ -268,6 +269,7 @@ def _complain(message: str) -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     """Click would exit 1 on Ctrl-C, and 1 means that a driver failed."""
+    collect_seldom()
     logging.getLogger("ksconform").handlers = [_Notices()]
     try:
         # Left to itself on Windows, Click would expand a rule's glob as a file name.

@@ -6,11 +6,12 @@ lost between `unpack` and `pack`. Layouts are those of 64-bit Windows.
 
 import struct
 from collections.abc import Callable
-from functools import cache, lru_cache
-from typing import Annotated, Any, ClassVar, NamedTuple, Self, get_type_hints
+from functools import lru_cache
+from typing import Annotated, Any, ClassVar, Self, get_type_hints
 from uuid import UUID
 
 import msgspec
+from msgspec.structs import astuple
 
 from ksmedia.errors import MalformedError
 
@@ -38,70 +39,89 @@ class Structure(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_
 
     @classmethod
     def sizeof(cls) -> int:
-        return _codec(cls).whole.size
+        return _CODECS[cls].size
 
     @classmethod
     def offsets(cls) -> dict[str, int]:
-        return {member.name: member.offset for member in _codec(cls).members}
+        return dict(_CODECS[cls].offsets)
 
     @classmethod
     def unpack(cls, data: bytes, offset: int = 0) -> Self:
         """Read the structure at `offset`; bytes after it are ignored."""
-        size = _codec(cls).whole.size
-        if len(data) - offset < size:
+        codec = _CODECS[cls]
+        raw = data[offset : offset + codec.size]
+        if len(raw) < codec.size:
             raise MalformedError(
-                f"{cls.SDK_NAME or cls.__name__} needs {size} bytes, "
+                f"{cls.SDK_NAME or cls.__name__} needs {codec.size} bytes, "
                 f"and {max(0, len(data) - offset)} are there"
             )
-        structure: Self = _unpacked(cls, bytes(data[offset : offset + size]))
+        structure: Self = codec.unpack(raw if type(raw) is bytes else bytes(raw))
         return structure
 
     def pack(self) -> bytes:
-        whole, members = _codec(type(self))
-        values = msgspec.structs.astuple(self)
-        return whole.pack(
-            *[m.write(v) if m.write else v for m, v in zip(members, values, strict=True)]
-        )
+        codec = _CODECS[type(self)]
+        if not codec.writers:
+            return codec.whole.pack(*astuple(self))
+        values = [*astuple(self)]
+        for place, write in codec.writers:
+            values[place] = write(values[place])
+        return codec.whole.pack(*values)
 
     def replace(self, **members: object) -> Self:
         return msgspec.structs.replace(self, **members)
 
 
-class _Member(NamedTuple):
-    name: str
-    offset: int
-    read: Callable[[bytes], object] | None
-    write: Callable[[Any], bytes] | None
+class _Codec:
+    """`readers` and `writers` convert the members that are more than a number."""
+
+    def __init__(self, kind: type[Structure]) -> None:
+        hints, codes = get_type_hints(kind, include_extras=True), "<"
+        self.kind = kind
+        self.offsets: dict[str, int] = {}
+        self.readers: list[tuple[int, Callable[[bytes], object]]] = []
+        self.writers: list[tuple[int, Callable[[Any], bytes]]] = []
+        for place, name in enumerate(kind.__struct_fields__):
+            code, read, write = _member_codec(hints[name])
+            self.offsets[name] = struct.calcsize(codes)
+            codes += code
+            if read and write:
+                self.readers.append((place, read))
+                self.writers.append((place, write))
+        self.whole = struct.Struct(codes)
+        self.size = self.whole.size
+        # A run reads the same few headers and identifiers over and over.
+        self.unpack = lru_cache(maxsize=1024)(self._unpack)
+
+    def _unpack(self, raw: bytes) -> Any:
+        values = [*self.whole.unpack(raw)]
+        for place, read in self.readers:
+            values[place] = read(values[place])
+        return self.kind(*values)
 
 
-class _Codec(NamedTuple):
-    whole: struct.Struct
-    members: tuple[_Member, ...]
+class _Codecs(dict[type[Structure], _Codec]):
+    def __missing__(self, kind: type[Structure]) -> _Codec:
+        return self.setdefault(kind, _Codec(kind))
 
 
-@cache
-def _codec(cls: type[Structure]) -> _Codec:
-    hints = get_type_hints(cls, include_extras=True)
-    codes, members = "<", []
-    for name in cls.__struct_fields__:
-        code, read, write = _member_codec(hints[name])
-        members.append(_Member(name, struct.calcsize(codes), read, write))
-        codes += code
-    return _Codec(struct.Struct(codes), tuple(members))
+_CODECS = _Codecs()
 
 
-@lru_cache(maxsize=4096)  # a run reads the same few headers and identifiers over and over
-def _unpacked(cls: type[Structure], data: bytes) -> Any:
-    whole, members = _codec(cls)
-    raw = whole.unpack(data)
-    return cls(*[m.read(v) if m.read else v for m, v in zip(members, raw, strict=True)])
+@lru_cache(maxsize=1024)
+def _read_guid(raw: bytes) -> UUID:
+    return UUID(bytes_le=raw)
+
+
+@lru_cache(maxsize=1024)
+def _write_guid(guid: UUID) -> bytes:
+    return guid.bytes_le
 
 
 def _member_codec(
     hint: Any,
 ) -> tuple[str, Callable[[bytes], object] | None, Callable[[Any], bytes] | None]:
     if hint is UUID:
-        return "16s", lambda raw: UUID(bytes_le=raw), lambda guid: guid.bytes_le
+        return "16s", _read_guid, _write_guid
     if isinstance(hint, type) and issubclass(hint, Structure):
         return f"{hint.sizeof()}s", hint.unpack, hint.pack
     code = hint.__metadata__[0]

@@ -1,4 +1,10 @@
+import gc
+
+import pytest
 from hypothesis import HealthCheck, settings
+
+from conformance.engine.garbage import collect_seldom
+from conformance.engine.search import without_source_literals
 
 settings.register_profile(
     "seeded",
@@ -8,3 +14,14 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+collect_seldom()
+
+
+def pytest_collection_finish():
+    gc.freeze()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def draws_that_no_edit_changes():
+    with without_source_literals():
+        yield

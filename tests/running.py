@@ -1,15 +1,19 @@
 """Running the command as a user does, and reading what it wrote."""
 
+import atexit
 import json
 import os
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 COMMAND = (sys.executable, "-m", "ksconform")
 PROJECT = Path(__file__).parents[1]
 SAMPLES = Path(__file__).with_name("samples")
 CONTROL = "KSPROPERTY_CAMERACONTROL_EXTENDED_"
+_READ_AT_START = {"CI", "PYTHONHASHSEED", "PYTHONIOENCODING", "PYTHONUTF8"}
 
 
 def environment(**extra):
@@ -17,11 +21,41 @@ def environment(**extra):
     return own | {"PYTHONIOENCODING": "utf-8"} | extra
 
 
-def ksconform(*arguments, cwd, status=None, env=None, **options):
-    done = subprocess.run(
-        [*COMMAND, *map(str, arguments)],
+@cache
+def _fork_server():
+    server = subprocess.Popen(
+        [sys.executable, "-P", Path(__file__).with_name("fork_server.py")],
+        env=environment(),
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        encoding="utf-8",
+    )
+    atexit.register(server.communicate)
+    return server
+
+
+def _forked(arguments, cwd, env):
+    server = _fork_server()
+    with TemporaryDirectory() as folder:
+        files = {name: Path(folder, name) for name in ("stdout", "stderr")}
+        for file in files.values():
+            file.touch()
+        request = {"arguments": arguments, "cwd": Path(cwd).absolute(), "env": env, **files}
+        try:
+            print(json.dumps(request, default=str), file=server.stdin, flush=True)
+            status = int(server.stdout.readline())
+        except BaseException:
+            _fork_server.cache_clear()  # its next answer would be to this request
+            raise
+        texts = (file.read_text("utf-8", "replace") for file in files.values())
+        return subprocess.CompletedProcess(arguments, status, *texts)
+
+
+def _started_afresh(arguments, cwd, env, **options):
+    return subprocess.run(
+        [*COMMAND, *arguments],
         cwd=cwd,
-        env=environment(**(env or {})),
+        env=env,
         stdin=subprocess.DEVNULL,
         capture_output=True,
         encoding="utf-8",
@@ -29,6 +63,13 @@ def ksconform(*arguments, cwd, status=None, env=None, **options):
         timeout=300,
         **options,
     )
+
+
+def ksconform(*arguments, cwd, status=None, env=None, afresh=False, **options):
+    """In a process of its own. `afresh` is for what happens as Python starts and imports."""
+    afresh = afresh or options or _READ_AT_START & set(env or ()) or sys.platform != "linux"
+    start = _started_afresh if afresh else _forked
+    done = start([*map(str, arguments)], cwd, environment(**(env or {})), **options)
     assert "Traceback" not in done.stderr + done.stdout, done.stderr + done.stdout
     assert status in (None, done.returncode), done.stdout[-3000:] + done.stderr
     return done

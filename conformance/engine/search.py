@@ -1,9 +1,10 @@
 """Choosing the cases of a live run: the fixed ones, then generated ones, then smaller ones."""
 
 import hashlib
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
+from importlib import import_module
 from itertools import cycle, islice
 from math import ceil
 from typing import Any, NoReturn
@@ -61,7 +62,25 @@ def generate(
     def holds(case: Any) -> None:
         test(case)
 
-    holds()
+    with without_source_literals():
+        holds()
+
+
+@contextmanager
+def without_source_literals() -> Iterator[None]:
+    """Hypothesis mixes the literals of all modules outside site-packages into its draws.
+
+    A seed would then give other cases in a checkout than in an installation, and after each edit
+    of an adapter, and reading the source takes seconds. There is no setting for it.
+    """
+    providers = vars(import_module("hypothesis.internal.conjecture.providers"))
+    collect, collected = providers.get("_get_local_constants"), providers.get("_local_constants")
+    if collected is not None:
+        providers["_get_local_constants"] = lambda: collected
+    try:
+        yield
+    finally:
+        providers["_get_local_constants"] = collect
 
 
 class Search:

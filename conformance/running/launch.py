@@ -18,6 +18,7 @@ from conformance.running.plan import local_processes
 _SEALED = (
     "--noconftest", "--disable-plugin-autoload",
     "--assert=plain", "--capture=no", "-p", "no:cacheprovider", "-p", "no:faulthandler",
+    "-p", "no:unraisableexception",
     "-p", "conformance.running.plugin", "--import-mode=importlib", "-q", "--tb=short",
 )  # fmt: skip
 

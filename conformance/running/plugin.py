@@ -13,6 +13,7 @@ from hypothesis.configuration import set_hypothesis_home_dir
 
 from adapters.recording.entries import case_from
 from conformance.engine.catalogue import one_cause_rules
+from conformance.engine.garbage import collect_seldom
 from conformance.engine.options import DEFAULT_TIMEOUT, Depth, Options
 from conformance.running.collector import Collector
 from conformance.running.controller import Controller
@@ -49,6 +50,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_configure(config: pytest.Config) -> None:
+    collect_seldom()
     cleanup = ExitStack()
     config.add_cleanup(cleanup.close)
     scratch = Path(cleanup.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))

@@ -161,7 +161,7 @@ def test_the_project_in_the_current_folder_does_not_interfere(tmp_path):
         (tmp_path / trap).write_text("raise SystemExit('theirs')")
     (tmp_path / "pytest.ini").write_text("[pytest]\naddopts = --no-such-option")
     arguments = ("run", "--out", "out", "--jobs", 2, *rules("H-2", "H-7"))
-    ksconform(*arguments, cwd=tmp_path, status=0, env={"PYTEST_ADDOPTS": "--nor-this"})
+    ksconform(*arguments, cwd=tmp_path, status=0, env={"PYTEST_ADDOPTS": "--nor-this"}, afresh=True)
     assert rules_with(report_in(tmp_path / "out"), "passed") == {"H-2", "H-7"}
 
 
