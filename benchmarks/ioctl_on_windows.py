@@ -3,7 +3,8 @@
 import ctypes
 import time
 
-from adapters.ioctl import enumeration, open_camera, win32
+from adapters.ioctl import open_camera
+from adapters.windows import enumeration, win32
 from ksmedia import guids
 from ksmedia.streaming import ks
 

@@ -2,13 +2,13 @@
 
 import sys
 
-from adapters.ioctl.software_cameras import SoftwareCamera
 from adapters.seam import Adapter, DeviceInfo
+from adapters.windows.software_cameras import SoftwareCamera
 
 if sys.platform == "win32":
     from adapters.ioctl.adapter import IoctlAdapter
-    from adapters.ioctl.enumeration import all_cameras, present_cameras
-    from adapters.ioctl.selection import choose
+    from adapters.windows.enumeration import all_cameras, present_cameras
+    from adapters.windows.selection import choose
 
     def list_cameras() -> list[DeviceInfo]:
         return [camera.info for camera in present_cameras()]

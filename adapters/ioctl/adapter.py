@@ -9,28 +9,27 @@ from functools import partial
 from itertools import count
 from typing import TypeVar
 
-from adapters.ioctl.waits import WaitLimit
-from adapters.ioctl.watchdog import Watchdog
-from adapters.ioctl.winrt_profiles import listed_profiles
 from adapters.seam import DeviceInfo, MetadataBuffer, Opened, Reply
+from adapters.windows.waits import GRACE_SECONDS, WaitLimit
+from adapters.windows.watchdog import Watchdog
+from adapters.windows.winrt_profiles import listed_profiles
 from ksmedia.profiles.structures import Profile, ProfileSources
 from ksmedia.status import Status
 from ksmedia.streaming import ks
 
 assert sys.platform == "win32"
 
-from adapters.ioctl import enumeration, overlapped, win32
 from adapters.ioctl.completion_order import CompletionOrder
-from adapters.ioctl.enumeration import PresentCamera
-from adapters.ioctl.overlapped import Buffer, Request, buffer_of
+from adapters.ioctl.overlapped import Request
 from adapters.ioctl.reads import Read
-from adapters.ioctl.windows_registry import text_in
+from adapters.windows import enumeration, handover, win32
+from adapters.windows.enumeration import PresentCamera
+from adapters.windows.handover import Buffer, buffer_of, keep_for_ever
 
 T = TypeVar("T")
 
 _LONGEST_EXTENSION = 2**20  # the size comes from the driver, and may be nonsense
 _NOT_READY_TRIES = 5
-_GRACE_SECONDS = 2  # for a request that has timed out to be cancelled
 _HUNG = Reply(Status.NEVER_COMPLETED)
 _NEVER_OPENED = Opened(Status.NEVER_COMPLETED)
 
@@ -57,8 +56,8 @@ class IoctlAdapter:
         self._camera = camera
         self._others = others
         self._request_seconds = timeout / ks.SECOND
-        self._guard_seconds = self._request_seconds + _GRACE_SECONDS
-        self._limit = WaitLimit(_GRACE_SECONDS)
+        self._guard_seconds = self._request_seconds + GRACE_SECONDS
+        self._limit = WaitLimit(GRACE_SECONDS)
         self._watchdog = Watchdog()
         self._request = Request()
         self._order = CompletionOrder()
@@ -76,8 +75,7 @@ class IoctlAdapter:
 
     def open_filter(self, reference: str = "") -> Opened:
         for camera in self._others if reference else [self._camera]:
-            names = (camera.interface.reference, text_in(camera.interface.key, "ReferenceGUID"))
-            if not reference or reference.casefold() in map(str.casefold, names):
+            if not reference or camera.goes_by(reference):
                 return self._guarded(partial(self._open, camera.paths[0]), _NEVER_OPENED)
         return Opened(Status.FILE_NOT_FOUND)
 
@@ -119,7 +117,7 @@ class IoctlAdapter:
     def wait_event(self, event: int, timeout: int) -> bool:
         target = self._objects.get(event)
         return isinstance(target, _Event) and self._limit.apply(
-            partial(overlapped.wait, target.handle), timeout / ks.SECOND, False
+            partial(handover.wait, target.handle), timeout / ks.SECOND, False
         )
 
     def queue_read(
@@ -144,7 +142,7 @@ class IoctlAdapter:
         try:
             status = self._guarded(partial(read.start, target.handle), int(Status.NEVER_COMPLETED))
         except KeyboardInterrupt:
-            overlapped.keep_for_ever(read)  # it may yet reach the driver
+            keep_for_ever(read)  # it may yet reach the driver
             raise
         if status:
             self._release(read)
@@ -185,12 +183,12 @@ class IoctlAdapter:
         return Status.NOT_SUPPORTED
 
     def shutdown(self) -> None:
-        self._request_seconds, self._guard_seconds = 1, _GRACE_SECONDS
+        self._request_seconds, self._guard_seconds = 1, GRACE_SECONDS
         for handle in sorted(self._objects, reverse=True):
             if self.close(handle) == Status.NEVER_COMPLETED:
                 break
         for left in self._objects.values():
-            overlapped.keep_for_ever(left)
+            keep_for_ever(left)
         self._request.release()
         self._order.close()
         self._watchdog.stop()
@@ -246,7 +244,7 @@ class IoctlAdapter:
         try:
             return self._guarded(exchange, _HUNG)
         except KeyboardInterrupt:
-            overlapped.keep_for_ever(sent)  # the thread that was given up still uses it
+            keep_for_ever(sent)  # the thread that was given up still uses it
             self._request = Request()
             raise
 

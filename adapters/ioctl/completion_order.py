@@ -10,8 +10,8 @@ from itertools import count
 
 assert sys.platform == "win32"
 
-from adapters.ioctl import win32
 from adapters.ioctl.overlapped import Request
+from adapters.windows import win32
 
 _PACKET_MILLISECONDS = 100  # a request's event may be set just before its packet is queued
 

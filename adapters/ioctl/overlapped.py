@@ -1,39 +1,16 @@
 """One overlapped request at a time, with the memory that the driver may still write to."""
 
 import ctypes
-import math
 import sys
 
-from adapters.ioctl.waits import slices
 from adapters.seam import Reply
-from ksmedia.status import Status
 
 assert sys.platform == "win32"
 
-from adapters.ioctl import win32
+from adapters.windows import win32
+from adapters.windows.handover import Buffer, keep_for_ever, reply_from, wait
 
-Buffer = ctypes.Array[ctypes.c_char]
-
-# A driver that writes a little past the end then spoils its reply, and not our heap.
-_SLACK = 256
 _CANCEL_SECONDS = 1
-
-
-def buffer_of(data: bytes) -> Buffer:
-    return ctypes.create_string_buffer(data, len(data) + _SLACK)
-
-
-def wait(event: int, seconds: float) -> bool:
-    for part in slices(seconds):
-        outcome: int = win32.WaitForSingleObject(event, math.ceil(part * 1000))
-        if outcome != Status.WAIT_TIMEOUT:
-            return outcome == win32.WAIT_OBJECT_0
-    return False
-
-
-def keep_for_ever(memory: object) -> None:
-    """Cancelling only asks. Until the driver lets go, not even Python's exit may free this."""
-    ctypes.pythonapi.Py_IncRef(ctypes.py_object(memory))
 
 
 class Request:
@@ -75,9 +52,7 @@ class Request:
             done = win32.GetOverlappedResult(self._handle, *reversed(self._pointers), False)
             self._status = 0 if done else ctypes.get_last_error()
             self.pending = False
-        returned = self._returned.value
-        has_data = self._status in (Status.SUCCESS, Status.BUFFER_OVERFLOW)
-        return Reply(self._status, returned, self.output[:returned] if has_data else b"")
+        return reply_from(self._status, self._returned.value, self.output)
 
     @property
     def output(self) -> bytes:

@@ -9,8 +9,9 @@ from ksmedia.streaming import ks
 
 assert sys.platform == "win32"
 
-from adapters.ioctl import win32
-from adapters.ioctl.overlapped import Request, buffer_of
+from adapters.ioctl.overlapped import Request
+from adapters.windows import win32
+from adapters.windows.handover import buffer_of
 
 
 class Read:

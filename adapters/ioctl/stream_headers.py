@@ -1,7 +1,7 @@
 """The headers that go down with a read, and what is told of them when they come back."""
 
-from adapters.ioctl.jpeg import is_jpeg, jpeg_size
 from adapters.ioctl.marked_buffer import MarkedBuffer
+from adapters.jpeg import is_jpeg, jpeg_size
 from adapters.seam import FrameReport
 from ksmedia.layout import Hex
 from ksmedia.streaming import ks

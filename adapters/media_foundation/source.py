@@ -27,7 +27,10 @@ class Stream(NamedTuple):
 
 
 class Sample(NamedTuple):
-    """What came of one ReadSample. With a status, nothing else counts."""
+    """What came of one ReadSample. With a status, nothing else counts.
+
+    NOT_IN_ADAPTER is for a stream that has gone over to another subtype or size by itself.
+    """
 
     status: int = 0
     arrived: int = 0  # by the camera's `now`
@@ -35,7 +38,7 @@ class Sample(NamedTuple):
     duration: int | None = None
     length: int = 0
     discontinuity: bool = False  # MFSampleExtension_Discontinuity, or a stream tick before it
-    start: bytes = b""  # of a compressed sample, enough for a JPEG's headers. It is never stored
+    start: bytes = b""  # of a JPEG, enough for its headers. It is never stored
     metadata: bytes = b""  # MFSampleExtension_CaptureMetadata, as KS metadata items
 
 

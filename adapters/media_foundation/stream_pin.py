@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import count
 
-from adapters.ioctl.jpeg import is_jpeg, jpeg_size
+from adapters.jpeg import is_jpeg, jpeg_size
 from adapters.media_foundation.pin_factories import reply_with
 from adapters.media_foundation.source import Sample, Source
 from adapters.seam import FrameReport, MetadataBuffer, Reply

@@ -7,7 +7,14 @@ from contextlib import suppress
 from adapters import calls
 from adapters.seam import FrameReport, MetadataBuffer
 from conformance.client.bursts import Burst, Frame, in_order
-from conformance.client.errors import CallFailed, CannotLook, EndOfCase, NotRecorded, Symptom
+from conformance.client.errors import (
+    CallFailed,
+    CannotCarry,
+    CannotLook,
+    EndOfCase,
+    NotRecorded,
+    Symptom,
+)
 from conformance.client.framing import Framing, read_framing
 from conformance.client.link import Link, identifier
 from ksmedia import guids
@@ -168,6 +175,8 @@ class Pin:
     def _wait(self, read: int, timeout: int) -> tuple[Frame | None, int]:
         """A completed read, and the bytes that it holds."""
         answer = self._link.send(calls.WaitRead(read, timeout))
+        if answer.status == Status.NOT_IN_ADAPTER:
+            raise CannotCarry(f"cannot follow pin {self.id} into another format")
         if answer.status:
             self._link.rule_out_bench(answer.status)
             return None, 0

@@ -5,13 +5,13 @@ from types import SimpleNamespace
 
 import pytest
 
-from adapters.ioctl.hardware import Attachment, physical_ids
-from adapters.ioctl.selection import choose
-from adapters.ioctl.software_cameras import SoftwareCamera, software_kind
-from adapters.ioctl.waits import WaitLimit, slices
-from adapters.ioctl.watchdog import Watchdog
-from adapters.ioctl.winrt_profiles import listed_profiles, profiles_from
 from adapters.seam import DeviceInfo, DeviceUnavailableError
+from adapters.windows.hardware import Attachment, physical_ids
+from adapters.windows.selection import choose
+from adapters.windows.software_cameras import SoftwareCamera, software_kind
+from adapters.windows.waits import WaitLimit, slices
+from adapters.windows.watchdog import Watchdog
+from adapters.windows.winrt_profiles import listed_profiles, profiles_from
 from ksmedia import guids
 from ksmedia.errors import InputError
 from ksmedia.profiles.structures import FrameRate, ProfileKey

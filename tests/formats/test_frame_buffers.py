@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from adapters.ioctl.jpeg import is_jpeg, jpeg_size
 from adapters.ioctl.marked_buffer import PAGE, MarkedBuffer, room_for
 from adapters.ioctl.stream_headers import frame_report, read_headers, without_addresses
+from adapters.jpeg import is_jpeg, jpeg_size
 from ksmedia.layout import patched
 from ksmedia.streaming import ks
 from ksmedia.streaming.metadata import StreamMetadataInfo

@@ -16,7 +16,7 @@ _CARRIER_FOLDER = "deploy_libs/"
 _VERSION = "3.11"
 _UNUSED_LIBRARY_PARTS = ("__pycache__", "*-packages", "lib-dynload", "config-3*", "test", "idlelib")
 # pip judges environment markers for the host, so it leaves these out.
-_WINDOWS_ONLY_DEPENDENCIES = ("colorama",)
+_WINDOWS_ONLY_DEPENDENCIES = ("colorama", "comtypes")
 
 
 def assemble(home: Path) -> Path:

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
+GRACE_SECONDS = 2  # for a request that has timed out to be cancelled, and for cleaning up
 _SLICE_SECONDS = 0.1
 
 

@@ -1,4 +1,4 @@
-"""The Windows calls that the adapter makes, with their exact signatures."""
+"""The Windows calls that the adapters make, with their exact signatures."""
 
 import ctypes
 import sys
@@ -27,6 +27,7 @@ INTERFACE_DETAIL_SIZE = 8  # cbSize of SP_DEVICE_INTERFACE_DETAIL_DATA_W; the pa
 DEVPROP_TYPE_BOOLEAN, DEVPROP_TYPE_BINARY = 0x11, 0x1003
 
 _SEARCH_SYSTEM32 = 0x800
+_THIS_PROCESS = -1
 
 
 def _property_key(fmtid: str, pid: int) -> bytes:
@@ -63,63 +64,70 @@ def memory_at(address: int, size: int) -> memoryview:
     return memoryview((ctypes.c_ubyte * size).from_address(address)).cast("B")
 
 
+def copy_of(address: int, size: int) -> bytes:
+    """Empty if not all of that can be read, where a plain read would end the process."""
+    data = ctypes.create_string_buffer(size)
+    return data.raw if _ReadProcessMemory(_THIS_PROCESS, address, data, size, None) else b""
+
+
 @cache
 def _library(name: str) -> ctypes.WinDLL:
     return ctypes.WinDLL(name, use_last_error=True, winmode=_SEARCH_SYSTEM32)
 
 
-def _bind(library: str, name: str, result: Any, *arguments: Any) -> Any:
+def bind(library: str, name: str, result: Any, *arguments: Any) -> Any:
     function = getattr(_library(library), name)
     function.restype, function.argtypes = result, arguments
     return function
 
 
 _P = c_void_p
-CreateFileW = _bind(
+CreateFileW = bind(
     "kernel32", "CreateFileW", HANDLE, c_wchar_p, DWORD, DWORD, _P, DWORD, DWORD, HANDLE
 )
-CloseHandle = _bind("kernel32", "CloseHandle", BOOL, HANDLE)
-CreateEventW = _bind("kernel32", "CreateEventW", HANDLE, _P, BOOL, BOOL, c_wchar_p)
-WaitForSingleObject = _bind("kernel32", "WaitForSingleObject", DWORD, HANDLE, DWORD)
-DeviceIoControl = _bind(
+CloseHandle = bind("kernel32", "CloseHandle", BOOL, HANDLE)
+CreateEventW = bind("kernel32", "CreateEventW", HANDLE, _P, BOOL, BOOL, c_wchar_p)
+WaitForSingleObject = bind("kernel32", "WaitForSingleObject", DWORD, HANDLE, DWORD)
+DeviceIoControl = bind(
     "kernel32", "DeviceIoControl", BOOL, HANDLE, DWORD, _P, DWORD, _P, DWORD, _P, _P
 )
-GetOverlappedResult = _bind("kernel32", "GetOverlappedResult", BOOL, HANDLE, _P, _P, BOOL)
-CancelIoEx = _bind("kernel32", "CancelIoEx", BOOL, HANDLE, _P)
-CreateIoCompletionPort = _bind(
+GetOverlappedResult = bind("kernel32", "GetOverlappedResult", BOOL, HANDLE, _P, _P, BOOL)
+CancelIoEx = bind("kernel32", "CancelIoEx", BOOL, HANDLE, _P)
+CreateIoCompletionPort = bind(
     "kernel32", "CreateIoCompletionPort", HANDLE, HANDLE, HANDLE, c_size_t, DWORD
 )
-GetQueuedCompletionStatus = _bind(
+GetQueuedCompletionStatus = bind(
     "kernel32", "GetQueuedCompletionStatus", BOOL, HANDLE, _P, _P, _P, DWORD
 )
-VirtualAlloc = _bind("kernel32", "VirtualAlloc", _P, _P, c_size_t, DWORD, DWORD)
-VirtualFree = _bind("kernel32", "VirtualFree", BOOL, _P, c_size_t, DWORD)
+_ReadProcessMemory = bind("kernel32", "ReadProcessMemory", BOOL, HANDLE, _P, _P, c_size_t, _P)
+VirtualAlloc = bind("kernel32", "VirtualAlloc", _P, _P, c_size_t, DWORD, DWORD)
+VirtualFree = bind("kernel32", "VirtualFree", BOOL, _P, c_size_t, DWORD)
 
-GetClassDevs = _bind("setupapi", "SetupDiGetClassDevsW", HANDLE, _P, c_wchar_p, HANDLE, DWORD)
-DestroyDeviceInfoList = _bind("setupapi", "SetupDiDestroyDeviceInfoList", BOOL, HANDLE)
-EnumDeviceInterfaces = _bind(
+GetClassDevs = bind("setupapi", "SetupDiGetClassDevsW", HANDLE, _P, c_wchar_p, HANDLE, DWORD)
+DestroyDeviceInfoList = bind("setupapi", "SetupDiDestroyDeviceInfoList", BOOL, HANDLE)
+EnumDeviceInterfaces = bind(
     "setupapi", "SetupDiEnumDeviceInterfaces", BOOL, HANDLE, _P, _P, DWORD, _P
 )
-GetDeviceInterfaceDetail = _bind(
+GetDeviceInterfaceDetail = bind(
     "setupapi", "SetupDiGetDeviceInterfaceDetailW", BOOL, HANDLE, _P, _P, DWORD, _P, _P
 )
-GetDeviceInstanceId = _bind(
+GetDeviceInstanceId = bind(
     "setupapi", "SetupDiGetDeviceInstanceIdW", BOOL, HANDLE, _P, _P, DWORD, _P
 )
-GetDeviceRegistryProperty = _bind(
+GetDeviceRegistryProperty = bind(
     "setupapi", "SetupDiGetDeviceRegistryPropertyW", BOOL, HANDLE, _P, DWORD, _P, _P, DWORD, _P
 )
-GetDeviceProperty = _bind(
+GetDeviceProperty = bind(
     "setupapi", "SetupDiGetDevicePropertyW", BOOL, HANDLE, _P, _P, _P, _P, DWORD, _P, DWORD
 )
-OpenDevRegKey = _bind(
+OpenDevRegKey = bind(
     "setupapi", "SetupDiOpenDevRegKey", HANDLE, HANDLE, _P, DWORD, DWORD, DWORD, DWORD
 )
-OpenDeviceInterfaceRegKey = _bind(
+OpenDeviceInterfaceRegKey = bind(
     "setupapi", "SetupDiOpenDeviceInterfaceRegKey", HANDLE, HANDLE, _P, DWORD, DWORD
 )
-GetDeviceInterfaceProperty = _bind(
+GetDeviceInterfaceProperty = bind(
     "cfgmgr32", "CM_Get_Device_Interface_PropertyW", DWORD, c_wchar_p, _P, _P, _P, _P, DWORD
 )
 
-KsCreatePin = _bind("ksuser", "KsCreatePin", DWORD, HANDLE, _P, DWORD, POINTER(HANDLE))
+KsCreatePin = bind("ksuser", "KsCreatePin", DWORD, HANDLE, _P, DWORD, POINTER(HANDLE))

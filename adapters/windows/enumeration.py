@@ -10,9 +10,9 @@ from uuid import UUID
 
 from msgspec.structs import replace
 
-from adapters.ioctl.hardware import Attachment, physical_ids
-from adapters.ioctl.software_cameras import SoftwareCamera, software_kind
 from adapters.seam import DeviceInfo
+from adapters.windows.hardware import Attachment, physical_ids
+from adapters.windows.software_cameras import SoftwareCamera, software_kind
 from ksmedia import guids
 from ksmedia.packages.camera_values import is_camera_value
 from ksmedia.profiles.v2 import SENSOR_GROUP
@@ -22,17 +22,17 @@ assert sys.platform == "win32"
 
 import winreg
 
-from adapters.ioctl import win32, windows_registry
-from adapters.ioctl.windows_registry import text_in
+from adapters.windows import win32, windows_registry
+from adapters.windows.windows_registry import text_in
 
-_KSCATEGORY_SENSOR_GROUP = UUID("669C7214-0A88-4311-A7F3-4E79820E33BD")
+KSCATEGORY_SENSOR_GROUP = UUID("669C7214-0A88-4311-A7F3-4E79820E33BD")
 # In order of preference: profiles live on the first.
 _CATEGORIES = (
     guids.KSCATEGORY_VIDEO_CAMERA,
     guids.KSCATEGORY_SENSOR_CAMERA,
     guids.KSCATEGORY_VIDEO,
     guids.KSCATEGORY_CAPTURE,
-    _KSCATEGORY_SENSOR_GROUP,
+    KSCATEGORY_SENSOR_GROUP,
 )
 _CAMERA = {guids.KSCATEGORY_VIDEO_CAMERA, guids.KSCATEGORY_SENSOR_CAMERA}
 _LEGACY = {guids.KSCATEGORY_VIDEO, guids.KSCATEGORY_CAPTURE}
@@ -44,6 +44,11 @@ class PresentCamera:
     info: DeviceInfo
     interface: CameraInterface
     paths: tuple[str, ...]  # one for each of the interface's categories
+
+    def goes_by(self, reference: str) -> bool:
+        """As another camera's concurrency information may name it."""
+        names = (self.interface.reference, text_in(self.interface.key, "ReferenceGUID"))
+        return reference.casefold() in map(str.casefold, names)
 
 
 class _Interface(NamedTuple):
@@ -105,7 +110,7 @@ class _Registered:
             self.key,
             has_driver=self.has_driver,
             is_virtual=self.has(win32.DEVPKEY_DeviceInterface_IsVirtualCamera),
-            is_group=_KSCATEGORY_SENSOR_GROUP in self.paths,
+            is_group=KSCATEGORY_SENSOR_GROUP in self.paths,
         )
 
     def as_camera(self, physical_id: str) -> PresentCamera:
@@ -131,7 +136,8 @@ def all_cameras() -> tuple[list[PresentCamera], list[SoftwareCamera]]:
     filters, software = [], []
     for each in _registered():
         if kind := each.kind():
-            software.append(SoftwareCamera(each.info, tuple(each.paths.values()), kind))
+            made = each.as_camera("")
+            software.append(SoftwareCamera(made.info, made.paths, kind, made.interface))
         elif each.paths.keys() & _CAMERA or each.paths.keys() >= _LEGACY:
             filters.append(each)
     ids = physical_ids([each.attachment for each in filters])
@@ -218,16 +224,23 @@ def _describe(each: _Interface, key: RegistryKey) -> DeviceInfo:
         each.string(win32.SPDRP_FRIENDLYNAME),
         each.string(win32.SPDRP_DEVICEDESC),
     )
-    return DeviceInfo(
-        name=next(filter(None, names), each.instance_id()),
-        adapter="ioctl",
-        instance_id=each.instance_id(),
+    return replace(
+        bare_info(next(filter(None, names), each.instance_id()), each.instance_id()),
         hardware_ids=each.strings(win32.SPDRP_HARDWAREID),
         driver_version=text_in(driver, "DriverVersion"),
         driver_provider=text_in(driver, "ProviderName"),
         driver_files=windows_registry.driver_files(
             each.string(win32.SPDRP_SERVICE), text_in(driver, "InfPath")
         ),
+    )
+
+
+def bare_info(name: str, instance_id: str) -> DeviceInfo:
+    """With what is true of every camera on this machine."""
+    return DeviceInfo(
+        name=name,
+        adapter="ioctl",
+        instance_id=instance_id,
         os_version=".".join(map(str, sys.getwindowsversion()[:3])),
         privacy_blocked=windows_registry.privacy_blocked(),
         metadata_is_unsafe=True,  # no run has shown that ks.sys maps a raw client's buffer

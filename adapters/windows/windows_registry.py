@@ -1,4 +1,4 @@
-"""What the adapter reads from the Windows registry."""
+"""What the adapters read from the Windows registry."""
 
 import hashlib
 import os
@@ -15,7 +15,7 @@ assert sys.platform == "win32"
 
 import winreg
 
-from adapters.ioctl.win32 import INVALID_HANDLE
+from adapters.windows.win32 import INVALID_HANDLE
 
 T = TypeVar("T")
 

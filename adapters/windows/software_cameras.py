@@ -3,13 +3,14 @@
 from typing import NamedTuple
 
 from adapters.seam import DeviceInfo
-from ksmedia.registry import RegistryKey
+from ksmedia.registry import CameraInterface, RegistryKey
 
 
 class SoftwareCamera(NamedTuple):
     info: DeviceInfo
     paths: tuple[str, ...]
     kind: str
+    interface: CameraInterface | None = None
 
 
 def software_kind(

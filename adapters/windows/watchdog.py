@@ -10,7 +10,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
-from adapters.ioctl.waits import slices
+from adapters.windows.waits import slices
 
 T = TypeVar("T")
 

@@ -1,0 +1,1 @@
+"""`Camera` and `Source` over the COM interfaces of Media Foundation."""
