@@ -1,6 +1,7 @@
 """The channel to a live adapter."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from inspect import signature
 
 import msgspec
@@ -70,7 +71,7 @@ class LiveChannel:
         given = {"header_size": call.header_size, "metadata": call.metadata}
         needed = {name: value for name, value in given.items() if value}
         queue_read: Callable[..., Opened] = self._adapter.queue_read
-        if needed and not needed.keys() <= signature(queue_read).parameters.keys():
+        if needed and not needed.keys() <= _parameters_of(queue_read):
             return Opened(Status.NOT_IN_ADAPTER)
         return queue_read(self._handles[call.handle], call.frame_size, **needed)
 
@@ -103,6 +104,11 @@ class LiveChannel:
                 return with_package(adapter.read_profiles(), self._package)
             case calls.PublishProfiles():
                 return adapter.publish_profiles(call.profiles)
+
+
+@lru_cache(maxsize=1)
+def _parameters_of(method: Callable[..., object]) -> set[str]:
+    return set(signature(method).parameters)
 
 
 def _without_addresses(info: bytes) -> bytes:

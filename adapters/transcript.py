@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import lru_cache
 
 from adapters import calls
 from adapters.calls import Answer, Call, Exchange
@@ -65,10 +66,15 @@ def transcript(exchanges: Iterable[tuple[Call, Answer | None]]) -> list[Line]:
 
 
 def control_of(call: Call) -> Control | None:
-    if not isinstance(call, calls.Ioctl | calls.EnableEvent):
-        return None
+    if isinstance(call, (calls.Ioctl, calls.EnableEvent)):
+        return _control_named_in(call.request)
+    return None
+
+
+@lru_cache(maxsize=1024)
+def _control_named_in(request: bytes) -> Control | None:
     try:
-        target = ks.Identifier.unpack(call.request)
+        target = ks.Identifier.unpack(request)
     except MalformedError:
         return None
     sets = (guids.KSPROPERTYSETID_ExtendedCameraControl, guids.KSEVENTSETID_ExtendedCameraControl)

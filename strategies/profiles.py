@@ -1,6 +1,7 @@
 """Profile sets V1: valid ones, and ones built to break exactly one rule."""
 
 from collections.abc import Callable, Collection, Mapping
+from functools import cache
 from typing import TypeVar
 from uuid import UUID
 
@@ -44,6 +45,7 @@ _IDS = (*(g for g in KNOWN_PROFILES.values() if g != guids.KSCAMERAPROFILE_Legac
 _NONZERO = st.sampled_from((1, U32_MAX, I32_MAX + 1)) | st.integers(1, U32_MAX)
 
 
+@cache
 def profile_keys() -> st.SearchStrategy[ProfileKey]:
     """Any but Legacy, with an index that both versions allow."""
     indexes = st.sampled_from((0, 1, 2, 10, 1000, I32_MAX))
@@ -68,15 +70,20 @@ _VIDEO_LISTS = st.lists(
 _PHOTO_LISTS = st.lists(_PHOTO_MEDIA, min_size=1, max_size=4, unique_by=lambda m: m.Resolution)
 
 
+@cache
+def _categories(photo_pin: UUID) -> st.SearchStrategy[list[UUID]]:
+    return st.lists(st.sampled_from((*_VIDEO_PINS, photo_pin)), min_size=1, max_size=3, unique=True)
+
+
 @st.composite
 def valid_profile_sets(draw: st.DrawFn, concurrent_with: UUID | None = None) -> ProfileSet:
     """One to four profiles. Given another camera's GUID, some are concurrent with it."""
-    categories = st.sampled_from((*_VIDEO_PINS, draw(st.sampled_from(_PHOTO_PINS))))
+    categories = _categories(draw(st.sampled_from(_PHOTO_PINS)))
     profiles = []
     for key in draw(st.lists(profile_keys(), min_size=1, max_size=4, unique=True)):
         pins = tuple(
             ProfilePin(pin, tuple(draw(_VIDEO_LISTS if pin in _VIDEO_PINS else _PHOTO_LISTS)))
-            for pin in draw(st.lists(categories, min_size=1, max_size=3, unique=True))
+            for pin in draw(categories)
         )
         partner = concurrent_with if concurrent_with and draw(st.booleans()) else None
         profiles.append(Profile(key, pins, (Concurrency(partner, (key,)),) if partner else ()))

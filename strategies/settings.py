@@ -1,7 +1,7 @@
 """Settings that a device's own capabilities and ranges make valid."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 
 from hypothesis import strategies as st
 
@@ -31,8 +31,9 @@ def plain_settings(name: str, abilities: Abilities) -> list[Setting]:
     reading = abilities.readings[name]
     settings: list[Setting] = []
     covered = 0
-    few = len(offered_flags(reading)) <= 8
-    for flags in sorted(offered_flags(reading), key=int.bit_count):
+    offered = sorted(offered_flags(reading), key=int.bit_count)
+    few = len(offered) <= 8
+    for flags in offered:
         if few or not flags or flags & ~covered:
             payloads = _edge_payloads(reading, flags, abilities)
             settings += [Setting.of(name, flags, payload) for payload in payloads]
@@ -48,9 +49,12 @@ def valid_settings(name: str, abilities: Abilities) -> st.SearchStrategy[Setting
     ]
     if not usable:
         return st.nothing()
-    return st.sampled_from(usable).flatmap(
-        lambda flags: _payloads(reading, flags, abilities).map(partial(Setting.of, name, flags))
-    )
+
+    @cache
+    def with_flags(flags: int) -> st.SearchStrategy[Setting]:
+        return _payloads(reading, flags, abilities).map(partial(Setting.of, name, flags))
+
+    return st.sampled_from(usable).flatmap(with_flags)
 
 
 def has_many_settings(name: str, abilities: Abilities) -> bool:
@@ -223,15 +227,19 @@ def _windows(draw: st.DrawFn, limits: extended.WindowCaps) -> Payload:
     )
 
 
-@st.composite
-def _regions(draw: st.DrawFn, abilities: Abilities) -> Payload:
+@cache
+def _rois() -> st.SearchStrategy[Roi]:
     half, least = I32_MAX // 2, I32_MAX // 8
     near, far = between(0, half - least), between(half, I32_MAX)
     rects = st.builds(Rect, near, near, far, far)
-    rois = st.builds(Roi, st.builds(RoiInfo, rects, st.just(0), between(0, 100), between(0, 1)))
+    return st.builds(Roi, st.builds(RoiInfo, rects, st.just(0), between(0, 100), between(0, 1)))
+
+
+@st.composite
+def _regions(draw: st.DrawFn, abilities: Abilities) -> Payload:
     regions = []
     for caps in abilities.region_caps():
-        drawn = draw(st.lists(rois, max_size=min(caps.MaxNumberOfROIs, _MOST_REGIONS)))
+        drawn = draw(st.lists(_rois(), max_size=min(caps.MaxNumberOfROIs, _MOST_REGIONS)))
         if drawn:
             regions.append((caps.ControlId, [region_for(caps, roi) for roi in drawn]))
     return pack_regions(regions)

@@ -18,6 +18,7 @@ KINDS = (
     "create", "close", "abandon", "control",
     "trigger", "normal", "sequence", "variable", "per-frame", "clear", "start", "stop",
 )  # fmt: skip
+_STATES = [(each.value, each.name) for each in State]
 _LONGEST_VARIABLE = 3
 _HISTORY_FRAMES = 2
 
@@ -46,7 +47,7 @@ class Position(NamedTuple):
     def sensible(self) -> list[str]:
         """The kinds of step that would change something."""
         pin, state = self.pin, self.state
-        kinds = [each.name for each in State if each != state and (each or state > 0)]
+        kinds = [name for each, name in _STATES if each != state and (each or state > 0)]
         kinds += ["control", "queue", *(["format"] if len(pin.formats) > 1 else [])]
         kinds += ["create"] if state == CLOSED else ["close", "abandon"]
         if state >= State.PAUSE:

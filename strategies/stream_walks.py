@@ -40,7 +40,7 @@ class Coverage:
     def _gain(self, candidate: tuple[set[Feature], list[Leg]]) -> float:
         features, walk = candidate
         # Sums of these powers of two are exact, so the order of the set does not matter.
-        gain = sum(each[0] / 4 ** min(self._counts[each], 8) for each in features)
+        gain = sum([each[0] / 4 ** min(self._counts.get(each, 0), 8) for each in features])
         return gain - _COST_OF_A_STEP * len(walk)
 
     def _walk(self, position: Position, without: Collection[str]) -> list[Leg]:

@@ -95,7 +95,7 @@ class Format(msgspec.Struct, frozen=True, dict=True):
     def bitmap(self) -> BitmapInfo:
         return self.info if isinstance(self.info, BitmapInfo) else self.info.bmiHeader
 
-    @property
+    @cached_property
     def size(self) -> Size:
         return self.bitmap.size
 

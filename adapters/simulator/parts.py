@@ -34,4 +34,4 @@ class Parts:
             ]
             mixed = type(part.__name__, (*mixins, part), {}) if mixins else part
             self._classes[part, control] = mixed
-        return cast(type[T], self._classes[part, control])
+        return cast("type[T]", self._classes[part, control])

@@ -44,7 +44,8 @@ def _changed(camera: Camera) -> list[str]:
     names = [each for name in touched for each in (name, *CLASSIC[name].moves)]
     drivers = {twin for each in camera.classic.touched_properties for twin in each.twins}
     drivers |= {"FIELDOFVIEW2", "DIGITALWINDOW"} & camera.controls.touched.keys()
-    names += [name for name, each in CLASSIC.items() if drivers.intersection(each.twins)]
+    if drivers:
+        names += [name for name, each in CLASSIC.items() if drivers.intersection(each.twins)]
     return [
         name
         for name in dict.fromkeys(names)

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from uuid import UUID
 
 from adapters.calls import Answer
@@ -29,7 +30,7 @@ class PinFactory:
     private: str = ""  # why a plain client cannot use this output pin
     dependent: bool = False  # a photo pin that does not claim to work without video
 
-    @property
+    @cached_property
     def role(self) -> Role | None:
         if not self.streams:
             return None

@@ -9,7 +9,7 @@ from adapters.seam import FrameReport
 from adapters.transcript import control_of
 from conformance.client.link import identifier
 from ksmedia import guids
-from ksmedia.controls.extended import HEADER_SIZE, Header
+from ksmedia.controls.extended import HEADER_SIZE
 from ksmedia.controls.settings import Reading
 from ksmedia.streaming import ks
 from ksmedia.streaming.ranges import Format
@@ -48,11 +48,13 @@ class DeliveredFrame(NamedTuple):
 def _own(exchanges: Sequence[Exchange]) -> Iterator[tuple[int, Exchange]]:
     """Without the calls to a partner camera."""
     foreign: set[int] = set()
-    for position, (call, answer) in enumerate(exchanges):
-        if getattr(call, "reference", "") or getattr(call, "handle", 0) in foreign:
+    for position, exchange in enumerate(exchanges):
+        call, answer = exchange
+        opens_partner = type(call) is calls.OpenFilter and call.reference
+        if opens_partner or (foreign and getattr(call, "handle", 0) in foreign):
             foreign.update([answer.handle] if answer.handle else ())
         else:
-            yield position, exchanges[position]
+            yield position, exchange
 
 
 def control_calls(exchanges: Sequence[Exchange]) -> Iterator[ControlCall]:
@@ -63,7 +65,7 @@ def control_calls(exchanges: Sequence[Exchange]) -> Iterator[ControlCall]:
             if control and flags & ks.KSPROPERTY_TYPE_SET:
                 yield ControlCall(position, Reading(control, call.buffer), None)
             elif control and flags & ks.KSPROPERTY_TYPE_GET and not answer.status:
-                start = call.output[:HEADER_SIZE].ljust(Header.sizeof(), b"\0")
+                start = call.output[:HEADER_SIZE].ljust(HEADER_SIZE, b"\0")
                 yield ControlCall(position, Reading(control, start), answer.data)
 
 
@@ -85,7 +87,7 @@ class _Stream(NamedTuple):
 
 def completed_reads(exchanges: Sequence[Exchange]) -> Iterator[DeliveredFrame]:
     """The empty ones too. A header that came short is filled up with zeros."""
-    if not any(type(call) is calls.WaitRead for call, _ in exchanges):
+    if calls.WaitRead not in [type(call) for call, _ in exchanges]:
         return
     streams: dict[int, _Stream] = {}
     reads: dict[int, tuple[calls.QueueRead, _Stream]] = {}

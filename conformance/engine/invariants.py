@@ -69,6 +69,7 @@ class Monitor:
     ) -> dict[Key, Breach]:
         """Count what the calls show. Gives the first breach of each kind."""
         breaches: dict[Key, Breach] = {}
+        first_calls = [hash(call) for call, _ in exchanges[:_SHORT_HISTORY]]
         for observer in self._checks:
             for position, seen in observer.read(self._facts, exchanges, left_changed):
                 _count(tally.observed, observer.unit, seen.subject)
@@ -77,7 +78,7 @@ class Monitor:
                     _count(tally.breached, *key)
                     breaches.setdefault(key, Breach(violation, position, observer.unit))
                 if position < _SHORT_HISTORY and not left_changed:
-                    history = observer.unit, *(each.call for each in exchanges[: position + 1])
+                    history = observer.unit, *first_calls[: position + 1]
                     tally.intermittent |= self._differing(history, frozenset(found))
         for frame in delivered_frames(exchanges):
             _count(tally.frames, frame.pin, str(frame.format))
@@ -97,10 +98,11 @@ class Monitor:
         """
         if len(self._after_history) > _MOST_HISTORIES:
             self._after_history.clear()
-        earlier = self._after_history.get(hash(history))
+        key = hash(history)
+        earlier = self._after_history.get(key)
         last, times, changed = earlier or (found, 0, False)
         differs = found ^ last
-        self._after_history[hash(history)] = (
+        self._after_history[key] = (
             found,
             1 if differs else times + 1,
             changed or bool(differs),

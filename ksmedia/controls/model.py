@@ -1,7 +1,7 @@
 """The vocabulary in which `ksmedia.controls.table` describes an extended control."""
 
 from enum import Enum, auto
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import combinations, product
 from operator import or_
 
@@ -53,7 +53,7 @@ class Barred(Struct, frozen=True):
     from_state: State
 
 
-class Control(Struct, frozen=True, kw_only=True):
+class Control(Struct, frozen=True, kw_only=True, dict=True, cache_hash=True):
     # Its shape.
     id: int
     name: str
@@ -106,7 +106,7 @@ class Control(Struct, frozen=True, kw_only=True):
     result_is_read_error: bool = False
     result_is_last_set: bool = False  # most pages have Result always 0
 
-    @property
+    @cached_property
     def sdk_name(self) -> str:
         return SDK_PREFIX + self.name
 
@@ -115,12 +115,12 @@ class Control(Struct, frozen=True, kw_only=True):
         page = self.page or self.name.lower().replace("_", "-")
         return f"{STREAM_DOCS}ksproperty-cameracontrol-extended-{page}"
 
-    @property
+    @cached_property
     def sources(self) -> tuple[str, ...]:
         start = f"{STREAM_DOCS}ksproperty-cameracontrol-extended-"
         return self.source, *(start + page for page in self.other_pages)
 
-    @property
+    @cached_property
     def size(self) -> int:
         """Of the header and the fixed part of the payload."""
         return HEADER_SIZE + (self.payload.sizeof() if self.payload else 0)
@@ -129,7 +129,7 @@ class Control(Struct, frozen=True, kw_only=True):
     def wants_stream(self) -> bool:
         return self.needs_stream or self.undefined_when_idle
 
-    @property
+    @cached_property
     def named_bits(self) -> int:
         return reduce(or_, (bits for _, bits in self.names), self.loose_bits)
 
@@ -146,7 +146,11 @@ class Control(Struct, frozen=True, kw_only=True):
         return "+".join([*names, f"{rest:#x}"] if rest else names)
 
     def flag(self, name: str) -> int:
-        return dict(self.names)[name]
+        return self._flags[name]
+
+    @cached_property
+    def _flags(self) -> dict[str, int]:
+        return dict(self.names)
 
     def uses_value(self, flags: int) -> bool:
         if self.value_with:

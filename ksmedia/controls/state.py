@@ -136,6 +136,7 @@ def same_state(before: Reading, after: Reading) -> bool:
 def limits_of(reading: Reading) -> dict[str, int]:
     """The members of the payload that only the driver sets."""
     names = _LIMITS.get(reading.control.content, ())
-    if not reading.control.payload or len(reading.data) < reading.control.size:
+    if not (names and reading.control.payload) or len(reading.data) < reading.control.size:
         return {}
-    return {name: getattr(reading.body(reading.control.payload), name) for name in names}
+    body = reading.body(reading.control.payload)
+    return {name: getattr(body, name) for name in names}

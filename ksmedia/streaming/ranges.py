@@ -6,6 +6,7 @@ rebuilds them from parsed members.
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 from uuid import UUID
 
@@ -85,19 +86,19 @@ class Format:
     def _info_at(self) -> int:
         return _START
 
-    @property
+    @cached_property
     def timing(self) -> VideoTiming | None:
         if self._shape and self._shape.timed:
             return VideoTiming.unpack(self.raw, self._info_at)
         return None
 
-    @property
+    @cached_property
     def bitmap(self) -> BitmapInfo | None:
         if self._shape and self._shape.bitmap_at is not None:
             return BitmapInfo.unpack(self.raw, self._info_at + self._shape.bitmap_at)
         return None
 
-    @property
+    @cached_property
     def size(self) -> Size:
         return self.bitmap.size if self.bitmap else Size()
 

@@ -45,7 +45,7 @@ class Answer(NamedTuple):
 
     def pack(self) -> bytes:
         parts = (self.header, self.payload, *self.items)
-        return b"".join(part.pack() for part in parts if part is not None)
+        return b"".join([part.pack() for part in parts if part is not None])
 
     def with_header(self, **members: object) -> "Answer":
         return self._replace(header=self.header.replace(**members))
@@ -131,7 +131,7 @@ class Control:
 
     def get(self, buffer: bytes) -> Answer:
         payload, items = self.reported_payload(buffer), self.reported_items()
-        size = HEADER_SIZE + sum(part.sizeof() for part in (payload, *items) if part is not None)
+        size = HEADER_SIZE + sum([part.sizeof() for part in (payload, *items) if part is not None])
         flags, capability = self.reported_flags(), self.reported_capability()
         return Answer(Header(1, self.pin_id, size, self.result, flags, capability), payload, items)
 

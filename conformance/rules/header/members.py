@@ -132,16 +132,19 @@ def reserved_capability(reading: Reading) -> None:
 
 def needed_capability(reading: Reading) -> None:
     control, offered = reading.control, reading.capability
-    observed = f"{_capability(reading)} ({control.spell(offered)})"
+
+    def observed() -> str:
+        return f"{_capability(reading)} ({control.spell(offered)})"
+
     if control.exact_capability not in (None, offered):
         expected = f"Capability {control.exact_capability:#x}, besides the bits for its timing"
         raise fault(control, "C-1", expected, _capability(reading))
     for mask in control.needs:
         if not offered & mask:
             choice = control.spell(mask).replace("+", " or ")
-            raise fault(control, "C-1", f"Capability with {choice}", observed)
+            raise fault(control, "C-1", f"Capability with {choice}", observed())
     if control.closed_capability and offered & ~control.named_bits:
-        raise fault(control, "C-1", f"at most {control.spell(control.named_bits)}", observed)
+        raise fault(control, "C-1", f"at most {control.spell(control.named_bits)}", observed())
 
 
 def advised_capability(reading: Reading) -> None:
