@@ -139,20 +139,28 @@ def rules(rule: str | None, as_json: bool, as_markdown: bool) -> None:
 
 @app.command()
 def devices() -> None:
-    """List the cameras that are present, and the simulated ones."""
+    """List the cameras that are present with their routes, and the simulated ones."""
     from ksconform.commands.devices import show_devices
 
     show_devices()
 
 
 @app.command()
-@option("--device", metavar="SPEC", help="Default: every camera that is present.")
+@option("--device", metavar="SPEC", multiple=True, help="Default: every route to every camera.")
 @_timeout
-def doctor(device: str | None, request_timeout: float | None) -> None:
+@option(
+    "--bundle",
+    metavar="[FILE]",
+    type=_PATH,
+    is_flag=False,
+    flag_value="ksconform-bundle.json",
+    help="Write what each route answers, without names, serial numbers or pixels.",
+)
+def doctor(device: tuple[str, ...], request_timeout: float | None, bundle: Path | None) -> None:
     """Say whether this bench is fit to run."""
     from ksconform.commands.doctor import examine
 
-    sys.exit(examine(device, request_timeout))
+    sys.exit(examine(device, request_timeout, bundle))
 
 
 @app.command()

@@ -4,6 +4,7 @@ import sys
 
 from adapters.seam import Adapter, DeviceInfo
 from adapters.windows.software_cameras import SoftwareCamera
+from ksmedia.registry import CameraInterface
 
 if sys.platform == "win32":
     from adapters.ioctl.adapter import IoctlAdapter
@@ -12,6 +13,9 @@ if sys.platform == "win32":
 
     def list_cameras() -> list[DeviceInfo]:
         return [camera.info for camera in present_cameras()]
+
+    def list_interfaces() -> list[CameraInterface]:
+        return [camera.interface for camera in present_cameras()]
 
     def list_software_cameras() -> list[SoftwareCamera]:
         return all_cameras()[1]
@@ -24,6 +28,9 @@ if sys.platform == "win32":
 else:
 
     def list_cameras() -> list[DeviceInfo]:
+        return []
+
+    def list_interfaces() -> list[CameraInterface]:
         return []
 
     def list_software_cameras() -> list[SoftwareCamera]:

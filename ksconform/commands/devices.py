@@ -2,26 +2,24 @@
 
 import sys
 
-from adapters.ioctl import list_cameras, list_software_cameras
 from adapters.simulator import built_in_cameras
+from ksconform.commands.routes import present_routes
 from reports.terminal import new_console, say
 
 
 def show_devices() -> None:
-    console, cameras = new_console(), list_cameras()
+    console, cameras = new_console(), present_routes()
     say(console, "Cameras", "bold")
-    for index, camera in enumerate(cameras):
-        driver = f"{camera.driver_provider} {camera.driver_version}".strip()
-        parts = (camera.name, *camera.hardware_ids[:1], driver)
-        say(console, f"  {f'ioctl:{index}':<16} {', '.join(filter(None, parts))}")
+    for camera in cameras:
+        info = camera.info
+        driver = f"{info.driver_provider} {info.driver_version}".strip()
+        parts = (info.name, *info.hardware_ids[:1], driver)
+        say(console, f"  {' '.join(camera.specs):<20} {', '.join(filter(None, parts))}")
+        say(console, f"  {'':<20} {camera.advice}", "dim")
     if not cameras:
         say(
             console, "  none is present" if sys.platform == "win32" else "  none: they need Windows"
         )
-    if software := list_software_cameras():
-        say(console, "Out of the ioctl adapter's reach, since they have no kernel filter", "bold")
-        for each in software:
-            say(console, f"  {each.kind:<16} {each.info.name}")
-    say(console, "Simulated cameras", "bold")
+    say(console, "Simulated cameras. Add @mf to see one as applications do", "bold")
     for name, description in built_in_cameras().items():
-        say(console, f"  {f'sim:{name}':<16} {description}")
+        say(console, f"  {f'sim:{name}':<20} {description}")

@@ -25,19 +25,23 @@ SOFTWARE = (
 )
 
 
-def test_software_cameras_are_listed_apart_and_take_no_index(rig):
+def test_each_camera_is_listed_with_its_routes_and_one_is_recommended(rig):
     webcam = ListedDevice("Webcam", r"USB\VID_1&PID_1\1", properties={IS_VIRTUAL: False})
     with rig.listing(*SOFTWARE, webcam):
         shown = rig.python("-m", "ksconform", "devices").stdout
     lines = [" ".join(line.split()) for line in shown.partition("Simulated")[0].splitlines()]
-    assert lines[1].startswith("ioctl:0 ksconform test camera")
-    assert lines[2] == "ioctl:1 Webcam"
-    assert lines[3].startswith("Out of the ioctl adapter's reach")
-    assert lines[4:] == [
-        r"virtual camera Virtual\x1b[2J [bold]",
-        "software camera Custom",
-        "sensor group Plain group",
-        "sensor group Hello group",
+    assert lines[1].startswith("ioctl:0 mf:0 ksconform test camera")
+    assert lines[3:] == [
+        "ioctl:1 mf:1 Webcam",
+        "use ioctl:1, which sees the most",
+        r"mf:2 Virtual\x1b[2J [bold]",
+        "use mf:2: a virtual camera has no kernel filter",
+        "mf:3 Custom",
+        "use mf:3: a software camera has no kernel filter",
+        "mf:4 Plain group",
+        "use mf:4: a sensor group has no kernel filter",
+        "mf:5 Hello group",
+        "use mf:5: a sensor group has no kernel filter",
     ]
 
 
