@@ -1,4 +1,4 @@
-"""Cross-compiles the test driver and the shims."""
+"""Cross-compiles the test driver, the media source and the shims."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 from .tools import COMPILER, RigError, refresh, run_tool
 
 DRIVER_SOURCES = Path(__file__).parent / "driver"
+MEDIA_SOURCE_SOURCES = Path(__file__).parent / "source"
 SHIM_SOURCES = Path(__file__).parent / "shims"
 _COMMON_OPTIONS = ("-std=gnu11", "-O1", "-Wall", "-Wextra", "-Werror")
 
@@ -19,6 +20,12 @@ def build_driver(target: Path) -> None:
     _compile(target, sorted(DRIVER_SOURCES.glob("*.[ch]")), options)
 
 
+def build_media_source(target: Path) -> None:
+    libraries = ("mfplat", "mfuuid", "ksuser", "ksguid", "setupapi", "ole32", "uuid")
+    options = ["-shared", *(f"-l{name}" for name in libraries)]
+    _compile(target, sorted(MEDIA_SOURCE_SOURCES.glob("*.[ch]")), options)
+
+
 def build_ksuser(target: Path) -> None:
     _compile(target, [SHIM_SOURCES / "ksuser.c", DRIVER_SOURCES / "rig_ioctl.h"], ["-shared"])
 
@@ -28,7 +35,8 @@ def build_cfgmgr32(target: Path) -> None:
 
 
 def build_behaviour_loader(target: Path) -> None:
-    _compile(target, [SHIM_SOURCES / "load_behaviour.c", DRIVER_SOURCES / "rig_ioctl.h"], [])
+    files = [SHIM_SOURCES / "load_behaviour.c", DRIVER_SOURCES / "rig_ioctl.h"]
+    _compile(target, [*files, *sorted(MEDIA_SOURCE_SOURCES.glob("behaviour.[ch]"))], [])
 
 
 def build_python_launcher(target: Path, python_dll: Path) -> None:

@@ -131,7 +131,7 @@ class Prefix:
             "WINEDEBUG": "-all",
             # No Mono, Gecko, desktop menu entries or crash dialog; our DLLs over Wine's.
             "WINEDLLOVERRIDES": (
-                "mscoree,mshtml,winemenubuilder.exe,winedbg.exe=;ksuser=n;cfgmgr32=n,b"
+                "mscoree,mshtml,winemenubuilder.exe,winedbg.exe=;ksuser,mf=n;cfgmgr32=n,b"
             ),
             "LC_ALL": "C.UTF-8",
         }

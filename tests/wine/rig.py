@@ -183,6 +183,7 @@ class Rig:
         binaries.build_driver(self._prefix.system32 / "drivers" / "ksconform.sys")
         binaries.build_ksuser(self._prefix.system32 / "ksuser.dll")
         binaries.build_cfgmgr32(self._prefix.system32 / "cfgmgr32.dll")
+        binaries.build_media_source(self._prefix.system32 / "mf.dll")
         binaries.build_behaviour_loader(self._behaviour_loader)
 
     def _send_behaviour(self, behaviour: str | None) -> None:
