@@ -5,7 +5,7 @@ import json
 import pytest
 from msgspec.structs import replace
 
-from adapters.simulator import DEFECTS, Simulator, camera_from_table
+from adapters.simulator import Simulator, camera_from_table
 from conformance.engine.options import Options
 from conformance.running import bundle
 from ksconform import DeviceInfo
@@ -14,13 +14,11 @@ from reports import certificate
 from reports.record import Coverage, DeviceReport, Outcome, Report, Verdict, read_report
 from tests.running import CONTROL, ksconform, one_line, rules
 
-DEFECT = next(d for d in DEFECTS.values() if (d.rule, d.control) == ("C-8", "EVCOMPENSATION"))
-
 
 def test_one_report_shows_what_the_mft_adds_hides_changes_and_breaks(tmp_path):
-    (tmp_path / "a.toml").write_text(f'extends = "laptop"\nmft.defects = ["{DEFECT.name}"]')
+    (tmp_path / "a.toml").write_text('extends = "laptop"\nmft.defects = ["ev-range-in-steps"]')
     devices = ("--device", "sim:a.toml", "--device", "sim:a.toml@mf", "--jobs", "1")
-    shown = ksconform("run", *devices, *rules("C-8"), "--out", "out", cwd=tmp_path, status=1).stdout
+    shown = ksconform("run", *devices, *rules("C-7"), "--out", "out", cwd=tmp_path, status=1).stdout
     report = read_report(tmp_path / "out")
     (camera,) = report.cameras
     assert camera.devices == (0, 1)
@@ -29,13 +27,13 @@ def test_one_report_shows_what_the_mft_adds_hides_changes_and_breaks(tmp_path):
         ("VIDEOPROCAMP_CONTRAST",),
     )
     assert [line.partition(":")[0] for line in camera.changed] == ["ZOOM"]
-    assert (camera.introduced, camera.masked) == (("C-8 EVCOMPENSATION",), ())
+    assert (camera.introduced, camera.masked) == (("C-7 EVCOMPENSATION",), ())
     failed = [[r.subject for r in d.results if r.outcome is Outcome.FAILED] for d in report.devices]
     assert failed == [[], [CONTROL + "EVCOMPENSATION"]]
     for text in (shown, (tmp_path / "out" / "report.html").read_text("utf-8")):
         assert "through Media Foundation" in text and "EYEGAZECORRECTION" in text
     again = ksconform("replay", "out/failures", cwd=tmp_path, status=1).stdout
-    assert "C-8 failed" in again and "Media Foundation" in again
+    assert "C-7 failed" in again and "Media Foundation" in again
 
 
 def refusals(*devices):
