@@ -13,7 +13,7 @@ COMMAND = (sys.executable, "-m", "ksconform")
 PROJECT = Path(__file__).parents[1]
 SAMPLES = Path(__file__).with_name("samples")
 CONTROL = "KSPROPERTY_CAMERACONTROL_EXTENDED_"
-_READ_AT_START = {"CI", "PYTHONHASHSEED", "PYTHONIOENCODING", "PYTHONUTF8"}
+_READ_AT_START = {"CI", "LC_ALL", "PYTHONHASHSEED", "PYTHONIOENCODING", "PYTHONUTF8", "TMPDIR"}
 
 
 def environment(**extra):
@@ -66,7 +66,10 @@ def _started_afresh(arguments, cwd, env, **options):
 
 
 def ksconform(*arguments, cwd, status=None, env=None, afresh=False, **options):
-    """In a process of its own. `afresh` is for what happens as Python starts and imports."""
+    """In a process of its own. It is forked from one that has imported everything, unless `afresh`.
+
+    So one test of each command runs afresh, as do those about what Python finds as it starts.
+    """
     afresh = afresh or options or _READ_AT_START & set(env or ()) or sys.platform != "linux"
     start = _started_afresh if afresh else _forked
     done = start([*map(str, arguments)], cwd, environment(**(env or {})), **options)

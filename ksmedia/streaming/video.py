@@ -1,5 +1,6 @@
 """Video format structures, and the subtypes whose frame size can be computed."""
 
+from functools import lru_cache
 from uuid import UUID
 
 from ksmedia.layout import GUID_NULL, I32, I64, U16, U32, Structure
@@ -173,6 +174,7 @@ def subtype_guid(name: str) -> UUID:
     return subtype_from_code(fourcc(name)) if len(name) == 4 else UUID(name)
 
 
+@lru_cache(maxsize=256)
 def subtype_name(guid: UUID) -> str:
     if guid in _SUBTYPE_NAMES:
         return _SUBTYPE_NAMES[guid]

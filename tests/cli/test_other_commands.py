@@ -78,7 +78,7 @@ def test_lint_of_a_file_without_a_camera_is_no_pass(tmp_path):
 
 
 def test_devices_lists_the_simulated_cameras(tmp_path):
-    shown = ksconform("devices", cwd=tmp_path, status=0).stdout
+    shown = ksconform("devices", cwd=tmp_path, status=0, afresh=True).stdout
     assert all(f"sim:{name}" in shown for name in ("reference", "webcam", "faulty"))
 
 
@@ -92,7 +92,9 @@ def test_devices_lists_the_simulated_cameras(tmp_path):
 )
 def test_doctor_says_whether_a_bench_is_fit(tmp_path, bench, status, line):
     (tmp_path / "camera.toml").write_text(f'extends = "reference"\n[bench]\n{bench}')
-    shown = ksconform("doctor", "--device", "sim:camera.toml", cwd=tmp_path, status=status).stdout
+    shown = ksconform(
+        "doctor", "--device", "sim:camera.toml", cwd=tmp_path, status=status, afresh=not status
+    ).stdout
     assert line in shown.split("(simulator)")[1]
     assert ("Not fit" in shown) == bool(status)
     assert "64-bit" in shown
@@ -102,7 +104,7 @@ def test_the_defect_matrix_names_the_catching_rule(tmp_path):
     shown = ksconform("defects", "max-rate-version", "--seeds", 2, cwd=tmp_path, status=0).stdout
     assert shown.splitlines()[1].split()[:4] == ["max-rate-version", "M-2", "2/2", "1"]
     assert "no planted defect" in one_line(
-        ksconform("defects", "nope", cwd=tmp_path, status=2).stderr
+        ksconform("defects", "nope", cwd=tmp_path, status=2, afresh=True).stderr
     )
 
 

@@ -47,7 +47,7 @@ def test_the_report_opens_whole():
 
 
 def test_the_manifest_verifies(tmp_path):
-    shown = ksconform("verify", RUN, cwd=tmp_path, status=0).stdout
+    shown = ksconform("verify", RUN, cwd=tmp_path, status=0, afresh=True).stdout
     assert "Verified" in shown
     assert "musts failed (1)" in shown
 

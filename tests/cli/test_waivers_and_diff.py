@@ -128,7 +128,7 @@ def test_waivers_a_baseline_and_a_diff_from_the_command_line(tmp_path):
     run("two", "+max-rate-version+caps-output-inverted", "--baseline", "one/report.json", status=1)
     assert rules_with(report_in(tmp_path / "two"), "failed") == {"M-2", "CC-13"}
     assert "! CC-13" in ksconform("diff", "one", "two", cwd=tmp_path, status=1).stdout
-    assert "Fixed" in ksconform("diff", "two", "one", cwd=tmp_path, status=0).stdout
+    assert "Fixed" in ksconform("diff", "two", "one", cwd=tmp_path, status=0, afresh=True).stdout
 
 
 @pytest.mark.parametrize(

@@ -12,24 +12,27 @@ from tests.lab.conftest import Lab
 from tests.running import rules
 
 WAIVER = '[[waivers]]\nrule = "R-1"\nreason = "next build"\nexpires = 2999-01-01\n'
+SOME = rules("R-1", "H-2")
+
+
+def certify(lab, *selection):
+    (lab.folder / "waivers.toml").write_text(WAIVER)
+    product = ("--device", "stand-in:a,camera=webcam", "--require", "OIS")
+    run = ("run", *product, "--waivers", "waivers.toml", "--depth", "certify", "--out", "out")
+    return lab(*run, *selection, status=0).stdout
 
 
 @pytest.fixture(scope="module")
 def certified(tmp_path_factory):
     lab = Lab(tmp_path_factory.mktemp("certified"))
-    (lab.folder / "waivers.toml").write_text(WAIVER)
-    arguments = (
-        "--device",
-        "stand-in:a,camera=webcam",
-        "--require",
-        "OIS",
-        "--waivers",
-        "waivers.toml",
-    )
-    assert (
-        "Certified."
-        in lab("run", *arguments, "--depth", "certify", "--out", "out", status=0).stdout
-    )
+    assert "Certified." in certify(lab)
+    return lab.folder / "out"
+
+
+@pytest.fixture
+def sealed(lab):
+    """Sealed like a whole run, and quick to judge again."""
+    certify(lab, *SOME)
     return lab.folder / "out"
 
 
@@ -84,17 +87,18 @@ def test_a_missing_or_added_file_fails_verification(copy, capsys):
     assert "extra.jsonl is not in the manifest" in shown
 
 
-def test_a_forged_result_with_fresh_hashes_is_caught_by_judging_again(copy, capsys):
-    report = read_report(copy)
+def test_a_forged_result_with_fresh_hashes_is_caught_by_judging_again(sealed, capsys):
+    assert verify(sealed, capsys)[0] == 0
+    report = read_report(sealed)
     results = report.devices[0].results
     results[:] = [
         msgspec.structs.replace(r, outcome=Outcome.PASSED, waiver="") if r.waiver else r
         for r in results
     ]
-    write_report(report, copy / "report.json")
-    (copy / "certificate.json").unlink()
-    certificate.seal(copy, certificate.statement_of(report, catalogue.digest()), [])
-    status, shown = verify(copy, capsys)
+    write_report(report, sealed / "report.json")
+    refusals = certificate.refusals(report, catalogue.catalogue())
+    certificate.seal(sealed, certificate.statement_of(report, catalogue.digest()), refusals)
+    status, shown = verify(sealed, capsys)
     assert (status, "was passed, is failed" in shown) == (1, True)
 
 
@@ -129,8 +133,7 @@ def test_certification_is_refused_with_the_reason_and_the_manifest_stays(
     assert (status, reason in shown) == (0, True)
 
 
-def test_a_replay_is_not_certified(certified, lab):
-    done = lab(
-        "run", "--device", f"replay:{certified / 'session.jsonl'}", "--depth", "certify", status=1
-    )
+def test_a_replay_is_not_certified(sealed, lab):
+    device = f"replay:{sealed / 'session.jsonl'}"
+    done = lab("run", "--device", device, "--depth", "certify", *SOME, status=1)
     assert "it is a replay" in done.stdout

@@ -173,7 +173,14 @@ def test_a_copy_declares_what_the_recorded_device_did(tmp_path, camera):
     ksconform(
         "run", "--device", f"sim:{camera}", "--out", "real", *rules("H-2"), cwd=tmp_path, status=0
     )
-    text = ksconform("show", "real/session.jsonl", "--as-camera", cwd=tmp_path, status=0).stdout
+    text = ksconform(
+        "show",
+        "real/session.jsonl",
+        "--as-camera",
+        cwd=tmp_path,
+        status=0,
+        afresh=camera == "webcam",
+    ).stdout
     assert tomllib.loads(text)["name"] == f"copy of {camera}"
     (tmp_path / "copy.toml").write_text(text)
     some = rules("CC-?", "CC-[1-3]?", "MI-*", "V[12]-*", "C-5", "C-7")
@@ -192,5 +199,7 @@ def test_a_recorded_rule_that_is_not_installed_is_no_pass(tmp_path, small_record
 
 def test_a_clean_run_has_no_failure_to_try(tmp_path):
     ksconform("run", "--out", "out", "--rule", "M-2", cwd=tmp_path, status=0)
-    done = ksconform("replay", "out/failures", "--device", "sim", cwd=tmp_path, status=0)
+    done = ksconform(
+        "replay", "out/failures", "--device", "sim", cwd=tmp_path, status=0, afresh=True
+    )
     assert "no failure to try" in done.stdout

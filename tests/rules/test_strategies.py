@@ -47,7 +47,8 @@ def facts() -> Facts:
 
 
 def smallest(strategy: st.SearchStrategy[T], where: Callable[[T], bool] = lambda _: True) -> T:
-    settings = hypothesis.settings(database=None, max_examples=500)
+    phases = hypothesis.Phase.generate, hypothesis.Phase.shrink
+    settings = hypothesis.settings(database=None, max_examples=500, phases=phases)
     return hypothesis.find(strategy, where, settings=settings, random=Random(SEED))
 
 
