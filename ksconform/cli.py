@@ -76,6 +76,7 @@ def app() -> None:
 )
 @_inf
 @option("--out", metavar="DIR", help="Default: a new folder under ksconform-out.")
+@option("--keep", metavar="N", type=int, help="Keep only N earlier runs there. Default: all.")
 @option("--depth", type=click.Choice([each.value for each in Depth]), help="Default: quick.")
 @option("--seed", metavar="N", type=int, help="Default: a fresh one.")
 @_rule
@@ -223,6 +224,19 @@ def diff(old: Path, new: Path) -> None:
     from ksconform.commands.diff import show_diff
 
     sys.exit(show_diff(old, new))
+
+
+@app.command()
+@argument("folders", metavar="DIR...", nargs=-1, required=True, type=_PATH, callback=_expanded)
+@option("--out", metavar="DIR", type=_PATH, help="For history.html. Default: ksconform-out.")
+def history(folders: list[Path], out: Path | None) -> None:
+    """Show which build brought each finding, over many runs.
+
+    It reads every run in the folders, those in previous/ included.
+    """
+    from ksconform.commands.history import show_histories
+
+    show_histories(folders, out)
 
 
 @app.command()

@@ -24,6 +24,7 @@ class Config(Struct, kw_only=True, rename="kebab", forbid_unknown_fields=True, o
     device: list[str] | None = None
     inf: list[str] | None = None
     out: str | None = None
+    keep: Annotated[int, Meta(ge=0, le=1_000_000)] | None = None
     depth: Depth | None = None
     seed: Annotated[int, Meta(ge=0, le=2**63 - 1)] | None = None
     rule: list[str] | None = None

@@ -7,10 +7,10 @@ import msgspec
 
 from ksmedia.classic.names import is_control
 from reports.grouping import ungrouped
-from reports.record import FINDINGS, UNCHECKED, DeviceReport, Outcome, Report, Result, verdict_of
+from reports.checked import Checked, Seen
+from reports.record import BROKEN, FINDINGS, UNCHECKED, DeviceReport, Outcome, Report, Result, verdict_of
 from reports.stream_tables import format_name, rate_text
 
-_BROKEN = (*FINDINGS, Outcome.WAIVED)
 _SLOWER = 0.8  # of the earlier rate: a glance at a stream measures no finer
 
 
@@ -21,18 +21,24 @@ class Change(NamedTuple):
     regression: bool = False
 
 
-def _pairs(old: Report, new: Report) -> list[tuple[DeviceReport | None, DeviceReport | None]]:
-    """The same camera by its place, name and ids; or, with one on each side, simply those two."""
+def device_pairs(old: Report, new: Report) -> list[tuple[DeviceReport | None, DeviceReport | None]]:
+    """The same camera by its place, name, layer and ids; or, with one on each side, simply those two."""
     if len(old.devices) == len(new.devices) == 1:
         return [(old.devices[0], new.devices[0])]
     left = list(old.devices)
     pairs: list[tuple[DeviceReport | None, DeviceReport | None]] = []
     for device in new.devices:
-        alike = [d for d in left if (d.host, d.name) == (device.host, device.name)]
+        alike = [d for d in left if _may_be_one(d, device)]
         match = min(alike, key=lambda d: _identity(d) != _identity(device), default=None)
         left = [each for each in left if each is not match]
         pairs.append((match, device))
     return pairs + [(device, None) for device in left]
+
+
+def _may_be_one(a: DeviceReport, b: DeviceReport) -> bool:
+    """A run that never reached its camera has no layer."""
+    layers = {each.coverage.layer for each in (a, b) if each.coverage}
+    return (a.host, a.name) == (b.host, b.name) and len(layers) < 2
 
 
 def _identity(device: DeviceReport) -> tuple[str | None, ...]:
@@ -46,7 +52,7 @@ def _by_key(device: DeviceReport | None) -> dict[tuple[str, str], Result]:
 
 def apply_baseline(report: Report, baseline: Report) -> None:
     """Findings that the baseline has too stay visible, and no longer fail the run."""
-    for before, device in _pairs(baseline, report):
+    for before, device in device_pairs(baseline, report):
         # A waived finding is not a known one, or its waiver could never expire.
         known = {key for key, then in _by_key(before).items() if then.outcome in FINDINGS}
         for position, result in enumerate(device.results if device else ()):
@@ -58,16 +64,19 @@ def apply_baseline(report: Report, baseline: Report) -> None:
 
 
 def changes(old: Report, new: Report) -> list[Change]:
-    return [change for before, after in _pairs(old, new) for change in _changes(before, after)]
+    return [change for pair in device_pairs(old, new) for change in device_changes(*pair, new)]
 
 
-def _changes(before: DeviceReport | None, after: DeviceReport | None) -> Iterator[Change]:
+def device_changes(
+    before: DeviceReport | None, after: DeviceReport | None, new: Report
+) -> Iterator[Change]:
     if not after:
         assert before
         yield Change(before.title, "no longer checked", "the whole device", regression=True)
         return
     title, then, now = after.title, _by_key(before), _by_key(after)
-    looked_at = {rule for (rule, _), result in now.items() if result.outcome not in UNCHECKED}
+    checked = Checked(after, all_rules=not new.selection)
+    broken_rules = {rule for rule, _ in checked.findings}
     for key, result in now.items():
         was = then.get(key)
         newly = not was or was.outcome not in FINDINGS
@@ -79,25 +88,22 @@ def _changes(before: DeviceReport | None, after: DeviceReport | None) -> Iterato
                 f"{_named(result)} {result.outcome}{unwaived}: {result.observed}",
                 result.outcome is Outcome.FAILED,
             )
-        elif result.outcome is Outcome.WAIVED and (not was or was.outcome not in _BROKEN):
+        elif result.outcome is Outcome.WAIVED and (not was or was.outcome not in BROKEN):
             yield Change(title, "new", f"{_named(result)} waived: {result.observed}")
     for key, was in then.items():
         if was.outcome in UNCHECKED:
             continue
         current = now.get(key)
-        # A finding's subject may name the fault's place, which is gone once the fault is.
-        still_there = not is_control(was.subject) or was.subject in after.controls
-        gone_with_fault = (
-            not current
-            and was.rule in looked_at
-            and (was.outcome in _BROKEN or not was.subject)
-            and still_there
-        )
-        if was.outcome in _BROKEN and (
-            gone_with_fault or (current and current.outcome is Outcome.PASSED)
-        ):
+        seen = checked.of(key)
+        if was.outcome in BROKEN:
+            accounted_for = seen is not Seen.UNCHECKED
+        elif current or was.subject:
+            accounted_for = bool(current and current.outcome not in UNCHECKED)
+        else:  # a rule's own pass gives way to its findings, which have subjects
+            accounted_for = seen is Seen.PASSED or was.rule in broken_rules
+        if was.outcome in BROKEN and seen is Seen.PASSED:
             yield Change(title, "fixed", _named(was))
-        elif not gone_with_fault and (not current or current.outcome in UNCHECKED):
+        elif not accounted_for:
             why = (
                 f"{current.outcome.replace('_', ' ')}: {current.observed}" if current else "absent"
             )

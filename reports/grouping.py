@@ -1,6 +1,7 @@
 """One finding for a fault that several controls share, and the way back to one for each."""
 
-from collections.abc import Collection, Iterable, Iterator
+from typing import TypeVar
+from collections.abc import Callable, Collection, Iterable, Iterator
 
 from msgspec.structs import replace
 
@@ -8,6 +9,16 @@ from ksmedia.classic.names import is_control, short_name
 from reports.record import FINDINGS, Outcome, Report, Result
 
 SEVERAL = "several controls"
+
+_Item = TypeVar("_Item")
+_Key = TypeVar("_Key")
+
+
+def grouped(items: Iterable[_Item], key: Callable[[_Item], _Key]) -> dict[_Key, list[_Item]]:
+    groups: dict[_Key, list[_Item]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
 
 
 def group_findings(report: Report, rules: Collection[str]) -> None:

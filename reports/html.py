@@ -1,7 +1,9 @@
 """The report as one self-contained page: what the templates are given, and how they are filled."""
 
+from reports.causes import Cause, causes_of, causes_text, findings_worst_first, listed, since_text, subjects_of
 import base64
 import hashlib
+import operator
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -11,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from ksmedia.classic.names import is_control, short_name
 from reports import plots, stream_tables
-from reports.grouping import ungrouped
+from reports.grouping import grouped, ungrouped
 from reports.record import (
     FINDINGS,
     UNCHECKED,
@@ -23,7 +25,7 @@ from reports.record import (
     by_rule,
     verdict_of,
 )
-from reports.text import coverage_text, details, outcome_word, printable
+from reports.text import coverage_text, deciding_call, distinct_titles, duration_text, details, outcome_word, printable
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -44,9 +46,6 @@ _SIGNS = {
     "unsupported": "/",
 }
 _URGENCY = {word: place for place, word in enumerate(_SIGNS)}
-
-_Item = TypeVar("_Item")
-_Key = TypeVar("_Key")
 
 
 class Field(NamedTuple):
@@ -69,22 +68,25 @@ class Matrix(NamedTuple):
 class DeviceView:
     """A device's record, arranged as the page shows it."""
 
-    def __init__(self, device: DeviceReport, number: int) -> None:
+    def __init__(
+        self, device: DeviceReport, number: int, title: str, findings: list[Result]
+    ) -> None:
         results = device.results
         urgent_first = sorted(results, key=_urgency)
         self.record = device
+        self.number, self.title = number, title
         self.id = f"device{number}"
         self.verdict = verdict_of([device])
-        self.findings = [r for r in urgent_first if r.outcome in (*FINDINGS, Outcome.WAIVED)]
-        self.unchecked = _grouped(
+        self.findings = findings
+        self.unchecked = grouped(
             (r for r in urgent_first if r.outcome in UNCHECKED),
             lambda r: (outcome_word(r), r.observed),
         )
-        self.notes = _grouped(
+        self.notes = grouped(
             (r for r in results if outcome_word(r) == "noted" and r.observed),
             lambda r: (r.rule, r.observed),
         )
-        self.topics = _grouped(by_rule(results).values(), lambda rule: rule[0].topic)
+        self.topics = grouped(by_rule(results).values(), lambda rule: rule[0].topic)
         self.matrix = _matrix(list(ungrouped(results)))
         self.profiles = _profiles(device)
         self.pin_tables = stream_tables.pin_tables(device.streams)
@@ -93,7 +95,8 @@ class DeviceView:
         self.size_plots = [
             plots.size_plot(grid) for grid in device.size_grids if not plots.has_one_size(grid)
         ]
-        self._rules = {rule: n for n, rule in enumerate(by_rule(results), start=1)}
+        self._by_rule = by_rule(results)
+        self._rules = {rule: n for n, rule in enumerate(self._by_rule, start=1)}
         self._findings = {
             each: number
             for number, finding in enumerate(self.findings, start=1)
@@ -104,6 +107,13 @@ class DeviceView:
     def rule_anchor(self, result: Result) -> str:
         return f"{self.id}-rule{self._rules[result.rule]}"
 
+    def instead_of(self, cause: Cause) -> Result | None:
+        """What the cause's rule gave on this device, which does not have the finding."""
+        own = self._by_rule.get(cause.lead.rule, [])
+        subjects = {result.subject for result in ungrouped(cause.results)}
+        alike = [result for result in own if result.subject in subjects]
+        return _most_urgent(alike or own) if own else None
+
     def anchor(self, result: Result) -> str:
         """Where the page says most about this result."""
         number = self._findings.get(result)
@@ -111,15 +121,24 @@ class DeviceView:
 
 
 def write_html(report: Report, path: Path) -> None:
-    page = _environment().get_template("report.html")
-    text = page.render(
+    causes, titles = causes_of(report), distinct_titles(report.devices)
+    page = render_page(
+        "report.html",
         report=report,
-        devices=[DeviceView(device, n) for n, device in enumerate(report.devices, start=1)],
+        causes=causes,
+        devices=[
+            DeviceView(device, place + 1, titles[place], findings_worst_first(causes, place))
+            for place, device in enumerate(report.devices)
+        ],
         results=[result for device in report.devices for result in device.results],
-        style=(_TEMPLATES / "report.css").read_text(encoding="utf-8"),
         script=(_TEMPLATES / "report.js").read_text(encoding="utf-8"),
     )
-    path.write_bytes(text.encode())
+    path.write_bytes(page)
+
+
+def render_page(template: str, **values: object) -> bytes:
+    style = (_TEMPLATES / "report.css").read_text(encoding="utf-8")
+    return _environment().get_template(template).render(style=style, **values).encode()
 
 
 @cache
@@ -137,7 +156,13 @@ def _environment() -> "Environment":
     environment.globals.update(signs=_SIGNS, area=plots, strip=stream_tables)
     environment.filters.update(
         by_rule=by_rule,
+        causes_text=causes_text,
         counts=_counts,
+        deciding_call=deciding_call,
+        duration=duration_text,
+        since=since_text,
+        subjects=subjects_of,
+        listed=listed,
         coverage=coverage_text,
         fields=_fields,
         most_urgent=_most_urgent,
@@ -145,6 +170,7 @@ def _environment() -> "Environment":
         short=short_name,
         word=outcome_word,
     )
+    environment.tests["contains"] = operator.contains
     environment.tests["web_address"] = _WEB_ADDRESS.fullmatch
     return environment
 
@@ -156,13 +182,6 @@ def _printable_unless_markup(value: object) -> object:
 
 def _policy_hash(text: str) -> str:
     return "sha256-" + base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()
-
-
-def _grouped(items: Iterable[_Item], key: Callable[[_Item], _Key]) -> dict[_Key, list[_Item]]:
-    groups: dict[_Key, list[_Item]] = {}
-    for item in items:
-        groups.setdefault(key(item), []).append(item)
-    return groups
 
 
 def _urgency(result: Result) -> tuple[int, bool]:
@@ -185,19 +204,15 @@ def _fields(result: Result) -> list[Field]:
         if label:
             lines = labelled[label] = []
         lines.append(line)
-    whole = {"calls": result.calls, "also": result.also_observed}
-    abridged = {
-        label: full
-        for label, full in whole.items()
-        if labelled.get(label, []) != [printable(line) for line in full]
-    }
-    return [Field(label, lines, abridged.get(label, ())) for label, lines in labelled.items()]
+    is_abridged = labelled.get("also", []) != [printable(line) for line in result.also_observed]
+    whole = {"also": result.also_observed * is_abridged}
+    return [Field(label, lines, whole.get(label, ())) for label, lines in labelled.items()]
 
 
 def _matrix(results: list[Result]) -> Matrix:
     """A rule about one control alone gets no column: most of the matrix would be empty."""
     about_controls = [result for result in results if is_control(result.subject)]
-    controls = _grouped(about_controls, lambda result: result.subject)
+    controls = grouped(about_controls, lambda result: result.subject)
     columns = [
         rule[0]
         for rule in by_rule(about_controls).values()
@@ -214,4 +229,4 @@ def _matrix(results: list[Result]) -> Matrix:
 def _profiles(device: DeviceReport) -> dict[str, list[ProfileLine]]:
     """A profile without lines is listed too."""
     declared: dict[str, list[ProfileLine]] = {f"{p.id},{p.index}": [] for p in device.profiles}
-    return declared | _grouped(device.profile_lines, lambda line: line.profile)
+    return declared | grouped(device.profile_lines, lambda line: line.profile)

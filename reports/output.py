@@ -1,5 +1,6 @@
 """The output folder: making it ready without losing an earlier run, and filling it."""
 
+from reports.markdown import write_markdown
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from itertools import count
@@ -16,13 +17,19 @@ from reports.sarif import write_sarif
 PREVIOUS = "previous"
 _OURS = re.compile(
     r"report\.(json|html|sarif)|junit\.xml|allure-results|failures|session(-\d+)?\.jsonl(\.part\d+)?"
-    r"|run\.json|manifest\.json|certificate\.json|\.reserve"
+    r"|summary\.md|run\.json|manifest\.json|certificate\.json|\.reserve"
 )
 
 
 def is_evidence(name: str) -> bool:
     """Whether this path, relative to an output folder, is of the kinds that a run writes."""
     return bool(_OURS.fullmatch(name.partition("/")[0]))
+
+
+def numbered_runs(folder: Path) -> dict[int, Path]:
+    """The folders in `previous`, oldest first."""
+    entries = (folder / PREVIOUS).glob("*")
+    return dict(sorted((int(e.name), e) for e in entries if e.name.isdecimal() and e.is_dir()))
 
 
 def claim_folder(folder: Path, inputs: Iterable[Path] = ()) -> Path | None:
@@ -35,7 +42,8 @@ def claim_folder(folder: Path, inputs: Iterable[Path] = ()) -> Path | None:
                 raise InputError(f"{path} is part of the output in {folder}: choose another --out")
         if not earlier:
             return None
-        aside = next(path for n in count(1) if not (path := folder / PREVIOUS / str(n)).exists())
+        numbers = count(max(numbered_runs(folder), default=0) + 1)  # --keep frees the low ones
+        aside = next(path for n in numbers if not (path := folder / PREVIOUS / str(n)).exists())
         aside.mkdir(parents=True)
         for entry in earlier:
             entry.rename(aside / entry.name)
@@ -74,6 +82,7 @@ def write_outputs(report: Report, folder: Path, failures: Mapping[str, str] = {}
         lambda: write_report(report, folder / "report.json"),
         write_failures,
         lambda: write_junit(report, folder / "junit.xml"),
+        lambda: write_markdown(report, folder / "summary.md"),
         lambda: write_sarif(report, folder / "report.sarif") if report.command == "lint" else None,
         lambda: write_html(report, folder / "report.html"),
         lambda: write_allure(report, folder / "allure-results"),

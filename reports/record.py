@@ -1,6 +1,6 @@
 """The result record. Every report is a rendering of it, and report.json is the record itself."""
 
-import codecs
+import json
 from collections import Counter
 from collections.abc import Iterable
 from enum import StrEnum
@@ -35,6 +35,7 @@ class Outcome(StrEnum):
 
 
 FINDINGS = (Outcome.FAILED, Outcome.WARNED)
+BROKEN = (*FINDINGS, Outcome.WAIVED)
 UNCHECKED = (Outcome.BENCH_FAULT, Outcome.NOT_RUN, Outcome.NOT_OBSERVABLE, Outcome.UNSUPPORTED)
 
 
@@ -85,6 +86,9 @@ class Result(Struct, frozen=True, kw_only=True):
     known: bool = False  # the baseline has this finding too, so it does not fail the run
     reproduction: str = ""  # a recording of the failure, relative to the report
     layer: str = ""  # through which a finding's calls went
+    harmful: bool = False  # a finding that hangs the driver, corrupts memory or outlasts its call
+    new: bool = False  # the latest earlier run that checked it did not have this finding
+    new_controls: tuple[str, ...] = ()  # of several controls, those on which it is new
 
 
 class ProfileLine(Struct, frozen=True):
@@ -171,6 +175,24 @@ class Coverage(Struct, frozen=True, kw_only=True):
     silent_pins: tuple[int, ...] = ()  # video pins that an application would use, without a frame
 
 
+class Latency(Struct, frozen=True):
+    """How long a control took over the requests that succeeded. Times are in 100 ns."""
+
+    control: str
+    request: str  # GET, SET, or "SET to event" for one that was awaited
+    calls: int
+    median: int
+    p95: int
+
+
+class EarlierRun(Struct, frozen=True):
+    """The run before this one on the same camera, in the same output folder."""
+
+    started: str
+    build: str
+    gone: tuple[str, ...] = ()  # its findings that this run checked and did not see
+
+
 class DeviceReport(Struct, kw_only=True):
     name: str
     simulated: bool = False
@@ -185,7 +207,9 @@ class DeviceReport(Struct, kw_only=True):
     photo_sequences: list[PhotoSequence] = []
     size_grids: list[SizeGrid] = []
     streams: list[StreamedFormat] = []
+    latencies: list[Latency] = []
     coverage: Coverage | None = None
+    earlier: EarlierRun | None = None
     recording: str = ""  # relative to the report
     incomplete: str = ""  # why the run on this device ended early
     results: list[Result] = []
@@ -277,7 +301,9 @@ def read_report(path: Path) -> Report:
     """From a report.json, or from the folder that holds one."""
     path = path / "report.json" if path.is_dir() else path
     try:
-        data = path.read_bytes().removeprefix(codecs.BOM_UTF8)
+        data = path.read_bytes()
+        if (encoding := json.detect_encoding(data)) != "utf-8":  # as PowerShell saves it
+            data = data.decode(encoding).encode()
         if (found := msgspec.json.decode(data, type=_Stamp).format) > FORMAT:
             raise InputError(f"{path} has report format {found}: upgrade ksconform to read it")
         return msgspec.json.decode(data, type=Report)

@@ -1,39 +1,40 @@
-"""A report on a terminal or in a CI log. Outside text reaches it only through `printable`."""
+"""A report on a terminal or in a CI log."""
 
-import errno
 import os
-import sys
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any, TextIO
+from typing import Any
 
-from rich import box
+from rich.cells import cell_len
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
-from reports.record import (
-    FINDINGS,
-    Coverage,
-    DeviceReport,
-    Outcome,
-    Report,
-    Result,
-    Verdict,
-    by_rule,
-    worst,
+from reports.causes import (
+    Cause,
+    causes_of,
+    causes_text,
+    findings_worst_first,
+    listed_within,
+    since_text,
+    totals_text,
+    verdict_text,
 )
-from reports.text import counted, coverage_text, details, headline, outcome_word, printable
+from reports.console import STYLES, fits, new_console, plain_table, say, say_parts, wraps, write_out
+from reports.record import Coverage, DeviceReport, Report, Result, Verdict, verdict_of
+from reports.text import (
+    counted,
+    coverage_text,
+    deciding_call,
+    details,
+    distinct_titles,
+    headline,
+    outcome_word,
+    printable,
+)
 
-_STYLES = {
-    "failed": "bold red",
-    "warned": "yellow",
-    "waived": "cyan",
-    "passed": "green",
-    "bench fault": "magenta",
-}
+__all__ = ["new_console", "say", "show_finding", "show_report", "write_out"]
+
+_LABEL_WIDTH = 12
 _VERDICT_STYLES = {
     Verdict.PASS: "bold green",
     Verdict.FAIL: "bold red",
@@ -52,80 +53,95 @@ _COLUMNS = (
 )
 
 
-class _Console(Console):
-    def on_broken_pipe(self) -> None:
-        _discard_from_now_on(self.file)
-
-    def print(self, *objects: Any, **options: Any) -> None:
-        with _reader_may_leave(self.file):
-            super().print(*objects, **options)
-
-
-@contextmanager
-def _reader_may_leave(file: IO[str]) -> Iterator[None]:
-    """A reader that goes away, as `head` does, changes neither a run nor its exit status."""
-    try:
-        yield
-    except OSError as error:
-        if error.errno not in (errno.EPIPE, errno.EINVAL):  # the latter on Windows
-            raise
-        _discard_from_now_on(file)
-
-
-def _discard_from_now_on(file: IO[str]) -> None:
-    os.dup2(os.open(os.devnull, os.O_WRONLY), file.fileno())
-
-
-def write_out(text: str) -> None:
-    """As it is. Rich would wrap it, and take minutes over a night's recording."""
-    with _reader_may_leave(sys.stdout):
-        print(text, end="", flush=True)
-
-
-def new_console(file: TextIO | None = None) -> Console:
-    """A character that the console's code page lacks comes out as an escape, not as an error."""
-    file = file or sys.stdout
-    if hasattr(file, "reconfigure"):
-        file.reconfigure(errors="backslashreplace")
-    width = None if file.isatty() else 120
-    return _Console(file=file, width=width, markup=False, emoji=False, highlight=False)
-
-
-def say(console: Console, text: str = "", style: str = "") -> None:
-    console.print(Text(printable(text), style), soft_wrap=True)
-
-
-def plain_table(*headings: str) -> Table:
-    return Table(*headings, box=box.SIMPLE_HEAD, safe_box=True, pad_edge=False, show_edge=False)
-
-
 def show_finding(console: Console, result: Result, folder: Path | None = None) -> None:
-    say(console, headline(result), _STYLES.get(outcome_word(result), ""))
-    for label, text in details(result, folder):
-        console.print(Text.assemble((f"  {label:<9} ", "dim"), text), soft_wrap=True)
+    say(console, headline(result), STYLES.get(outcome_word(result), ""))
+    fields = details(result, folder)
+    deciding = _deciding_line(result, fields)
+    for place, (label, text) in enumerate(fields):
+        lead = (f"  {label:<8}{'>' if place == deciding else ' '} ", "dim")
+        if label == "rerun":
+            _show_command(console, lead, text)
+        else:
+            style = "bold" * (place == deciding)
+            say_parts(console, lead, (text, style), hang=_LABEL_WIDTH + 2)
     say(console)
 
 
+def _deciding_line(result: Result, fields: list[tuple[str, str]]) -> int | None:
+    if len(result.calls) < 2:
+        return None
+    labels = [label for label, _ in fields]
+    after = range(labels.index("calls") + 1, len(labels))
+    end = next((place for place in after if labels[place]), len(labels))
+    return end - len(result.calls) + deciding_call(result)
+
+
+def _show_command(console: Console, lead: tuple[str, str], command: str) -> None:
+    """It has to work when pasted, and the Windows shells share no way to continue a line."""
+    program, verb, file = command.split(" ", 2)
+    line = Text.assemble(lead, command)
+    if wraps(console) and line.cell_len > console.width and os.name != "nt":
+        indent = " " * max(min(_LABEL_WIDTH + 2, console.width - cell_len(file)), 0)
+        line = Text.assemble(lead, f"{program} {verb} \\\n{indent}{file}")
+    console.print(line, soft_wrap=True)
+
+
 def show_report(console: Console, report: Report, folder: Path | None = None) -> None:
-    for device in report.devices:
+    """The findings in full, and last what a reader in a hurry needs."""
+    causes, titles = causes_of(report), distinct_titles(report.devices)
+    for place, device in enumerate(report.devices):
         say(console)
-        say(console, device.title, "bold")
+        say(console, titles[place], "bold")
         say(console, _identity(device))
         say(console)
         _show_topics(console, device)
         say(console)
-        shown = [r for r in device.results if r.outcome in (*FINDINGS, Outcome.WAIVED)]
-        for result in sorted(shown, key=lambda result: list(Outcome).index(result.outcome)):
+        for result in findings_worst_first(causes, place):
             show_finding(console, result, folder)
-        if device.coverage and len(report.devices) > 1:
-            say(console, f"Seen: {coverage_text(device.coverage)}")
-        if "left changed" in device.facts:
-            say(console, f"Not restored: {device.facts['left changed']}", "yellow")
-        if device.incomplete:
-            say(console, f"Incomplete: {device.incomplete}", _STYLES["bench fault"])
+    if causes:
+        say(console, causes_text(report, causes), "bold")
+        _show_causes(console, causes, len(report.devices))
+        say(console)
+    for place, device in enumerate(report.devices):
+        if len(report.devices) > 1:
+            totals = f"{verdict_of([device])}, {totals_text([device])}"
+            say_parts(console, (f"[{place + 1}] {titles[place]}: ", "bold"), (totals, ""), hang=4)
+        _show_remarks(console, device, among_others=len(report.devices) > 1)
     for notice in report.notices:
         say(console, notice, "yellow")
     say(console, _closing_line(report), _VERDICT_STYLES[report.verdict])
+
+
+def _show_causes(console: Console, causes: list[Cause], devices: int) -> None:
+    rule_width = max(len(cause.lead.rule) for cause in causes)
+    for cause in causes:
+        lead = cause.lead
+        start = f" {lead.rule:<{rule_width}} {lead.name}"
+        places = ",".join(str(place + 1) for place in cause.findings)
+        end = f" [{'all' if len(cause.findings) == devices > 2 else places}]" * (devices > 1)
+        end += f" ({', '.join(cause.remarks)})" * bool(cause.remarks)
+        room = console.width - len(f"{lead.outcome}{start}: {end}")
+        say_parts(
+            console,
+            (lead.outcome.value, STYLES[lead.outcome]),
+            (start, ""),
+            (f": {listed_within(cause.subjects, room)}" * bool(cause.subjects), "dim"),
+            (end, "bold" * cause.is_new),
+            hang=len(lead.outcome) + rule_width + 2,
+        )
+
+
+def _show_remarks(console: Console, device: DeviceReport, *, among_others: bool) -> None:
+    left_changed = device.facts.get("left changed")
+    remarks = (
+        (among_others and device.coverage and f"Seen: {coverage_text(device.coverage)}", ""),
+        (since_text(device), ""),
+        (left_changed and f"Not restored: {left_changed}", "yellow"),
+        (device.incomplete and f"Incomplete: {device.incomplete}", STYLES["bench fault"]),
+    )
+    for text, style in remarks:
+        if text:
+            say(console, "    " * among_others + text, style)
 
 
 def _identity(device: DeviceReport) -> str:
@@ -145,44 +161,40 @@ def _identity(device: DeviceReport) -> str:
 
 
 def _show_topics(console: Console, device: DeviceReport) -> None:
-    """Rules, each under the outcome of its worst subject."""
+    """Results, as on the page: a rule has one for each of its subjects."""
     topics: dict[str, Counter[str]] = {}
-    for results in by_rule(device.results).values():
-        lead = next(result for result in results if result.outcome is worst(results))
-        topics.setdefault(lead.topic, Counter())[outcome_word(lead)] += 1
+    for result in device.results:
+        topics.setdefault(result.topic, Counter())[outcome_word(result)] += 1
+    rows = list(topics.items())
+    rows += [("All", sum(topics.values(), Counter[str]()))] * (len(rows) > 1)
     columns = [
         c for c in _COLUMNS if c in _COLUMNS[:3] or any(counts[c] for counts in topics.values())
     ]
-    table = plain_table("Rules by topic")
+    table = plain_table("Results by topic")
+    table.padding = (0, 0)
     for column in columns:
-        table.add_column(column, justify="right")
-    for topic, counts in topics.items():
+        table.add_column(column.replace(" ", "\n"), justify="right")
+    for topic, counts in rows:
         cells = (
-            Text(str(counts[c]), _STYLES.get(c, "")) if counts[c] else Text("-", "dim")
+            Text(str(counts[c]), STYLES.get(c, "")) if counts[c] else Text("-", "dim")
             for c in columns
         )
         table.add_row(Text(printable(topic)), *cells)
-    if console.measure(table, options=console.options.update_width(999)).maximum <= console.width:
+    if fits(console, table):
         console.print(table)
         return
-    for topic, counts in topics.items():
+    for topic, counts in rows:
         say(console, f"{topic}: " + ", ".join(f"{counts[c]} {c}" for c in columns if counts[c]))
 
 
 def _closing_line(report: Report) -> str:
-    results = [result for device in report.devices for result in device.results]
-    counts = Counter("known" if r.known else r.outcome.value for r in results)
-    parts = [f"{counts['failed']} failed", f"{counts['warned']} warned"]
-    parts += [f"{counts[word]} {word}" for word in ("waived", "known") if counts[word]]
-    if report.seed is not None:
-        parts += [f"{sum(result.examples for result in results)} cases", f"seed {report.seed}"]
-    on_simulator = " on the simulator" * all(device.simulated for device in report.devices)
     if report.checked_nothing:
-        return f"NOTHING CHECKED{on_simulator}: no rule of this run both applies and could look"
-    verdict = report.verdict.upper()
-    if report.exit_status != report.verdict.exit_status:
-        verdict = "FAIL under --strict"
-    return f"{verdict}{on_simulator}: {', '.join(parts)}{_seen(report)}"
+        return f"{verdict_text(report)}: no rule of this run both applies and could look"
+    parts = [totals_text(report.devices)]
+    if report.seed is not None:
+        cases = sum(result.examples for device in report.devices for result in device.results)
+        parts += [f"{cases} cases", f"seed {report.seed}"]
+    return f"{verdict_text(report)}: {', '.join(parts)}{_seen(report)}"
 
 
 def _seen(report: Report) -> str:

@@ -1,18 +1,22 @@
 """Plain text for a result, shared by every rendering."""
 
+from ksmedia.streaming.ks import MILLISECOND
 import os
 import re
 import shlex
 import unicodedata
+from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 
 from ksmedia.classic.names import short_name
-from reports.record import Coverage, Level, Outcome, Result
+from reports.record import Coverage, DeviceReport, Level, Outcome, Result
 
 # Control characters, text direction overrides, surrogates and the line and paragraph separators.
 _HIDDEN = frozenset({"Cc", "Cf", "Cs", "Cn", "Zl", "Zp"})
 _PLAIN_WORD = re.compile(r"[\w./\\:+-]+")
 _MOST_LINES = 20
+_WINDING_DOWN = re.compile(r"(close .*|SET pin \d+ to .*STOP) > ok")
 
 
 def printable(text: str) -> str:
@@ -34,6 +38,7 @@ def shell_word(text: str) -> str:
 def headline(result: Result) -> str:
     subject = f" on {result.subject}" if result.subject else ""
     remarks = ["intermittent"] * result.intermittent + ["in the baseline"] * result.known
+    remarks += ["new"] * result.new
     remark = f" ({', '.join(remarks)})" if remarks else ""
     return printable(f"{result.rule} {outcome_word(result)}{subject}: {result.name}{remark}")
 
@@ -58,6 +63,7 @@ def details(result: Result, folder: Path | None = None) -> list[tuple[str, str]]
         "observed": [result.observed],
         "also": [*also[:5], f"and {len(also) - 5} more" * (len(also) > 5)],
         "controls": [", ".join(short_name(each) for each in result.controls)],
+        "new on": [", ".join(short_name(each) for each in result.new_controls)],
         "through": [result.layer],
         "showed": [_how_often(result)],
         "calls": _shortened(result.calls),
@@ -71,6 +77,36 @@ def details(result: Result, folder: Path | None = None) -> list[tuple[str, str]]
         for label, lines in fields.items()
         for position, line in enumerate(filter(None, lines))
     ]
+
+
+def deciding_call(result: Result) -> int:
+    """Its place in `calls`. A trace ends where the fault showed, but for stopping and closing."""
+    places = range(len(result.calls))
+    telling = (n for n in reversed(places) if not _WINDING_DOWN.fullmatch(result.calls[n]))
+    return next(telling, len(places) - 1)
+
+
+def distinct_titles(devices: Sequence[DeviceReport]) -> list[str]:
+    return told_apart(
+        [device.title for device in devices],
+        [f"through {device.coverage.layer}" if device.coverage else "" for device in devices],
+        [device.spec or device.facts.get("reference", "") for device in devices],
+    )
+
+
+def told_apart(titles: list[str], *kinds_of_mark: list[str]) -> list[str]:
+    """Equal titles get those of their marks that differ, and in the end a number."""
+    for marks in (*kinds_of_mark, [f"no. {place + 1}" for place in range(len(titles))]):
+        marked = list(zip(titles, marks, strict=True))
+        kinds = Counter(title for title, _ in set(marked))
+        titles = [f"{t}, {mark}" if mark and kinds[t] > 1 else t for t, mark in marked]
+    return titles
+
+
+def duration_text(time: float) -> str:
+    """Of a time in 100 ns."""
+    milliseconds = time / MILLISECOND
+    return f"{milliseconds:.3g} ms" if milliseconds < 999 else f"{milliseconds / 1000:.3g} s"
 
 
 def _how_often(result: Result) -> str:

@@ -45,7 +45,7 @@ class DeliveredFrame(NamedTuple):
     after_trigger: bool  # a photo was asked for earlier in the case
 
 
-def _own(exchanges: Sequence[Exchange]) -> Iterator[tuple[int, Exchange]]:
+def own_exchanges(exchanges: Sequence[Exchange]) -> Iterator[tuple[int, Exchange]]:
     """Without the calls to a partner camera."""
     foreign: set[int] = set()
     for position, (call, answer) in enumerate(exchanges):
@@ -56,7 +56,7 @@ def _own(exchanges: Sequence[Exchange]) -> Iterator[tuple[int, Exchange]]:
 
 
 def control_calls(exchanges: Sequence[Exchange]) -> Iterator[ControlCall]:
-    for position, (call, answer) in _own(exchanges):
+    for position, (call, answer) in own_exchanges(exchanges):
         if isinstance(call, calls.Ioctl) and call.room >= HEADER_SIZE:
             control = control_of(call)
             flags = ks.Identifier.unpack(call.request).Flags if control else 0
@@ -90,7 +90,7 @@ def completed_reads(exchanges: Sequence[Exchange]) -> Iterator[DeliveredFrame]:
     streams: dict[int, _Stream] = {}
     reads: dict[int, tuple[calls.QueueRead, _Stream]] = {}
     triggered = False
-    for position, (call, answer) in _own(exchanges):
+    for position, (call, answer) in own_exchanges(exchanges):
         if answer.status:
             continue
         if isinstance(call, calls.QueueRead) and call.handle in streams:

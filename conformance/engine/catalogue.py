@@ -47,6 +47,7 @@ class Rule(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     plug_in_excuses: bool = False  # a driver and its Device MFT may have a way of their own
     one_cause: bool = False  # drivers do this in one place, so all controls make one finding
     uses: tuple[Ability, ...] | None = None  # of the adapter; None: as its topic does
+    harmful: bool = False  # its fault hangs, corrupts memory or lasts, so reports put it first
     of_the_driver: bool = True  # False: passing it shows nothing about a driver
 
     def result(
@@ -82,6 +83,7 @@ class Rule(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
             source=source,
             see_also=own_pages if outcome in FINDINGS else (),
             location=location,
+            harmful=self.harmful and outcome in FINDINGS,
         )
 
     def level_for(self, subject: str) -> Level:

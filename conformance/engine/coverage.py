@@ -1,5 +1,6 @@
 """How much of a camera a run saw."""
 
+from conformance.engine.latency import latencies
 from collections.abc import Collection
 
 from msgspec.structs import replace
@@ -19,6 +20,7 @@ def count_coverage(device: DeviceReport, tallies: Collection[Tally]) -> None:
         (pin, each) for tally in tallies for pin in tally.frames for each in tally.frames[pin]
     }
     pins = {pin for pin, _ in streams}
+    device.latencies = latencies(tally.timings for tally in tallies)
     device.coverage = replace(
         device.coverage,
         rules_passed=sum(worst(each) is Outcome.PASSED for each in by_rule(results).values()),

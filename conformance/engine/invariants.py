@@ -1,5 +1,6 @@
 """What must hold of any reply or frame, applied to every call of every case."""
 
+from conformance.engine.latency import Timings, time_requests
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple, Protocol
@@ -53,6 +54,7 @@ class Tally(Struct):
     breached: dict[str, dict[str, int]] = {}  # by rule and subject
     intermittent: set[Key] = set()
     frames: dict[int, dict[str, int]] = {}  # by pin and format
+    timings: Timings = {}
 
 
 class Monitor:
@@ -81,6 +83,7 @@ class Monitor:
                     tally.intermittent |= self._differing(history, frozenset(found))
         for frame in delivered_frames(exchanges):
             _count(tally.frames, frame.pin, str(frame.format))
+        time_requests(exchanges, tally.timings)
         return breaches
 
     def _judge(self, observer: Observer, seen: Observation) -> dict[Key, Violation]:

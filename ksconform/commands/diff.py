@@ -1,11 +1,14 @@
 """`ksconform diff`"""
 
-from itertools import groupby
 from pathlib import Path
 
-from reports.compare import changes
+from rich.console import Console
+
+from reports.builds import build_of, run_name
+from reports.compare import Change, device_changes, device_pairs
 from reports.record import read_report
-from reports.terminal import new_console, say
+from reports.console import new_console, say
+from reports.text import distinct_titles
 
 _HEADINGS = {
     "new": "New findings",
@@ -16,21 +19,20 @@ _HEADINGS = {
 }
 
 
-def show_diff(old: Path, new: Path) -> int:
-    console, found = new_console(), changes(read_report(old), read_report(new))
-    for device, of_device in groupby(found, key=lambda change: change.device):
-        say(console, device, "bold")
-        own = list(of_device)
-        for kind, heading in _HEADINGS.items():
-            of_kind = [change for change in own if change.kind == kind]
-            if of_kind:
-                say(console, f"  {heading}")
-            for change in of_kind:
-                say(
-                    console,
-                    f"  {'!' if change.regression else ' '} {change.text}",
-                    "red" * change.regression,
-                )
+def show_diff(old_path: Path, new_path: Path) -> int:
+    console, old, new = new_console(), read_report(old_path), read_report(new_path)
+    pairs, found = device_pairs(old, new), list[Change]()
+    titles = distinct_titles([device for before, after in pairs if (device := after or before)])
+    for title, (before, after) in zip(titles, pairs, strict=True):
+        say(console, title, "bold")
+        for side, report, device in (("old", old, before), ("new", new, after)):
+            name = run_name(report.started, build_of(device)) if device else "not in the run"
+            say(console, f"  {side}: {name}")
+        if before and after and build_of(before).is_known and build_of(before) == build_of(after):
+            say(console, "  Both runs are of the same build.")
+        own = list(device_changes(before, after, new))
+        _show_changes(console, own)
+        found += own
     regressions = sum(change.regression for change in found)
     say(
         console,
@@ -39,3 +41,13 @@ def show_diff(old: Path, new: Path) -> int:
         else "No change.",
     )
     return int(bool(regressions))
+
+
+def _show_changes(console: Console, found: list[Change]) -> None:
+    for kind, heading in _HEADINGS.items():
+        of_kind = [change for change in found if change.kind == kind]
+        if of_kind:
+            say(console, f"  {heading}")
+        for change in of_kind:
+            mark = "!" if change.regression else " "
+            say(console, f"  {mark} {change.text}", "red" * change.regression, hang=6)

@@ -1,0 +1,1 @@
+"""Findings and measurements across runs and driver builds."""
