@@ -4,7 +4,7 @@ import os
 import platform
 import sys
 
-from benchmarks import bench_time, files, generation, ioctl, overhead
+from benchmarks import bench_time, files, generation, history, ioctl, overhead
 
 BENCHMARKS = {
     "engine": overhead.against_hypothesis_alone,
@@ -16,6 +16,7 @@ BENCHMARKS = {
     "parallel": bench_time.two_devices,
     "ioctl": ioctl.against_bare_ctypes,
     "files": files.ten_times_the_inf,
+    "history": history.a_year_of_nights,
     "generation": generation.against_one_example,
 }
 

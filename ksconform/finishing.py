@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import UTC, date, datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rich.console import Console
 
@@ -10,11 +11,15 @@ from conformance.engine.catalogue import catalogue, one_cause_rules
 from conformance.engine.options import suite_version
 from reports.compare import apply_baseline
 from reports.grouping import group_findings
+from reports.history.pruning import keep_only
 from reports.host import host_facts
 from reports.output import claim_folder, write_outputs
 from reports.record import DeviceReport, Report, Verdict, read_report, verdict_of
 from reports.terminal import say
 from reports.waivers import apply_waivers, read_waivers
+
+if TYPE_CHECKING:
+    from ksconform.config import Config
 
 
 class Allowances:
@@ -56,3 +61,10 @@ def store(report: Report, folder: Path, failures: Mapping[str, str] = {}) -> boo
         report.notices.append(f"Incomplete: {problem}")
         report.verdict = Verdict.FAIL if report.verdict is Verdict.FAIL else Verdict.INCOMPLETE
     return not problem
+
+
+def remove_old_runs(console: Console, config: "Config", folder: Path, inputs: list[Path]) -> None:
+    if config.keep is not None:
+        baseline = [Path(config.baseline)] if config.baseline else []
+        for line in keep_only(config.keep, folder, [*inputs, *baseline]):
+            say(console, line)

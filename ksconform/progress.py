@@ -68,4 +68,4 @@ class _Lines:
             if f"{number} {line}" not in self._said:
                 self._said.add(f"{number} {line}")
                 count = f"{self._done[number]:3}/{len(self._job.targets[number].rules)}"
-                say(self._console, f"[{count}] {self._titles[number]}: {line}")
+                say(self._console, f"[{count}] {self._titles[number]}: {line}", hang=10)

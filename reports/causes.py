@@ -4,11 +4,10 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ksmedia.classic.names import short_name
 from reports.builds import run_name
 from reports.grouping import SEVERAL
 from reports.record import BROKEN, DeviceReport, Outcome, Report, Result
-from reports.text import counted
+from reports.text import counted, subject_name
 
 
 class Cause(NamedTuple):
@@ -82,7 +81,7 @@ def subjects_of(results: Iterable[Result]) -> list[str]:
         own = result.controls if result.subject == SEVERAL else (result.subject,)
         every += own
         new += (result.new_controls or own) if result.new else ()
-    return list(dict.fromkeys(short_name(each) for each in (*new, *every) if each))
+    return list(dict.fromkeys(subject_name(each) for each in (*new, *every) if each))
 
 
 def totals_text(devices: Iterable[DeviceReport]) -> str:

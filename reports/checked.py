@@ -1,8 +1,8 @@
 """What one run can say about a finding of another: it showed, it passed, or nothing."""
 
-from functools import lru_cache
 from collections.abc import Iterable
 from enum import Enum
+from functools import lru_cache
 
 from ksmedia.classic.names import is_control
 from reports.grouping import ungrouped

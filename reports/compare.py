@@ -5,10 +5,18 @@ from typing import NamedTuple
 
 import msgspec
 
-from ksmedia.classic.names import is_control
-from reports.grouping import ungrouped
 from reports.checked import Checked, Seen
-from reports.record import BROKEN, FINDINGS, UNCHECKED, DeviceReport, Outcome, Report, Result, verdict_of
+from reports.grouping import ungrouped
+from reports.record import (
+    BROKEN,
+    FINDINGS,
+    UNCHECKED,
+    DeviceReport,
+    Outcome,
+    Report,
+    Result,
+    verdict_of,
+)
 from reports.stream_tables import format_name, rate_text
 
 _SLOWER = 0.8  # of the earlier rate: a glance at a stream measures no finer
@@ -22,7 +30,7 @@ class Change(NamedTuple):
 
 
 def device_pairs(old: Report, new: Report) -> list[tuple[DeviceReport | None, DeviceReport | None]]:
-    """The same camera by its place, name, layer and ids; or, with one on each side, simply those two."""
+    """The same camera by its place, name, layer and ids; or the only one on each side."""
     if len(old.devices) == len(new.devices) == 1:
         return [(old.devices[0], new.devices[0])]
     left = list(old.devices)

@@ -1,7 +1,7 @@
 """One finding for a fault that several controls share, and the way back to one for each."""
 
-from typing import TypeVar
 from collections.abc import Callable, Collection, Iterable, Iterator
+from typing import TypeVar
 
 from msgspec.structs import replace
 

@@ -1,31 +1,40 @@
 """The report as one self-contained page: what the templates are given, and how they are filled."""
 
-from reports.causes import Cause, causes_of, causes_text, findings_worst_first, listed, since_text, subjects_of
 import base64
 import hashlib
 import operator
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple
 
 from ksmedia.classic.names import is_control, short_name
+from ksmedia.classic.table import CLASSIC_BY_SDK_NAME
 from reports import plots, stream_tables
-from reports.grouping import grouped, ungrouped
-from reports.record import (
-    FINDINGS,
-    UNCHECKED,
-    DeviceReport,
-    Outcome,
-    ProfileLine,
-    Report,
-    Result,
-    by_rule,
-    verdict_of,
+from reports.builds import Build, build_of
+from reports.causes import (
+    Cause,
+    causes_of,
+    causes_text,
+    findings_worst_first,
+    listed,
+    listed_within,
+    since_text,
+    subjects_of,
 )
-from reports.text import coverage_text, deciding_call, distinct_titles, duration_text, details, outcome_word, printable
+from reports.grouping import grouped, ungrouped
+from reports.record import UNCHECKED, DeviceReport, ProfileLine, Report, Result, by_rule, verdict_of
+from reports.text import (
+    coverage_text,
+    deciding_call,
+    details,
+    distinct_titles,
+    duration_text,
+    outcome_word,
+    printable,
+)
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -76,6 +85,7 @@ class DeviceView:
         self.record = device
         self.number, self.title = number, title
         self.id = f"device{number}"
+        self.build = str(build) if (build := build_of(device)) != Build() else ""
         self.verdict = verdict_of([device])
         self.findings = findings
         self.unchecked = grouped(
@@ -87,7 +97,7 @@ class DeviceView:
             lambda r: (r.rule, r.observed),
         )
         self.topics = grouped(by_rule(results).values(), lambda rule: rule[0].topic)
-        self.matrix = _matrix(list(ungrouped(results)))
+        self.matrices = _matrices(ungrouped(results))
         self.profiles = _profiles(device)
         self.pin_tables = stream_tables.pin_tables(device.streams)
         self.photo_plots = [plots.photo_plot(each) for each in device.photo_sequences]
@@ -163,6 +173,7 @@ def _environment() -> "Environment":
         since=since_text,
         subjects=subjects_of,
         listed=listed,
+        listed_within=listed_within,
         coverage=coverage_text,
         fields=_fields,
         most_urgent=_most_urgent,
@@ -209,9 +220,15 @@ def _fields(result: Result) -> list[Field]:
     return [Field(label, lines, whole.get(label, ())) for label, lines in labelled.items()]
 
 
-def _matrix(results: list[Result]) -> Matrix:
+def _matrices(results: Iterable[Result]) -> list[Matrix]:
+    """Extended and classic controls share no rule."""
+    about_controls = (result for result in results if is_control(result.subject))
+    kinds = grouped(about_controls, lambda result: result.subject in CLASSIC_BY_SDK_NAME)
+    return [_matrix(kinds[is_classic]) for is_classic in sorted(kinds)]
+
+
+def _matrix(about_controls: list[Result]) -> Matrix:
     """A rule about one control alone gets no column: most of the matrix would be empty."""
-    about_controls = [result for result in results if is_control(result.subject)]
     controls = grouped(about_controls, lambda result: result.subject)
     columns = [
         rule[0]
@@ -219,7 +236,7 @@ def _matrix(results: list[Result]) -> Matrix:
         if len({result.subject for result in rule}) > 1
     ]
     rows = []
-    for control in sorted(controls):
+    for control in sorted(controls, key=short_name):
         own = {rule: _most_urgent(each) for rule, each in by_rule(controls[control]).items()}
         cells = [own.pop(column.rule, None) for column in columns]
         rows.append(MatrixRow(control, cells, sorted(own.values(), key=_urgency)))

@@ -59,7 +59,9 @@ def _blocks(report: Report) -> Iterator[str]:
     if remarks := list(_remarks(report)):
         yield "\n".join(f"- {remark}" for remark in remarks)
     run = {"ksconform": report.suite_version, "depth": report.depth, "seed": report.seed}
-    facts = (f"{name} {_code(str(value))}" for name, value in run.items() if value not in ("", None))
+    facts = (
+        f"{name} {_code(str(value))}" for name, value in run.items() if value not in ("", None)
+    )
     yield f"{', '.join(facts)}. The calls of each finding are in report.html."
 
 

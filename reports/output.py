@@ -1,6 +1,5 @@
 """The output folder: making it ready without losing an earlier run, and filling it."""
 
-from reports.markdown import write_markdown
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from itertools import count
@@ -11,6 +10,7 @@ from ksmedia.errors import InputError
 from reports.allure_results import write_allure
 from reports.html import write_html
 from reports.junit import write_junit
+from reports.markdown import write_markdown
 from reports.record import Report, Result, write_report
 from reports.sarif import write_sarif
 

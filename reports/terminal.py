@@ -7,6 +7,7 @@ from typing import Any
 
 from rich.cells import cell_len
 from rich.console import Console
+from rich.table import Table
 from rich.text import Text
 
 from reports.causes import (
@@ -20,7 +21,7 @@ from reports.causes import (
     verdict_text,
 )
 from reports.console import STYLES, fits, new_console, plain_table, say, say_parts, wraps, write_out
-from reports.record import Coverage, DeviceReport, Report, Result, Verdict, verdict_of
+from reports.record import UNCHECKED, Coverage, DeviceReport, Report, Result, Verdict, verdict_of
 from reports.text import (
     counted,
     coverage_text,
@@ -50,6 +51,7 @@ _COLUMNS = (
     "noted",
     "not observable",
     "unsupported",
+    "not checked",
 )
 
 
@@ -57,13 +59,16 @@ def show_finding(console: Console, result: Result, folder: Path | None = None) -
     say(console, headline(result), STYLES.get(outcome_word(result), ""))
     fields = details(result, folder)
     deciding = _deciding_line(result, fields)
+    hang = _LABEL_WIDTH
     for place, (label, text) in enumerate(fields):
+        if label:  # in a list, a continuation must not look like the next item
+            hang = _LABEL_WIDTH + 2 * (label in ("calls", "also"))
         lead = (f"  {label:<8}{'>' if place == deciding else ' '} ", "dim")
         if label == "rerun":
             _show_command(console, lead, text)
         else:
             style = "bold" * (place == deciding)
-            say_parts(console, lead, (text, style), hang=_LABEL_WIDTH + 2)
+            say_parts(console, lead, (text, style), hang=hang)
     say(console)
 
 
@@ -167,11 +172,23 @@ def _show_topics(console: Console, device: DeviceReport) -> None:
         topics.setdefault(result.topic, Counter())[outcome_word(result)] += 1
     rows = list(topics.items())
     rows += [("All", sum(topics.values(), Counter[str]()))] * (len(rows) > 1)
-    columns = [
-        c for c in _COLUMNS if c in _COLUMNS[:3] or any(counts[c] for counts in topics.values())
-    ]
+    for shown in (rows, [(topic, _in_fewer_columns(counts)) for topic, counts in rows]):
+        if fits(console, table := _topics_table(shown)):
+            console.print(table)
+            return
+    for topic, counts in rows:
+        say(console, f"{topic}: " + ", ".join(f"{counts[c]} {c}" for c in _COLUMNS if counts[c]))
+
+
+def _in_fewer_columns(counts: Counter[str]) -> Counter[str]:
+    unchecked = {outcome.replace("_", " ") for outcome in UNCHECKED}
+    return Counter("not checked" if word in unchecked else word for word in counts.elements())
+
+
+def _topics_table(rows: list[tuple[str, Counter[str]]]) -> Table:
+    columns = [c for c in _COLUMNS if c in _COLUMNS[:3] or any(counts[c] for _, counts in rows)]
     table = plain_table("Results by topic")
-    table.padding = (0, 0)
+    table.padding = (0, 0, 0, 1)
     for column in columns:
         table.add_column(column.replace(" ", "\n"), justify="right")
     for topic, counts in rows:
@@ -180,11 +197,7 @@ def _show_topics(console: Console, device: DeviceReport) -> None:
             for c in columns
         )
         table.add_row(Text(printable(topic)), *cells)
-    if fits(console, table):
-        console.print(table)
-        return
-    for topic, counts in rows:
-        say(console, f"{topic}: " + ", ".join(f"{counts[c]} {c}" for c in columns if counts[c]))
+    return table
 
 
 def _closing_line(report: Report) -> str:

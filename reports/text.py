@@ -1,6 +1,5 @@
 """Plain text for a result, shared by every rendering."""
 
-from ksmedia.streaming.ks import MILLISECOND
 import os
 import re
 import shlex
@@ -10,6 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ksmedia.classic.names import short_name
+from ksmedia.streaming.ks import MILLISECOND
 from reports.record import Coverage, DeviceReport, Level, Outcome, Result
 
 # Control characters, text direction overrides, surrogates and the line and paragraph separators.
@@ -41,6 +41,11 @@ def headline(result: Result) -> str:
     remarks += ["new"] * result.new
     remark = f" ({', '.join(remarks)})" if remarks else ""
     return printable(f"{result.rule} {outcome_word(result)}{subject}: {result.name}{remark}")
+
+
+def subject_name(subject: str) -> str:
+    """For a list of them."""
+    return short_name(subject).removeprefix("KSPROPERTY_CAMERACONTROL_").removeprefix("KSPROPERTY_")
 
 
 def outcome_word(result: Result) -> str:

@@ -1,12 +1,12 @@
 """How much of a camera a run saw."""
 
-from conformance.engine.latency import latencies
 from collections.abc import Collection
 
 from msgspec.structs import replace
 
 from conformance.engine.catalogue import catalogue
 from conformance.engine.invariants import Tally
+from conformance.engine.latency import latencies
 from reports.record import UNCHECKED, DeviceReport, Outcome, by_rule, worst
 
 

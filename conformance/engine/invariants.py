@@ -1,6 +1,5 @@
 """What must hold of any reply or frame, applied to every call of every case."""
 
-from conformance.engine.latency import Timings, time_requests
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple, Protocol
@@ -11,6 +10,7 @@ from adapters.calls import Exchange
 from conformance.client.errors import Violation
 from conformance.client.observations import delivered_frames
 from conformance.engine.blame import filed_under
+from conformance.engine.latency import Timings, time_requests
 
 Key = tuple[str, str]  # a rule and a subject
 

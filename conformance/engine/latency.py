@@ -1,6 +1,5 @@
 """How long controls take to answer, from the times that every answer carries anyway."""
 
-from ksmedia.layout import Hex
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
@@ -11,6 +10,7 @@ from adapters.calls import Exchange
 from adapters.transcript import control_of
 from conformance.client.observations import own_exchanges
 from ksmedia.classic.settings import Target
+from ksmedia.layout import Hex
 from ksmedia.streaming import ks
 from reports.record import Latency
 

@@ -6,8 +6,8 @@ from rich.console import Console
 
 from reports.builds import build_of, run_name
 from reports.compare import Change, device_changes, device_pairs
-from reports.record import read_report
 from reports.console import new_console, say
+from reports.record import read_report
 from reports.text import distinct_titles
 
 _HEADINGS = {

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from conformance.rules.packages.linting import NOT_FOLLOWED, lint
 from ksconform.finishing import Allowances, make_room, report_of, store
+from reports.history.news import mark_new
 from reports.terminal import new_console, say, show_report
 
 
@@ -23,6 +24,7 @@ def lint_files(
     allowances.apply(report)
     if out:
         make_room(console, out, files)
+        mark_new(report, out)
     stored = out and store(report, out)
     show_report(console, report)
     if out and stored:

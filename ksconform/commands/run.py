@@ -15,22 +15,23 @@ from conformance.running.launch import launch
 from conformance.running.plan import Job, make_job
 from conformance.running.recordings import earlier_failures
 from ksconform.config import Config, options_from
-from ksconform.finishing import Allowances, make_room, store
+from ksconform.finishing import Allowances, make_room, remove_old_runs, store
 from ksconform.progress import showing_progress
 from ksconform.resuming import Saved, carry_over, read_saved, save
 from ksmedia.errors import InputError
 from reports import certificate
+from reports.history.folders import DEFAULT_FOLDER
+from reports.history.news import mark_new
 from reports.output import moved
 from reports.record import Report, Verdict
 from reports.terminal import new_console, say, show_report
 
-_DEFAULT_FOLDER = Path("ksconform-out")
 _RESERVE_BYTES = 4 * 2**20
 
 
 def start_run(config: Config) -> int:
     console = new_console()
-    latest = max(_DEFAULT_FOLDER.glob("*/report.json"), default=None)
+    latest = max(DEFAULT_FOLDER.glob("*/report.json"), default=None)
     folder = Path(config.out) if config.out else _new_folder()
     job = make_job(options_from(config, folder))
     allowances = Allowances(config.waivers, config.baseline)
@@ -46,7 +47,7 @@ def start_run(config: Config) -> int:
             job.earlier += earlier_failures(source, unsafe=job.options.unsafe)
     config.seed = job.options.seed
     save(Saved(config=config, directory=str(Path.cwd())), folder)
-    return _run(console, job, folder, allowances)
+    return _run(console, job, folder, allowances, config)
 
 
 def resume_run(folder: Path) -> int:
@@ -58,12 +59,12 @@ def resume_run(folder: Path) -> int:
         notices = carry_over(job, saved, folder)
         for notice in notices:
             say(console, notice)
-        return _run(console, job, folder, allowances, notices)
+        return _run(console, job, folder, allowances, saved.config, notices)
 
 
 def _new_folder() -> Path:
     stamp = datetime.now().strftime("%Y%m%d-%H%M%S")
-    folders = (_DEFAULT_FOLDER / f"{stamp}{f'-{n}' * (n > 1)}" for n in count(1))
+    folders = (DEFAULT_FOLDER / f"{stamp}{f'-{n}' * (n > 1)}" for n in count(1))
     return next(folder for folder in folders if not folder.exists())
 
 
@@ -72,6 +73,7 @@ def _run(
     job: Job,
     folder: Path,
     allowances: Allowances,
+    config: Config,
     notices: list[str] | None = None,
 ) -> int:
     options = job.options
@@ -88,6 +90,7 @@ def _run(
     if options.required and not {"R-1", "R-2"} <= {r for t in job.targets for r in t.rules}:
         report.notices.append("The requirements were not checked: that takes the rules R-1 and R-2")
     allowances.apply(report)
+    mark_new(report, folder)
     refusals = certificate.refusals(report, catalogue.catalogue())
     if options.depth is Depth.CERTIFY:
         report.notices += [f"Not certified: {reason}" for reason in refusals]
@@ -97,6 +100,8 @@ def _run(
     if collector.usage_error:
         raise InputError(collector.usage_error)
     digest = _seal(report, folder, refusals) if stored and options.depth is Depth.CERTIFY else ""
+    if stored:
+        remove_old_runs(console, config, folder, job.inputs)
     show_report(console, report, folder)
     if stored:
         say(console, f"Report: {folder / 'report.html'}")

@@ -5,11 +5,11 @@ from enum import StrEnum
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from ksmedia.classic.names import short_name
 from reports.checked import Key, Seen
 from reports.grouping import grouped
 from reports.history.nights import Night
 from reports.record import BROKEN, Result
+from reports.text import subject_name
 
 _PASSES_THAT_FIX = 3  # a finding that is back after fewer never left
 _SHOWINGS_THAT_STEADY = 7  # in a row, however it came and went before
@@ -56,15 +56,22 @@ def findings_over(nights: Sequence[Night]) -> list[Finding]:
     findings = []
     for (_, _, seen), keys in grouped(latest, likeness).items():
         intermittent = any(latest[key].intermittent for key in keys)
-        subjects = [short_name(subject) for _, subject in keys if subject]
-        findings.append(Finding(latest[keys[0]], subjects, seen, _course(nights, seen, intermittent)))
+        subjects = [subject_name(subject) for _, subject in keys if subject]
+        findings.append(
+            Finding(latest[keys[0]], subjects, seen, _course(nights, seen, intermittent))
+        )
     return sorted(findings, key=_rank)
 
 
 def _rank(finding: Finding) -> tuple[int, ...]:
     course, latest = finding.course, finding.latest
     recency = course.last if course.state is State.FIXED else course.came
-    return list(State).index(course.state), -recency, BROKEN.index(latest.outcome), not latest.harmful
+    return (
+        list(State).index(course.state),
+        -recency,
+        BROKEN.index(latest.outcome),
+        not latest.harmful,
+    )
 
 
 def _course(nights: Sequence[Night], seen: Sequence[Seen], intermittent: bool) -> Course:

@@ -72,7 +72,7 @@ class Search:
         for path in paths:
             if not os.path.lexists(path):
                 raise InputError(f"cannot read {path}: there is no such folder")
-            if not os.path.isdir(path):
+            if not path.is_dir():
                 self._found.setdefault(_resolved(path), path)
             elif not self._visit(path, _DEEPEST):
                 self.passed_over.append(f"{path} holds no ksconform run")

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from ksmedia.classic.names import short_name
 from reports.checked import Key, Seen, keys_of
 from reports.history.folders import earlier_runs
 from reports.history.nights import Night, by_camera, nights_of, read_nights
 from reports.record import BROKEN, DeviceReport, EarlierRun, Report
+from reports.text import subject_name
 
 _MOST_RUNS = 30  # to go back through, for the last one that checked a finding
 
@@ -26,7 +26,9 @@ def mark_new(report: Report, folder: Path) -> None:
 def _mark(device: DeviceReport, tonight: Night, before: Sequence[Night]) -> None:
     def is_new(key: Key) -> bool:
         answers = (night.checked.of(key) for night in reversed(before))
-        return next((seen for seen in answers if seen is not Seen.UNCHECKED), None) is not Seen.SHOWED
+        return (
+            next((seen for seen in answers if seen is not Seen.UNCHECKED), None) is not Seen.SHOWED
+        )
 
     for position, result in enumerate(device.results):
         keys = keys_of([result]) if result.outcome in BROKEN else []
@@ -35,5 +37,5 @@ def _mark(device: DeviceReport, tonight: Night, before: Sequence[Night]) -> None
             device.results[position] = replace(result, new=True, new_controls=some)
     last = before[-1]
     gone = (key for key in last.checked.findings if tonight.checked.of(key) is Seen.PASSED)
-    names = tuple(f"{rule} {short_name(subject)}".strip() for rule, subject in gone)
+    names = tuple(f"{rule} {subject_name(subject)}".strip() for rule, subject in gone)
     device.earlier = EarlierRun(last.started.isoformat(), str(last.build), names)

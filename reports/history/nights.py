@@ -1,13 +1,10 @@
 """Reports cut down to what a history needs, and sorted by camera."""
 
 import os
-from collections.abc import Iterator
-from operator import attrgetter
-from reports.grouping import grouped
-from reports.text import told_apart
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from itertools import pairwise
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,8 +12,10 @@ from ksmedia.errors import InputError
 from reports.builds import Build, build_of, start_time
 from reports.causes import totals_text
 from reports.checked import Checked
+from reports.grouping import grouped
 from reports.record import Coverage, DeviceReport, Latency, Report, read_report, verdict_of
 from reports.stream_tables import format_name
+from reports.text import told_apart
 
 
 class Night(NamedTuple):
@@ -57,7 +56,9 @@ def nights_of(report: Report, folder: Path) -> list[Night]:
     return [_night(report, started, folder, *each) for each in enumerate(report.devices)]
 
 
-def _night(report: Report, started: datetime, folder: Path, place: int, device: DeviceReport) -> Night:
+def _night(
+    report: Report, started: datetime, folder: Path, place: int, device: DeviceReport
+) -> Night:
     return Night(
         started=started,
         folder=folder,

@@ -47,7 +47,8 @@ def _stretches(seen: Sequence[Seen]) -> Iterator[tuple[str, int, int]]:
 def _outline(trend: Trend) -> str:
     """An SVG path from zero to the highest value, with a gap for a night that has none."""
     top = max(trend.values.values()) * 1.1 or 1
-    parts, last_place, last_y = [], -2, -1
+    parts: list[str] = []
+    last_place, last_y = -2, -1
     for place, value in trend.values.items():
         y = round(_PLOT_HEIGHT * (1 - max(value, 0) / top))
         if place != last_place + 1:

@@ -9,7 +9,7 @@ from ksmedia.errors import InputError
 from reports.certificate import CERTIFICATE
 from reports.history.folders import attempts_of, earlier_runs, was_started_by_us
 from reports.markdown import MARK
-from reports.output import PREVIOUS, is_evidence, numbered_runs
+from reports.output import PREVIOUS, is_evidence
 from reports.record import Report, read_report
 from reports.text import counted
 
@@ -70,7 +70,9 @@ def _remove_run(run: Path, report: Report | None) -> None:
 
 def _remove(run: Path, report: Report | None) -> None:
     # What shows the folder to be ours goes last, so that a later night can finish the job.
-    for file in sorted(_our_files(run, report), key=lambda f: f.name in ("report.json", "run.json")):
+    for file in sorted(
+        _our_files(run, report), key=lambda f: f.name in ("report.json", "run.json")
+    ):
         file.unlink()
     for folder in (run / "failures", run / "allure-results", run / PREVIOUS, run):
         with suppress(OSError):

@@ -40,7 +40,10 @@ def _show_findings(console: Console, history: History) -> None:
     widths = _widths(rows.values())
     if sum(widths) + 2 * len(widths[1:]) > console.width:  # then a line for each word of a night
         rows = {
-            course: [*cells[:2], *([w for line in cell for w in line.split()] for cell in cells[2:])]
+            course: [
+                *cells[:2],
+                *([w for line in cell for w in line.split()] for cell in cells[2:]),
+            ]
             for course, cells in rows.items()
         }
         widths = _widths(rows.values())

@@ -51,4 +51,5 @@ class History:
         if not trend.step:
             return ""
         place, before = trend.step
-        return f"was {trend.measure.spell(before)} before {self.when(place)}, build {self.build(place)}"
+        was = trend.measure.spell(before)
+        return f"was {was} before build {self.build(place)}, {self.when(place)}"

@@ -62,6 +62,7 @@ def test_a_certificate_says_what_was_judged_and_what_it_is_not(certified, capsys
         "report.json",
         "report.html",
         "junit.xml",
+        "summary.md",
         "session.jsonl",
         "certificate.json",
         "manifest.json",

@@ -5,6 +5,8 @@ from typing import Any
 from ksmedia.controls.model import SDK_PREFIX
 from reports.record import (
     DeviceReport,
+    EarlierRun,
+    Latency,
     Level,
     Outcome,
     PhotoSequence,
@@ -88,6 +90,8 @@ def report_full_of(text: str) -> Report:
         profile_lines=[ProfileLine(text, text, text, text, text)],
         controls={text: text},
         ranges=[text],
+        latencies=[Latency(text, text, 1, 1, 1)],
+        earlier=EarlierRun(text, text, (text,)),
         photo_sequences=[PhotoSequence(text, (2, 1), (0, 5_000_000))],
         streams=[streamed(role=text, subtype=text)],
         size_grids=[SizeGrid(text, (2, high, 2), (2, 2, 2), tried) for high in (2, 8)],

@@ -85,7 +85,7 @@ def test_verdict_and_build_come_first(render: Render) -> None:
     device = mixed_camera(facts={"driver version": "3.1.4"}, hardware_ids=[r"SIM\CAM"])
     page = render(report_of(device, seed=0, notices=["Expired waiver: H-2"]))
     assert texts(page, "h1") == ["Fail on the simulator"]
-    assert texts(page, "header//h2") == ["cam (simulator)"]
+    assert texts(page, "header//h2") == ["What to fix", "cam (simulator)"]
     assert {"3.1.4", r"SIM\CAM", "0"} <= set(texts(page, "header//dd"))
     assert {"1 must failed.", "Expired waiver: H-2"} <= set(texts(page, "header//p"))
 
@@ -163,7 +163,26 @@ def test_new_failures_lead_the_findings(render: Render) -> None:
 def test_long_list_of_calls_can_be_unfolded(render: Render) -> None:
     calls = [f"call {n}" for n in range(30)]
     page = render(report_of(camera(result("H-1", Outcome.FAILED, calls=tuple(calls)))))
-    assert texts(section(page, "findings"), "details/div") == calls
+    findings = section(page, "findings")
+    assert texts(findings, "details/summary") == ["30 calls call 29"]
+    assert texts(findings, "details/div") == [*calls[:-1], "call 29 the deciding call"]
+
+
+def test_causes_lead_the_page_with_a_column_for_each_device(render: Render) -> None:
+    broken = [result("C-11", Outcome.FAILED, each, observed="ok") for each in (ISO, ZOOM)]
+    devices = [
+        camera(result("H-1", Outcome.WARNED, observed="late"), *broken, name="a"),
+        camera(result("H-1"), broken[0], name="b"),
+        camera(result("H-1", Outcome.NOT_RUN), name="c"),
+    ]
+    (table,) = render(report_of(*devices)).findall(".//header//table")
+    assert texts(table, "thead//a") == [f"{name} (simulator)" for name in "abc"]
+    assert texts(table, "tbody//th") == ["C-11 some-rule", "H-1 some-rule"]
+    cross, tick, dash = "\N{MULTIPLICATION X}", "\N{CHECK MARK}", "\N{EN DASH}"
+    assert [row[1:] for row in rows(table)] == [
+        ["ISO, ZOOM", "ok", f"{cross} 2", f"{cross} 1", ""],
+        ["", "late", "! 1", tick, dash],
+    ]
 
 
 def test_matrix_tells_outcomes_apart_without_colour(render: Render) -> None:
@@ -183,7 +202,7 @@ def test_matrix_shows_the_worst_result_and_keeps_lone_rules_aside(render: Render
         result("CC-1", Outcome.FAILED, "data ranges"),
     )
     matrix = section(render(report_of(device)), "matrix")
-    assert texts(matrix, "th") == ["Control", "H-1", "Other rules", "ISO", "ZOOM"]
+    assert texts(matrix, "th") == ["Control", "H-1 some-rule", "Other rules", "ISO", "ZOOM"]
     assert rows(matrix) == [["W", "! M-1 1 passed"], ["!", ""]]
 
 
@@ -231,7 +250,7 @@ def test_markup_in_any_field_changes_no_structure(render: Render) -> None:
 
     hostile = render(report_full_of(MARKUP))
     assert structure(hostile) == structure(render(report_full_of("plain")))
-    assert texts(hostile, "header//h2") == [f"{MARKUP} (simulator) on {MARKUP}"]
+    assert texts(hostile, "header//h2/a") == [f"{MARKUP} (simulator) on {MARKUP}"]
 
 
 def test_hidden_characters_in_any_field_are_spelt_out(tmp_path: Path) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from reports.html import write_html
-from reports.record import Report
+from reports.record import Outcome, Report
 from tests.reports.chromium import Chromium
 from tests.reports.records import MARKUP, camera, mixed_camera, report_full_of, report_of, result
 
@@ -84,9 +84,17 @@ def test_link_unfolds_its_rule(page: Chromium) -> None:
     assert len(page.visible(".result")) == 2
 
 
+def test_trace_unfolds_from_its_deciding_call(browser: Chromium, tmp_path: Path) -> None:
+    finding = result("H-1", Outcome.FAILED, calls=("open filter > ok", "GET ZOOM > 0"))
+    browser.open(written(report_of(camera(finding)), tmp_path))
+    assert (browser.visible(".trace div"), browser.visible("mark")) == ([], ["GET ZOOM > 0"])
+    browser.click(".trace summary")
+    assert (len(browser.visible(".trace div")), browser.visible("mark")) == (2, ["GET ZOOM > 0"])
+
+
 def test_link_to_a_hidden_device_lifts_the_filter(page: Chromium) -> None:
     page.click("button[value=failed]")
-    page.click("header a[href='#device2']")
+    page.click("header h2 a[href='#device2']")
     assert "CC-1" in rules(page)
 
 
@@ -124,7 +132,7 @@ def test_device_name_stays_text_even_without_the_policy(browser: Chromium, tmp_p
         browser.open(written(report_full_of(MARKUP), tmp_path))
     finally:
         browser.send("Page.setBypassCSP", enabled=False)
-    assert browser.visible("header h2") == [f"{MARKUP} (simulator) on {MARKUP}"]
+    assert browser.visible("header h2 a") == [f"{MARKUP} (simulator) on {MARKUP}"]
     assert browser.evaluate("[typeof ran, document.scripts.length, document.images.length]") == [
         "undefined",
         1,

@@ -2,7 +2,6 @@
 
 from conformance.client.errors import Unsupported, Violation
 from conformance.client.facts import Offer
-from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
 from conformance.rules.common.actions import accept, may_be_refused
 from conformance.rules.common.camera import Camera, Facts, rule
@@ -72,14 +71,14 @@ def test_metadata_takes_every_alignment(camera: Camera, _: None) -> None:
     info = first.body(extended.MetadataInfo)
     flags = first.flags | first.control.flag("ALIGNMENTREQUIRED")
     camera.undo.append(lambda: camera.controls.set(Setting.of("METADATA", first.flags, info)))
-    refused = [
-        alignment
-        for alignment in _ALIGNMENTS
-        if camera.controls.set(
-            Setting.of("METADATA", flags, info.replace(BufferAlignment=alignment))
-        )
-    ]
+    refused = {}  # each with the number of calls up to its refusal
+    for alignment in _ALIGNMENTS:
+        aligned = info.replace(BufferAlignment=alignment)
+        if camera.controls.set(Setting.of("METADATA", flags, aligned)):
+            refused[alignment] = len(camera.link.trace)
     if len(refused) == len(_ALIGNMENTS):
         raise Unsupported("METADATA takes no SET, and need not")
     observed = ", ".join(f"{alignment} ({2**alignment} bytes)" for alignment in refused)
-    expect(not refused, "every BufferAlignment of 4 to 13, or none", f"it refuses {observed}")
+    if refused:
+        found = Violation("every BufferAlignment of 4 to 13, or none", f"it refuses {observed}")
+        raise camera.shown_by_calls_before(max(refused.values()), found)
