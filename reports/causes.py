@@ -120,7 +120,7 @@ def verdict_text(report: Report) -> str:
 
 def listed(names: list[str], most: int) -> str:
     more = len(names) - most
-    return ", ".join(names[:most]) + f" +{more} more" * (more > 0)
+    return ", ".join(names[:most]) + f" +{more}" * (more > 0)
 
 
 def listed_within(names: list[str], width: int) -> str:

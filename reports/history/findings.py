@@ -89,6 +89,9 @@ def _course(nights: Sequence[Night], seen: Sequence[Seen], intermittent: bool) -
         state = State.FLAKY
     else:
         state = State.NEW if len(latest) == 1 else State.STEADY
+    before = [place for place in checked if place < came]
+    # A flaky finding passes now and then on the very build that brought it.
+    sound = [place for place in before if not (flaky and _same_build(nights[place], nights[came]))]
     return Course(
         state,
         showed=len(showings),
@@ -96,7 +99,7 @@ def _course(nights: Sequence[Night], seen: Sequence[Seen], intermittent: bool) -
         first=showings[0],
         last=showings[-1],
         came=came,
-        last_good=max((place for place in checked if place < came), default=None),
+        last_good=max(sound or before, default=None),
         fixed_in=_on_later_builds(nights, stretches)[0] if state is State.FIXED else None,
         last_checked=checked[-1],
     )

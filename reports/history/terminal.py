@@ -16,7 +16,7 @@ from reports.text import printable
 
 _HEADINGS = ("State", "Showed", "First", "Last", "Last good", "Fixed in")
 _STATE_STYLES = {State.NEW: "bold red", State.FLAKY: "bold magenta", State.STEADY: "bold"}
-_MOST_STEPS = 8
+_MOST_STEPS, _MOST_FIXES = 8, 10
 
 
 def show_history(console: Console, history: History) -> None:
@@ -36,6 +36,8 @@ def show_history(console: Console, history: History) -> None:
 def _show_findings(console: Console, history: History) -> None:
     """Findings that came and went together stand under one row."""
     courses = grouped(history.findings, lambda finding: finding.course)
+    fixed = [course for course in courses if course.state is State.FIXED]
+    long_fixed = sum(len(courses.pop(course)) for course in fixed[_MOST_FIXES:])
     rows = {course: _cells(history, course) for course in courses}
     widths = _widths(rows.values())
     if sum(widths) + 2 * len(widths[1:]) > console.width:  # then a line for each word of a night
@@ -62,6 +64,9 @@ def _show_findings(console: Console, history: History) -> None:
             say(console, f"  ({caveat})")
         for finding in findings:
             _show_finding(console, finding)
+        say(console)
+    if long_fixed:
+        say(console, f"The page has {long_fixed} more that were fixed earlier.")
         say(console)
 
 

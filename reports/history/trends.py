@@ -19,6 +19,7 @@ class Measure(NamedTuple):
     spell: Callable[[float], str]
     ratio: float  # of the lower value to the higher, below which they differ
     least: float = 0  # a smaller difference is noise
+    exact: tuple[str, ...] = ()  # the names of those that have no noise
 
 
 class Step(NamedTuple):
@@ -54,7 +55,7 @@ def _latencies(night: Night) -> Iterable[tuple[str, float]]:
 
 
 MEASURES = (
-    Measure("Coverage", _coverage, "{:,.0f}".format, ratio=0.8),
+    Measure("Coverage", _coverage, "{:,.0f}".format, ratio=0.8, exact=("controls", "pins")),
     Measure("Stream rates", lambda night: night.rates.items(), rate_text, ratio=0.8),
     Measure("Control latency", _latencies, duration_text, ratio=0.5, least=MILLISECOND),
 )
@@ -66,17 +67,21 @@ def trends_over(nights: Sequence[Night], measure: Measure) -> list[Trend]:
     for place, night in enumerate(nights):
         for name, value in measure.read(night):
             series.setdefault(name, {})[place] = value
-    trends = [Trend(measure, name, own, _last_step(own, measure)) for name, own in series.items()]
+    trends = [
+        Trend(measure, name, own, _last_step(own, name, measure)) for name, own in series.items()
+    ]
     return sorted(trends, key=lambda trend: -trend.step.place if trend.step else 0)
 
 
-def _last_step(series: dict[int, float], measure: Measure) -> Step | None:
+def _last_step(series: dict[int, float], name: str, measure: Measure) -> Step | None:
     """One odd night in the past is no step."""
     places, values = list(series), list(series.values())
 
+    ratio = 1 if name in measure.exact else measure.ratio
+
     def differs(value: float) -> bool:
         low, high = (value, values[-1]) if value < values[-1] else (values[-1], value)
-        return low < high * measure.ratio and high - low >= measure.least
+        return low < high * ratio and high - low >= measure.least
 
     for n in range(len(values) - 1, 0, -1):
         if differs(values[n - 1]):

@@ -25,7 +25,7 @@ def test_terminal_and_page_name_the_builds(tmp_path, capsys):
     write_report(report_on(3, device(".", "2.0")), tmp_path / "report.json")
     show_histories([tmp_path], tmp_path)
     lines = [line.split() for line in capsys.readouterr().out.splitlines()]
-    assert ["fixed", "2", "of", "4", "2030-01-02", "2030-01-03", "2030-01-01", "2030-01-04"] in lines
+    assert "fixed 2 of 4 2030-01-02 2030-01-03 2030-01-01 2030-01-04" in map(" ".join, lines)
     assert ["1.1", "1.2", "1.0", "2.0"] in lines
     assert ["failed", "H-2", "some-rule:", "ZOOM"] in lines
     (row,) = rows(page_in(tmp_path).find(".//table[@class='courses']"))

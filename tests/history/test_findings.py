@@ -19,6 +19,7 @@ from tests.reports.records import ZOOM, result, streamed
         (".xx?.", None, "fixed", 0, 4),
         (".xx.", "abbb", "flaky", 0, None),
         (".x.x", None, "flaky", 0, None),
+        ("..x.x", "abbbb", "flaky", 0, None),
         (".x.x.", None, "flaky", 0, None),
         ("x...x", None, "new", 3, None),
         ("x...x", "aaaaa", "flaky", None, None),

@@ -180,8 +180,8 @@ def test_causes_lead_the_page_with_a_column_for_each_device(render: Render) -> N
     assert texts(table, "tbody//th") == ["C-11 some-rule", "H-1 some-rule"]
     cross, tick, dash = "\N{MULTIPLICATION X}", "\N{CHECK MARK}", "\N{EN DASH}"
     assert [row[1:] for row in rows(table)] == [
-        ["ISO, ZOOM", "ok", f"{cross} 2", f"{cross} 1", ""],
-        ["", "late", "! 1", tick, dash],
+        ["ISO, ZOOM", f"{cross} 2", f"{cross} 1", ""],
+        ["", "! 1", tick, dash],
     ]
 
 

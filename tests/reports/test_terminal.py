@@ -90,7 +90,7 @@ def test_lines_break_only_between_words(width):
 def test_a_long_list_of_controls_is_cut_to_one_line():
     device = camera(*(result("C-1", Outcome.FAILED, f"{CONTROL}CONTROL{n}") for n in range(30)))
     line = shown(report_of(device), 80)[-3]
-    assert line == "failed C-1 some-rule: CONTROL0, CONTROL1, CONTROL2, CONTROL3, CONTROL4 +25 more"
+    assert line == "failed C-1 some-rule: CONTROL0, CONTROL1, CONTROL2, CONTROL3, CONTROL4 +25"
 
 
 def test_a_log_keeps_its_lines_whole(monkeypatch):
