@@ -131,7 +131,8 @@ static HRESULT describe(Activate *activate, const WCHAR *name, const WCHAR *link
     IMFAttributes *store = activate->store;
     TRY(IMFAttributes_SetGUID(store, &MF_DEVSOURCE_ATTRIBUTE_SOURCE_TYPE,
                               &MF_DEVSOURCE_ATTRIBUTE_SOURCE_TYPE_VIDCAP_GUID));
-    TRY(IMFAttributes_SetGUID(store, &MF_DEVSOURCE_ATTRIBUTE_SOURCE_TYPE_VIDCAP_CATEGORY, category));
+    TRY(IMFAttributes_SetGUID(store, &MF_DEVSOURCE_ATTRIBUTE_SOURCE_TYPE_VIDCAP_CATEGORY,
+                              category));
     TRY(IMFAttributes_SetUINT32(store, &MF_DEVSOURCE_ATTRIBUTE_SOURCE_TYPE_VIDCAP_HW_SOURCE,
                                 activate->has_filter));
     TRY(IMFAttributes_SetString(store, &MF_DEVSOURCE_ATTRIBUTE_FRIENDLY_NAME, name));

@@ -22,7 +22,8 @@ static HRESULT add(Cameras *cameras, const WCHAR *name, const WCHAR *link, BOOL 
 {
     if (cameras->count == MAX_CAMERAS)
         return E_OUTOFMEMORY;
-    TRY(activate_create(name, link, &cameras->category, has_filter, &cameras->items[cameras->count]));
+    TRY(activate_create(name, link, &cameras->category, has_filter,
+                        &cameras->items[cameras->count]));
     cameras->count++;
     return S_OK;
 }
@@ -73,8 +74,8 @@ static HRESULT add_all(Cameras *cameras)
     return S_OK;
 }
 
-__declspec(dllexport) HRESULT WINAPI MFEnumDeviceSources(IMFAttributes *wanted, IMFActivate ***items,
-                                                         UINT32 *count)
+__declspec(dllexport) HRESULT WINAPI MFEnumDeviceSources(IMFAttributes *wanted,
+                                                         IMFActivate ***items, UINT32 *count)
 {
     Cameras cameras = {0};
     GUID type;

@@ -1,11 +1,7 @@
-/* IMFMediaSourceEx: the source's life, and the starting and stopping of its streams. */
+/* IMFMediaSourceEx: the source's life, from opening the filter to shutting down. */
 #include "source.h"
 
 #define HANDOVER_MS 2000
-
-#define FOR_EACH_STREAM(stream, source) \
-    for (Stream *stream = (source)->streams; stream < (source)->streams + (source)->stream_count; \
-         stream++)
 
 static Source *source_of(IMFMediaSourceEx *self)
 {
@@ -27,11 +23,6 @@ static HRESULT WINAPI begin_get_event_in_turn(IMFMediaSourceEx *self, IMFAsyncCa
     return result;
 }
 
-static HRESULT announce(IMFMediaEventQueue *events, MediaEventType type, const PROPVARIANT *value)
-{
-    return IMFMediaEventQueue_QueueEventParamVar(events, type, &GUID_NULL, S_OK, value);
-}
-
 /* From now on the source is good only for stopping and shutting down. */
 void source_lose(Source *source, HRESULT reason)
 {
@@ -50,111 +41,6 @@ static HRESULT WINAPI get_characteristics(IMFMediaSourceEx *self, DWORD *charact
 {
     *characteristics = MFMEDIASOURCE_IS_LIVE;
     return source_of(self)->status;
-}
-
-static HRESULT WINAPI create_presentation(IMFMediaSourceEx *self,
-                                          IMFPresentationDescriptor **presentation)
-{
-    Source *source = source_of(self);
-    IMFStreamDescriptor *descriptors[MAX_STREAMS];
-
-    TRY(source->status);
-    FOR_EACH_STREAM(stream, source) {
-        /* A new reader of Wine's takes the first type to be current, and so would not set it. */
-        if (!stream->announced)
-            TRY(stream_reset_type(stream));
-        descriptors[stream->id] = stream->descriptor;
-    }
-    source->presented = TRUE;
-    TRY(MFCreatePresentationDescriptor(source->stream_count, descriptors, presentation));
-    return IMFPresentationDescriptor_SelectStream(*presentation, 0);
-}
-
-static HRESULT read_selection(Source *source, IMFPresentationDescriptor *presentation,
-                              BOOL selection[MAX_STREAMS])
-{
-    BOOL any = FALSE;
-
-    FOR_EACH_STREAM(stream, source) {
-        IMFStreamDescriptor *descriptor;
-
-        TRY(IMFPresentationDescriptor_GetStreamDescriptorByIndex(
-            presentation, stream->id, &selection[stream->id], &descriptor));
-        BOOL own = descriptor == stream->descriptor;
-        RELEASE(descriptor);
-        if (!own)
-            return E_INVALIDARG;
-        any |= selection[stream->id];
-    }
-    return any ? S_OK : MF_E_MEDIA_SOURCE_NO_STREAMS_SELECTED;
-}
-
-/* A source that is running may be started again, to change which streams run. */
-static HRESULT start_streams(Source *source, IMFPresentationDescriptor *presentation)
-{
-    BOOL selection[MAX_STREAMS];
-    PROPVARIANT now = {.vt = VT_I8, .hVal.QuadPart = clock_now()};
-
-    TRY(source->status);
-    TRY(read_selection(source, presentation, selection));
-    source->presented = TRUE;
-    FOR_EACH_STREAM(stream, source) {
-        if (selection[stream->id])
-            TRY(stream_run(stream));
-        else if (!stream->tokens.count) /* Wine's reader never repeats an unanswered request. */
-            stream_halt(stream);
-    }
-    FOR_EACH_STREAM(stream, source) {
-        MediaEventType type = stream->selected ? MEUpdatedStream : MENewStream;
-
-        if (!(stream->selected = selection[stream->id]))
-            continue;
-        stream->announced = TRUE;
-        TRY(IMFMediaEventQueue_QueueEventParamUnk(source->events, type, &GUID_NULL, S_OK,
-                                                  (IUnknown *)&stream->iface));
-        TRY(announce(stream->events, MEStreamStarted, &now));
-    }
-    return announce(source->events, MESourceStarted, &now);
-}
-
-static HRESULT WINAPI start(IMFMediaSourceEx *self, IMFPresentationDescriptor *presentation,
-                            const GUID *time_format, const PROPVARIANT *position)
-{
-    Source *source = source_of(self);
-
-    if (!presentation || !position)
-        return E_INVALIDARG;
-    if (time_format && !IsEqualGUID(time_format, &GUID_NULL))
-        return MF_E_UNSUPPORTED_TIME_FORMAT;
-    EnterCriticalSection(&source->lock);
-    HRESULT result = start_streams(source, presentation);
-    LeaveCriticalSection(&source->lock);
-    return result;
-}
-
-static HRESULT WINAPI stop(IMFMediaSourceEx *self)
-{
-    Source *source = source_of(self);
-
-    EnterCriticalSection(&source->lock);
-    FOR_EACH_STREAM(stream, source) {
-        stream_halt(stream);
-        if (stream->announced)
-            announce(stream->events, MEStreamStopped, NULL);
-        stream->announced = stream->selected = FALSE;
-    }
-    /* A second event would wait for the next reader, and Wine's stops listening at it. */
-    if (source->presented)
-        announce(source->events, MESourceStopped, NULL);
-    source->presented = FALSE;
-    LeaveCriticalSection(&source->lock);
-    return source->status == MF_E_SHUTDOWN ? MF_E_SHUTDOWN : S_OK;
-}
-
-static HRESULT WINAPI pause(IMFMediaSourceEx *self)
-{
-    TRY(source_of(self)->status);
-    return MF_E_INVALID_STATE_TRANSITION;
 }
 
 static HRESULT WINAPI shut_down(IMFMediaSourceEx *self)
@@ -253,8 +139,8 @@ static ULONG WINAPI release(IMFMediaSourceEx *self)
 
 static const IMFMediaSourceExVtbl methods = {
     query_interface, add_ref, release, get_event, begin_get_event_in_turn, end_get_event,
-    queue_event, get_characteristics, create_presentation, start, stop, pause, shut_down,
-    get_source_attributes, get_stream_attributes, set_d3d_manager,
+    queue_event, get_characteristics, presentation_create, presentation_start, presentation_stop,
+    presentation_pause, shut_down, get_source_attributes, get_stream_attributes, set_d3d_manager,
 };
 
 static HRESULT open_filter(Source *source)
@@ -275,8 +161,8 @@ static HRESULT open_filter(Source *source)
 /* A named object, so that it holds between processes and goes with one that is killed. */
 static HRESULT claim_control(Source *source)
 {
-    HANDLE claim = CreateEventW(NULL, TRUE, FALSE,
-                                source->filter ? L"KsconformController" : L"KsconformVirtualController");
+    const WCHAR *name = source->filter ? L"KsconformController" : L"KsconformVirtualController";
+    HANDLE claim = CreateEventW(NULL, TRUE, FALSE, name);
 
     if (!claim)
         return LAST_ERROR();

@@ -22,6 +22,10 @@
     } while (0)
 #define RELEASE(object) ((object) ? (void)(object)->lpVtbl->Release(object) : (void)0)
 
+#define FOR_EACH_STREAM(stream, source) \
+    for (Stream *stream = (source)->streams; stream < (source)->streams + (source)->stream_count; \
+         stream++)
+
 /* The IUnknown of an interface that is a member of Source. `owner` finds the source. */
 #define DELEGATE_REFERENCES(Interface, owner) \
     static ULONG WINAPI add_ref(Interface *self) \
@@ -174,6 +178,14 @@ HRESULT device_get(HANDLE device, const GUID *set, ULONG id, ULONG pin_id, void 
 HRESULT formats_read(Stream *stream);
 HRESULT format_to_type(const Format *format, IMFMediaType **type);
 HRESULT format_current(Stream *stream, const Format **format);
+
+/* presentation.c */
+HRESULT WINAPI presentation_create(IMFMediaSourceEx *self,
+                                   IMFPresentationDescriptor **presentation);
+HRESULT WINAPI presentation_start(IMFMediaSourceEx *self, IMFPresentationDescriptor *presentation,
+                                  const GUID *time_format, const PROPVARIANT *position);
+HRESULT WINAPI presentation_stop(IMFMediaSourceEx *self);
+HRESULT WINAPI presentation_pause(IMFMediaSourceEx *self);
 
 /* sample.c */
 HRESULT sample_create(const Frame *frame, IMFSample **sample);
