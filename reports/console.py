@@ -6,6 +6,7 @@ import re
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import pairwise
 from typing import IO, Any, TextIO
 
 from rich import box
@@ -24,6 +25,7 @@ STYLES = {
     "bench fault": "magenta",
 }
 _LOG_WIDTH = 120
+_FIRST_COLUMN = re.compile(r" *\S.{0,24}?  +")
 _WORD = re.compile(r" *[^ ]+")
 
 
@@ -86,15 +88,30 @@ def say_parts(console: Console, *parts: tuple[str, str], hang: int | None = None
     if not wraps(console):
         console.print(line, soft_wrap=True)
         return
-    if hang is None:
-        hang = len(line.plain) - len(line.plain.lstrip(" ")) + 2
-    first, *rest = line.divide(_breaks(line.plain, console.width, hang)) or [line]
-    for piece in (first, *rest):
+    starts, indents = _layout(line.plain, console.width, hang)
+    for piece, indent in zip(line.divide(starts[1:]), indents, strict=True):
         piece.rstrip()
-        # A word too long for its place moves left. One wider than the screen stays whole.
-        indent = 0 if piece is first else max(min(hang, console.width - piece.cell_len), 0)
-        is_too_wide = piece is not first and piece.cell_len > console.width
-        console.print(Text(" " * (hang if is_too_wide else indent)) + piece, soft_wrap=True)
+        console.print(Text(" " * indent) + piece, soft_wrap=True)
+
+
+def wrapped(console: Console, line: str) -> str:
+    """A printable line as `say` would break it, for `write_out`."""
+    if not wraps(console):
+        return line
+    starts, indents = _layout(line, console.width, None)
+    pieces = (line[start:end].rstrip() for start, end in pairwise([*starts, len(line)]))
+    return "\n".join(" " * indent + piece for indent, piece in zip(indents, pieces, strict=True))
+
+
+def _layout(line: str, width: int, hang: int | None) -> tuple[list[int], list[int]]:
+    """Where each piece of the line starts, and its indentation."""
+    if hang is None:
+        column = _FIRST_COLUMN.match(line)
+        hang = min(column.end() if column else len(line) - len(line.lstrip(" ")) + 2, width // 2)
+    starts = _breaks(line, width, hang)
+    rooms = (width - cell_len(line[a:b].rstrip()) for a, b in pairwise([*starts, len(line)]))
+    # A word too long for its place moves left, if that makes it fit.
+    return [0, *starts], [0, *(room if 0 <= room < hang else hang for room in rooms)]
 
 
 def _breaks(text: str, width: int, hang: int) -> list[int]:

@@ -18,10 +18,12 @@ def show_histories(folders: list[Path], out: Path | None) -> None:
     histories = [History(camera) for camera in by_camera(nights)]
     for history in histories:
         show_history(console, history)
+    if not histories and len(passed_over) == 1:
+        raise InputError(passed_over[0])
     for reason in passed_over:
         say(console, f"Passed over: {reason}", "yellow")
     if not histories:
-        raise InputError("no run was found: name a folder that `ksconform run` wrote to")
+        raise InputError("no run with a camera is left to make a history of")
     page = (out or DEFAULT_FOLDER) / PAGE
     write_history(histories, passed_over, page)
     say(console, f"History: {page}")

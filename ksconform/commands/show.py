@@ -8,8 +8,8 @@ from adapters.transcript import transcript
 from conformance.engine.catalogue import select
 from ksmedia.classic.names import BY_SHORT_NAME, control_named
 from ksmedia.errors import InputError
+from reports.console import new_console, say, wrapped, write_out
 from reports.record import DeviceReport
-from reports.terminal import new_console, say, write_out
 from reports.text import printable
 
 
@@ -44,7 +44,7 @@ def show_calls(path: Path, globs: list[str], control_name: str | None) -> None:
                     if case.start.rule == SURVEY
                     else f"{case.start.rule} {case.start.subject}"
                 )
-                shown = map(printable, (name.strip(), *map(str, lines)))
-                write_out("\n  ".join(shown) + "\n")
+                shown = (name.strip(), *(f"  {line}" for line in lines))
+                write_out("".join(wrapped(console, printable(line)) + "\n" for line in shown))
         if recording.incomplete:
             say(console, f"Incomplete: {recording.incomplete}", "magenta")

@@ -8,12 +8,13 @@ from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
+from ksmedia.classic.names import short_name
 from ksmedia.errors import InputError
 from reports.builds import Build, build_of, start_time
 from reports.causes import totals_text
 from reports.checked import Checked
 from reports.grouping import grouped
-from reports.record import Coverage, DeviceReport, Latency, Report, read_report, verdict_of
+from reports.record import Coverage, DeviceReport, Report, read_report, verdict_of
 from reports.stream_tables import format_name
 from reports.text import told_apart
 
@@ -39,9 +40,9 @@ class Night(NamedTuple):
     totals: str
     incomplete: str
     checked: Checked
-    coverage: Coverage | None
+    coverage: dict[str, float]
     rates: dict[str, float]  # in fps, by pin and format
-    latencies: list[Latency]
+    latencies: dict[str, float]  # medians in 100 ns, by control and request
 
 
 class Camera(NamedTuple):
@@ -78,10 +79,17 @@ def _night(
         totals=totals_text([device]),
         incomplete=device.incomplete,
         checked=Checked(device, all_rules=not report.selection),
-        coverage=device.coverage,
+        coverage=_counts(device.coverage) if device.coverage else {},
         rates={f"pin {s.pin}, {format_name(s)}": fps for s in device.streams if (fps := s.fps)},
-        latencies=device.latencies,
+        latencies={
+            f"{short_name(e.control)} {e.request}": float(e.median) for e in device.latencies
+        },
     )
+
+
+def _counts(seen: Coverage) -> dict[str, float]:
+    members = ("rules_passed", "controls", "pins", "formats", "frames")
+    return {name.replace("_", " "): float(getattr(seen, name)) for name in members}
 
 
 def read_nights(reports: Iterable[Path]) -> tuple[list[Night], list[str]]:

@@ -1,10 +1,9 @@
 """Coverage, stream rates and control latency from night to night."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from statistics import median_low
 from typing import NamedTuple
 
-from ksmedia.classic.names import short_name
 from ksmedia.streaming.ks import MILLISECOND
 from reports.history.nights import Night
 from reports.stream_tables import rate_text
@@ -15,7 +14,7 @@ _NIGHTS_BEFORE = 5  # whose median stands for the level before a step
 
 class Measure(NamedTuple):
     heading: str
-    read: Callable[[Night], Iterable[tuple[str, float]]]
+    read: Callable[[Night], dict[str, float]]
     spell: Callable[[float], str]
     ratio: float  # of the lower value to the higher, below which they differ
     least: float = 0  # a smaller difference is noise
@@ -38,26 +37,22 @@ class Trend(NamedTuple):
         return next(reversed(self.values.values()))
 
 
-def _coverage(night: Night) -> Iterable[tuple[str, float]]:
-    if not (seen := night.coverage):
-        return ()
-    return {
-        "rules passed": seen.rules_passed,
-        "controls": seen.controls,
-        "pins": seen.pins,
-        "formats": seen.formats,
-        "frames": seen.frames,
-    }.items()
-
-
-def _latencies(night: Night) -> Iterable[tuple[str, float]]:
-    return ((f"{short_name(each.control)} {each.request}", each.median) for each in night.latencies)
-
-
 MEASURES = (
-    Measure("Coverage", _coverage, "{:,.0f}".format, ratio=0.8, exact=("controls", "pins")),
-    Measure("Stream rates", lambda night: night.rates.items(), rate_text, ratio=0.8),
-    Measure("Control latency", _latencies, duration_text, ratio=0.5, least=MILLISECOND),
+    Measure(
+        "Coverage",
+        lambda night: night.coverage,
+        "{:,.0f}".format,
+        ratio=0.8,
+        exact=("controls", "pins"),
+    ),
+    Measure("Stream rates", lambda night: night.rates, rate_text, ratio=0.8),
+    Measure(
+        "Control latency",
+        lambda night: night.latencies,
+        duration_text,
+        ratio=0.5,
+        least=MILLISECOND,
+    ),
 )
 
 
@@ -65,7 +60,7 @@ def trends_over(nights: Sequence[Night], measure: Measure) -> list[Trend]:
     """Those that took a step come first, the latest step on top."""
     series: dict[str, dict[int, float]] = {}
     for place, night in enumerate(nights):
-        for name, value in measure.read(night):
+        for name, value in measure.read(night).items():
             series.setdefault(name, {})[place] = value
     trends = [
         Trend(measure, name, own, _last_step(own, name, measure)) for name, own in series.items()

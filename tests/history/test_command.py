@@ -58,6 +58,7 @@ def test_what_is_damaged_or_foreign_is_named_and_passed_over(tmp_path, capsys):
         "foreign/report.json": "[]",
         "newer/report.json": '{"format": 2}',
         "undated/report.json": sound.replace("2030-01-01", "yesterday"),
+        "huge/report.json": sound.replace('"frames": 0', f'"frames": {10**400}'),
         "unfinished/run.json": "{}",
         "photos/2030/a.jpg": "",
     }
@@ -88,7 +89,7 @@ def test_a_report_that_powershell_saved_is_read(tmp_path, encoding):
 
 
 def test_wrong_usage_is_refused(tmp_path):
-    for folder, cause in ((tmp_path, "no run was found"), (tmp_path / "x", "no such folder")):
+    for folder, cause in ((tmp_path, "holds no ksconform run"), (tmp_path / "x", "no such folder")):
         with pytest.raises(InputError, match=cause):
             show_histories([folder], tmp_path)
     (tmp_path / "history.html").write_text("mine")

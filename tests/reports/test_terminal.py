@@ -5,6 +5,7 @@ import pytest
 from msgspec.structs import replace
 
 from reports.causes import causes_of
+from reports.console import wrapped
 from reports.html import write_html
 from reports.markdown import write_markdown
 from reports.record import Coverage, Outcome, read_report
@@ -91,6 +92,13 @@ def test_a_long_list_of_controls_is_cut_to_one_line():
     device = camera(*(result("C-1", Outcome.FAILED, f"{CONTROL}CONTROL{n}") for n in range(30)))
     line = shown(report_of(device), 80)[-3]
     assert line == "failed C-1 some-rule: CONTROL0, CONTROL1, CONTROL2, CONTROL3, CONTROL4 +25"
+
+
+def test_a_line_goes_on_under_its_second_column():
+    console, line = new_console(text := io.StringIO(), 30), "  name    " + "word " * 5 + "w" * 25
+    say(console, line)
+    assert text.getvalue() == wrapped(console, line) + "\n"
+    assert text.getvalue().splitlines()[1:] == [" " * 10 + "word", " " * 5 + "w" * 25]
 
 
 def test_a_log_keeps_its_lines_whole(monkeypatch):

@@ -111,7 +111,10 @@ def _ranged(reading: Reading, _: Abilities) -> Claims:
             usable = body.Step >= 1 and (body.Min, body.Max) != (0, 0)
             yield Claim(usable, "a range that is not 0..0, with a Step of at least 1", limits)
             yield Claim(
-                in_use or value > 0, "the ISO speed in use, in any mode", value, advised=True
+                in_use or value > 0,
+                "the ISO speed in use, in any mode",
+                f"Value={value}",
+                advised=True,
             )
         case "FACEDETECTION":
             yield Claim(body.Min >= 1 and body.Step == 1, "Min at least 1 and Step 1", limits)
@@ -160,7 +163,7 @@ def _photo_size(reading: Reading, abilities: Abilities) -> Claims:
 
 def _panel(reading: Reading, _: Abilities) -> Claims:
     panel = low_half(reading.body(extended.Value).Value)
-    yield Claim(panel in _PANELS, "an ACPI panel, 0 to 6", panel)
+    yield Claim(panel in _PANELS, "an ACPI panel, 0 to 6", f"Value={panel}")
 
 
 def _reserved(*names: str) -> Callable[[Reading, Abilities], Claims]:

@@ -82,14 +82,11 @@ def is_barred(camera: Camera, moment: Moment) -> None:
         if moment.pin is None
         else f"with pin {moment.pin} in {moment.state.name}"
     )
+    observed = f"SET gave {status_name(sent.status)}" if sent.status else "the SET succeeded"
     if name == PANEL:
-        expect(sent.status, f"an error {when}", "ok")
+        expect(sent.status, f"an error {when}", observed)
     else:
-        expect(
-            sent.status == Status.INVALID_DEVICE_STATE,
-            f"INVALID_DEVICE_STATE {when}",
-            status_name(sent.status),
-        )
+        expect(sent.status == Status.INVALID_DEVICE_STATE, f"INVALID_DEVICE_STATE {when}", observed)
     after = camera.controls.get(name)
     expect(same_state(before, after), f"the refused SET leaves {before}", str(after))
 

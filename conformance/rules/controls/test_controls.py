@@ -48,7 +48,8 @@ def test_advised_capability(camera: Camera, name: str) -> None:
     first = camera.first_reading(name)
     members.advised_capability(first)
     if first.control.pins and camera.facts.offer(name).route.pin == FILTERSCOPE:
-        raise fault(first.control, "C-2", "an answer to the photo pin's id", "only to the filter's")
+        observed = "GET works only with PinId=KSCAMERA_EXTENDEDPROP_FILTERSCOPE"
+        raise fault(first.control, "C-2", "GET works with the photo pin's PinId", observed)
 
 
 def _sound_first_reading(camera: Camera, name: str) -> Reading:
