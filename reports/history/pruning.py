@@ -83,7 +83,8 @@ def _remove(run: Path, report: Report | None) -> None:
 def _our_files(run: Path, report: Report | None) -> Iterator[Path]:
     recordings = {r.reproduction for d in (report.devices if report else ()) for r in d.results}
     for entry in run.iterdir():
-        if not is_evidence(entry.name) or entry.resolve() != run.resolve() / entry.name:
+        has_our_name = is_evidence(entry.name) or entry.name == ".lock"
+        if not has_our_name or entry.resolve() != run.resolve() / entry.name:
             continue
         if entry.name == "summary.md":  # a name that earlier releases left to the user
             is_ours = entry.is_file() and entry.read_bytes().startswith(MARK.encode())

@@ -110,6 +110,7 @@ def test_without_out_the_dated_folders_beside_a_run_are_the_earlier_ones(tmp_pat
     names = ["20300101-020000", "20300102-020000", "20300104-020000", "release"]
     for name in names:
         shutil.copytree(SAMPLES / "run-1", tmp_path / "ksconform-out" / name)
+        (tmp_path / "ksconform-out" / name / ".lock").touch()
     assert keep_only(0, tmp_path / "ksconform-out/release") == []
     keep_only(1, tmp_path / "ksconform-out/20300103-020000")
     assert sorted(each.name for each in (tmp_path / "ksconform-out").iterdir()) == names[1:]
