@@ -206,7 +206,7 @@ def _closing_line(report: Report) -> str:
     parts = [totals_text(report.devices)]
     if report.seed is not None:
         cases = sum(result.examples for device in report.devices for result in device.results)
-        parts += [f"{cases} cases", f"seed {report.seed}"]
+        parts += [counted(cases, "case"), f"seed {report.seed}"]
     return f"{verdict_text(report)}: {', '.join(parts)}{_seen(report)}"
 
 

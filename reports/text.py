@@ -16,6 +16,7 @@ from reports.record import Coverage, DeviceReport, Level, Outcome, Result
 _HIDDEN = frozenset({"Cc", "Cf", "Cs", "Cn", "Zl", "Zp"})
 _PLAIN_WORD = re.compile(r"[\w./\\:+-]+")
 _MOST_LINES = 20
+_SDK_PREFIXES = re.compile(r"\b(KSPROPERTY_(CAMERACONTROL_)?|KSCAMERAPROFILE_|PINNAME_)")
 _WINDING_DOWN = re.compile(r"(close .*|SET pin \d+ to .*STOP) > ok")
 
 
@@ -45,7 +46,7 @@ def headline(result: Result) -> str:
 
 def subject_name(subject: str) -> str:
     """For a list of them."""
-    return short_name(subject).removeprefix("KSPROPERTY_CAMERACONTROL_").removeprefix("KSPROPERTY_")
+    return _SDK_PREFIXES.sub("", short_name(subject))
 
 
 def outcome_word(result: Result) -> str:

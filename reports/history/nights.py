@@ -126,7 +126,7 @@ def by_camera(nights: Iterable[Night]) -> list[Camera]:
     ordered = sorted(nights, key=lambda night: night.started)
     models: dict[tuple[object, ...], list[Night]] = {}
     for night in _identified(ordered):
-        key = night.title, night.reference, night.layer, night.is_package
+        key = night.title, night.layer, night.is_package
         models.setdefault(key, []).append(night)
     units = [unit for model in models.values() for unit in _units(model)]
     marks = (
@@ -159,7 +159,7 @@ def _identified(nights: list[Night]) -> Iterator[Night]:
             title=twin.title,
             layer=twin.layer,
             instance=night.instance or twin.instance,
-            reference=twin.reference,
+            reference=night.reference or twin.reference,
         )
 
 
@@ -173,7 +173,7 @@ def _is_alike(a: Night, b: Night) -> bool:
 
 def _units(nights: list[Night]) -> list[list[Night]]:
     """Another port gives a camera another instance id, so ids part only those used side by side."""
-    instances = grouped(nights, lambda night: night.instance).values()
+    instances = grouped(nights, lambda night: (night.instance, night.reference)).values()
     side_by_side = any(a[-1].started >= b[0].started for a, b in pairwise(instances))
     units = list(instances) if side_by_side else [nights]
     for mark in (attrgetter("spec"), attrgetter("place")):  # simulators all have the same id

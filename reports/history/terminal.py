@@ -58,8 +58,9 @@ def _show_findings(console: Console, history: History) -> None:
             for line in zip_longest(*rows[course], fillvalue=""):
                 say(console, padded(line, widths), style)
         else:
-            cells = zip(_HEADINGS, rows[course], strict=True)
-            say(console, "; ".join(f"{name} {' '.join(own)}" for name, own in cells if own), style)
+            for heading, cell in zip(_HEADINGS, rows[course], strict=True):
+                if cell:
+                    say(console, f"{heading:<9}  {' '.join(cell)}", style)
         for caveat in history.caveats(course):
             say(console, f"  ({caveat})")
         for finding in findings:

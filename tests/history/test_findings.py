@@ -111,7 +111,7 @@ def test_a_camera_keeps_its_history_through_a_new_port_a_lost_night_and_an_upgra
     write_run(tmp_path, 0, device(".", instance="A", coverage=None))
     write_run(tmp_path, 1, device(".", instance="A"))
     write_run(tmp_path, 2, device("?", name="ioctl", coverage=None, facts={}))
-    write_run(tmp_path, 3, device("x", instance="B"))
+    write_run(tmp_path, 3, device("x", facts={"instance id": "B", "reference": "global"}))
     (history,) = histories(tmp_path)
     assert (len(history.nights), history.findings[0].course.last_good) == (4, 1)
 
