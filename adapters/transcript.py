@@ -133,7 +133,7 @@ class _Writer:
                 pass
             case calls.Close() if ok and call.handle not in self._names:
                 pass
-            case calls.Ioctl() if self._folds_pin_call(call, answer):
+            case calls.Ioctl(code=ks.IOCTL_KS_PROPERTY) if self._folds_pin_call(call, answer):
                 pass
             case calls.WaitEvent() if call.timeout == 0 and not (ok and self._awaits_event):
                 pass
@@ -193,6 +193,10 @@ class _Writer:
     def _line(self, call: Call, answer: Answer | None) -> Line:
         outcome = _outcome(answer)
         match call:
+            case calls.Ioctl(code=ks.IOCTL_KS_RESET_STATE):
+                begins = int.from_bytes(call.request, "little") == ks.KSRESET_BEGIN
+                phase = "begin" if begins else "end"
+                return Line(f"{phase} a reset of {self._name(call.handle)}", outcome)
             case calls.Ioctl():
                 return self._property(call, answer)
             case calls.OpenFilter():
@@ -234,6 +238,9 @@ class _Writer:
         )
         reply = answer.data if answer and answer.status == Status.SUCCESS else None
         control = control_of(call)
+        if control and is_set and _is_cut_short(control, call):
+            asked = f"SET {control.name}, in a buffer of {call.room} bytes"
+            return Line(asked, _outcome(answer), control, is_set=True)
         if control and verb != "BASICSUPPORT":
             line = _control_line(control, verb, call, reply, _outcome(answer))
             line.is_set = is_set
@@ -309,6 +316,10 @@ def _format_text(reply: bytes) -> str:
         return str(Format(reply))
     except MalformedError:
         return f"ok, {len(reply)} bytes"
+
+
+def _is_cut_short(control: Control, call: calls.Ioctl) -> bool:
+    return call.room < control.size and call.room not in control.other_sizes
 
 
 def _property_name(target: ks.Identifier) -> str:

@@ -11,6 +11,7 @@ from conformance.client.errors import (
     CallFailed,
     CannotLook,
     Hang,
+    NotRecorded,
     NotRun,
     Symptom,
     Unsupported,
@@ -116,14 +117,17 @@ class Camera:
             self.try_to_stream(Role.CAPTURE, Role.PREVIEW)
 
     def try_to_stream(self, *roles: Role) -> Pin | None:
-        """Run a pin for the sake of something else. Why it does not is another rule's matter."""
-        for factory in self.facts.pins_of(*roles)[:1]:
+        """Run a pin for the sake of something else. Why one does not is another rule's matter."""
+        for tried, factory in enumerate(self.facts.pins_of(*roles)):
             try:
                 return self.run(self.pin(factory.id))
             except Hang:
                 raise
             except (CannotLook, Violation):
                 self.filter.close_pin(factory.id)
+            except NotRecorded:
+                if not tried:
+                    raise
         return None
 
     def stream_for(self, purpose: str) -> Pin | None:

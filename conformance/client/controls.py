@@ -28,14 +28,13 @@ from ksmedia.controls.extended import (
 )
 from ksmedia.controls.model import Content, Timing
 from ksmedia.controls.settings import RawSet, Reading, Setting
-from ksmedia.controls.state import kept
 from ksmedia.status import NEEDS_ROOM, status_name
 from ksmedia.streaming import ks
 from ksmedia.streaming.video import Size
 
 _LIST_ROOM = 8192
 _SHORT_WAIT = ks.SECOND // 2
-_LONGER_WAIT = 3 * _SHORT_WAIT
+_LONGER_WAIT = 2 * ks.SECOND
 
 
 class Sent(NamedTuple):
@@ -57,6 +56,7 @@ class Controls:
         self.pending: dict[str, Sent] = {}
         self.silent: set[str] = set()  # controls whose event did not come
         self._photo_size = b""  # of the last accepted SET of MAXVIDFPS_PHOTORES
+        self._latest: tuple[int, Reading] | None = None  # with the trace's length after it
         self._facts = facts
         self._filter = opened
         self._link = opened.link
@@ -101,7 +101,14 @@ class Controls:
             raise CallFailed(
                 symptom, f"at least {route.control.size} bytes", observed, route.control
             )
-        return Reading(route.control, answer.data)
+        self._latest = len(self._link.trace), Reading(route.control, answer.data)
+        return self._latest[1]
+
+    def just_read(self, name: str) -> Reading | None:
+        """What the very last call gave, if that was a GET of this control."""
+        if self._latest and self._latest[0] == len(self._link.trace):
+            return self._latest[1] if self._latest[1].control.name == name else None
+        return None
 
     def send(self, request: Setting | RawSet) -> Sent:
         """SET without waiting. The event is enabled first, for it may fire before SET returns."""
@@ -109,6 +116,8 @@ class Controls:
         offer = self._facts.offer(raw.control)
         route = offer.route
         self._refuse_stray_pin(raw.header)
+        if raw.length is not None and not self._facts.unsafe:
+            raise CannotLook("a SET with a short buffer needs --unsafe")
         documented = route.control.timing is not Timing.SYNC
         claimed = bool(offer.first.header.Capability & CAPS_ASYNCCONTROL)
         event = Answer(0)
@@ -117,7 +126,8 @@ class Controls:
             if event.handle and raw.control in self.touched and raw.control not in self.pending:
                 self._link.send(calls.WaitEvent(event.handle, 0))  # drop a stale signal
         self.touched[raw.control] = None
-        status = self.ask(route, ks.KSPROPERTY_TYPE_SET, raw.header.pack() + raw.payload).status
+        buffer = (raw.header.pack() + raw.payload)[: raw.length]
+        status = self.ask(route, ks.KSPROPERTY_TYPE_SET, buffer).status
         is_cancel = bool(raw.header.Flags & FLAG_CANCELOPERATION)
         sent = Sent(route, status, event.handle, claimed and documented, event.status, is_cancel)
         if not status and route.control.content is Content.PHOTO_SIZE:
@@ -142,20 +152,19 @@ class Controls:
         return sent.route.control.name in self.pending
 
     def signalled_if_accepted(self, sent: Sent) -> None:
-        """For a SET that may have started nothing: wait a little, and demand no event."""
-        if not sent.status:
-            self._signalled_soon(sent)
+        """For a SET that may have started nothing: wait a little, and demand no event.
 
-    def _signalled_soon(self, sent: Sent) -> bool:
-        """A slow operation that is left running would land in the next case."""
+        An operation gets longer, for one that is left running would land in the next case.
+        """
+        if sent.status:
+            return
         timeout, control = self._link.device.timeout, sent.route.control
-        if self.signalled(sent, min(_SHORT_WAIT, timeout)):
-            return True
-        may_be_running = control.timing is not Timing.SYNC and not sent.is_cancel
-        if may_be_running and control.name not in self.silent:
-            with suppress(NotRecorded):
-                return self.signalled(sent, min(_LONGER_WAIT, timeout))
-        return False
+        may_run = control.timing is not Timing.SYNC and not sent.is_cancel
+        wait = _LONGER_WAIT if may_run and control.name not in self.silent else _SHORT_WAIT
+        try:
+            self.signalled(sent, min(wait, timeout))
+        except NotRecorded:  # earlier releases always gave up after the short wait
+            self.signalled(sent, min(_SHORT_WAIT, timeout))
 
     def signalled_with_frames(self, sent: Sent) -> bool:
         """Focus, exposure and white balance converge on frames, so give them some if need be."""
@@ -181,19 +190,8 @@ class Controls:
 
     def set(self, request: Setting | RawSet) -> int:
         sent = self.send(request)
-        if isinstance(request, Setting) and sent.event and not (sent.status or sent.owes_event):
-            self._await_unpromised(sent, request)
-        else:
-            self.complete(sent)
+        self.complete(sent)
         return sent.status
-
-    def _await_unpromised(self, sent: Sent, setting: Setting) -> None:
-        """A control can be asynchronous without saying so. It gets more time if it needs it."""
-        if self._signalled_soon(sent):
-            return
-        with suppress(NotRecorded, CallFailed):
-            if not kept(setting, self.get(setting.control)):
-                self.signalled(sent)
 
     def _refuse_stray_pin(self, header: Header) -> None:
         """A stored case may come from a camera with more pins than this one."""

@@ -1,9 +1,12 @@
 """The reads that a pin asks for: how many, how large, and with how long a header."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
+from conformance.client.errors import NotRecorded
 from conformance.client.link import Link, identifier
 from ksmedia import guids
+from ksmedia.status import UNSUPPORTED
 from ksmedia.streaming import ks
 from ksmedia.streaming.ks import ConnectionProperty
 
@@ -34,13 +37,22 @@ def read_framing(link: Link, pin: int) -> Framing:
     asked = _number(link.value(pin, request, 4) or b"", 0)
     header_size = asked if ks.FrameInfo.sizeof() < asked <= _LONGEST_HEADER else 0
     for item, room, count_at, size_at in _FORMS:
-        _, answer = link.sized_request(
-            pin, identifier(guids.KSPROPSETID_Connection, item, get), room
-        )
-        if not answer.status:
-            count = max(_number(answer.data, count_at), 1)
-            return Framing(count, _number(answer.data, size_at), header_size)
+        data = _framing(link, pin, identifier(guids.KSPROPSETID_Connection, item, get), room)
+        if data is not None:
+            return Framing(max(_number(data, count_at), 1), _number(data, size_at), header_size)
     return Framing(header_size=header_size)
+
+
+def _framing(link: Link, pin: int, request: bytes, room: int) -> bytes | None:
+    """Most pins have one item, and then no size has to be asked for."""
+    with suppress(NotRecorded):
+        answer = link.request(pin, request, room=room)
+        if answer.status in UNSUPPORTED:
+            return None
+        if not answer.status:
+            return answer.data
+    _, answer = link.sized_request(pin, request, room)
+    return None if answer.status else answer.data
 
 
 def framing_replies(link: Link, pin: int) -> dict[ConnectionProperty, bytes]:

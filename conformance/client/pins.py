@@ -29,6 +29,8 @@ _MOST_READS = 64
 _EMPTY_READS = 8
 _MOST_EMPTY_READS = 90  # of a video pin, which may take seconds to warm up
 _LONGEST_INTERVAL = 64 * ks.SECOND
+_DIM_LIGHT = 16  # times the format's interval, that a frame may take
+_MOST_FOR_DIM_LIGHT = 30 * ks.SECOND
 _LARGEST_FRAME = 512 * 2**20
 
 
@@ -46,6 +48,7 @@ class Pin:
         self.handle = handle
         self.format = wanted
         self.state = State.STOP
+        self.running_since = 0  # its latest step into RUN
         self.metadata: MetadataBuffer | None = None  # attached to the reads that are queued
         self.spare_room = 0  # in each buffer, beyond what a frame needs
         self.has_cheap_format = False  # the client chose it, and no rule
@@ -79,7 +82,8 @@ class Pin:
         status = self._link.request(self.handle, request, state.to_bytes(4, "little")).status
         if not status:
             self.state = state
-            self._runs += state is State.RUN
+            if state is State.RUN:
+                self._runs, self.running_since = self._runs + 1, self._link.now
             if state is State.STOP and not keep_reads:
                 self.drop_reads()
         return status
@@ -213,15 +217,22 @@ class Pin:
         if self.state < State.PAUSE:
             self.move(State.PAUSE)
         started = self._link.now
-        self.queue_reads()
+        if self.state is State.RUN and self._reads:  # the framing was read for those
+            self.refill()
+        else:
+            self.queue_reads()
         self.move(State.RUN)
-        interval = min(self.format.interval, _LONGEST_INTERVAL)
-        is_slow = 4 * interval > self._link.device.timeout
-        frames = self.collect(count, 3 * interval if is_slow else 0)
+        frames = self.collect(count, self._patience())
         if len(frames) < count:
             observed = f"{len(frames)} of {count} came: {self.format}"
             raise self._stalled(f"pin {self.id} delivers frames in RUN", observed, self._silence())
         return Burst(started, frames)
+
+    def _patience(self) -> int:
+        """Beyond the time-out, for a slow format that may be slower still."""
+        interval, timeout = min(self.format.interval, _LONGEST_INTERVAL), self._link.device.timeout
+        dimmed = min(_DIM_LIGHT * interval, _MOST_FOR_DIM_LIGHT)
+        return max(dimmed - timeout, 3 * interval if 4 * interval > timeout else 0)
 
     def _silence(self) -> Symptom:
         """Rule out the bench, and say what else than the pin itself may keep frames away."""

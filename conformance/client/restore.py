@@ -1,7 +1,5 @@
 """Putting the camera back as it was found, after each case."""
 
-from contextlib import suppress
-
 from conformance.client.camera import Camera
 from conformance.client.classic_restore import restore_classic, stop_motors, twins_of_touched
 from conformance.client.errors import CannotLook, Hang, Unsupported, Violation
@@ -75,9 +73,8 @@ def _put_back(camera: Camera, name: str) -> bool:
                 return True
             if _needs_stream(camera, name) and name not in camera.controls.touched:
                 return True  # it follows the control that moved it, which comes next
-            if _needs_stream(camera, name):
-                with suppress(CannotLook, Unsupported):
-                    camera.stream()
+            if _needs_stream(camera, name) and not camera.running_video:
+                camera.try_to_stream(Role.PREVIEW, Role.CAPTURE)
             patience = SECOND // 10 if name in camera.controls.silent else None
             sent = camera.controls.send(step)
             needs_video = sent.status and not BY_NAME[name].barred and not camera.running_video
@@ -96,7 +93,8 @@ def _put_back(camera: Camera, name: str) -> bool:
 
 
 def _is_back(camera: Camera, first: Reading, *, strict: bool = True) -> bool:
-    now = camera.controls.get(first.control.name)
+    name = first.control.name
+    now = camera.controls.just_read(name) or camera.controls.get(name)
     tainted = strict and (
         now.header.Result not in (0, first.header.Result)
         or now.header.Capability != first.header.Capability

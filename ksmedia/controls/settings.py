@@ -32,12 +32,13 @@ class Setting(Struct, frozen=True, omit_defaults=True):
         return spell_setting(BY_NAME[self.control], self.flags, self.payload)
 
 
-class RawSet(Struct, frozen=True):
+class RawSet(Struct, frozen=True, omit_defaults=True):
     """A SET whose header is given whole, right or wrong."""
 
     control: str
     header: Header
     payload: Hex
+    length: int | None = None  # at which the buffer is cut off
 
 
 class Reading:
