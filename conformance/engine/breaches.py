@@ -24,6 +24,7 @@ class Breaches:
             if trial.case is None:
                 self._of_survey[key] = breach, trial
             elif key not in self._of_survey and breach.position < self._shortest.get(key, 2**62):
+                trial.has_new_breach |= key not in self._shortest
                 self._shortest[key] = breach.position
                 self._waiting[key] = breach, trial
 

@@ -44,6 +44,7 @@ class Trial:
     duration: int = 0
     start: CaseStart | None = None
     other_faults: list[tuple[Violation, tuple[str, ...]]] = field(default_factory=list)
+    has_new_breach: bool = False  # of an invariant, which no earlier case of the run had
 
 
 class Judged(NamedTuple):

@@ -157,16 +157,25 @@ class Search:
         trial = self._trial(case)
         faults = self._faults_of[key] = self._judgement.faults_of(trial)
         own = any(map(self._judgement.is_own, faults))
+        if trial.has_new_breach and not faults:
+            self._trial(case)  # only the same calls can show that it comes and goes
         if own or trial.ending:
             self._failing.add(key)
         elif trial.exchanges and trial.duration <= _CHEAP and not again:
             self._cheap.append(case)
         if faults and not own and trial.duration >= self._timeout and not self._free:
             self._give_up()  # the rule that owns the fault will spend the time
-        return [fault for fault in dict.fromkeys(faults) if fault not in self._known]
+        first: dict[Key, Key] = {}
+        for fault in faults:
+            first.setdefault(self._kind(fault), fault)
+        return [fault for kind, fault in first.items() if kind not in self._known]
+
+    def _kind(self, fault: Key) -> Key:
+        """Another rule shrinks each of its own subjects, so here the first stands for all."""
+        return fault if self._judgement.is_own(fault) else (fault[0], "")
 
     def _begin_shrinking(self, case: Any, fault: Key) -> None:
-        self._known.add(fault)
+        self._known.add(self._kind(fault))
         self._shrinking, self._smallest = fault, []
         self._patience = self._tries_to_show(case) if self._made_calls else 1
 
