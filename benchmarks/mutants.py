@@ -4,10 +4,11 @@
 
 Prints a line of JSON for each mutant. Its fate is `caught` (a finding), `crashed` (the simulator
 raised or looped), `silent` (an answer changed, and no rule found anything), `same` (the line ran,
-and no answer changed) or `unreached`. Each rule meets a new reference camera at the
-default depth. A mutant survives only once every rule that the change can act on has run, or has
-had all its calls answered as before. Those calls and the lines that they reach are kept in ~/.cache
-while the code stays the same. It forks, so it needs Linux.
+and no answer changed) or `unreached`. At the default depth and with motion allowed, each rule meets
+a new reference camera and a new `usb` camera, which has the classic controls. A mutant survives
+only once every rule that the change can act on has run, or has had all its calls answered as
+before. Those calls and the lines that they reach are kept in ~/.cache while the code stays the
+same. It forks, so it needs Linux.
 """
 
 import gc
@@ -23,6 +24,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial, wraps
+from itertools import product, starmap
 from multiprocessing import get_context
 from pathlib import Path
 from types import FrameType
@@ -41,7 +43,16 @@ from reports.record import FINDINGS
 
 T = TypeVar("T")
 
+_CAMERAS = ("reference", "usb")
 _CPU_SECONDS_FOR_A_RULE = 10
+
+
+class Run(NamedTuple):
+    camera: str
+    rule: str
+
+    def __str__(self) -> str:
+        return self.rule if self.camera == "reference" else f"{self.rule} on {self.camera}"
 
 
 class Baseline(NamedTuple):
@@ -90,22 +101,22 @@ def forked(work: Callable[[], T]) -> T | None:
     return pickle.loads(data) if data else None
 
 
-def reference() -> Simulator:
-    return Simulator(load_camera("reference"))
+def camera_of(run: Run) -> Simulator:
+    return Simulator(load_camera(run.camera))
 
 
 def run_rule(camera: Adapter, rule: str) -> tuple[list[str], bool]:
     """The rules with findings, and whether the run broke off."""
-    with open_run(camera, Options(seed=1, rules=(rule,))) as run:
+    with open_run(camera, Options(seed=1, rules=(rule,), allow_motion=True)) as run:
         report = judge(run, [rule])
     found = sorted({result.rule for result in report.results if result.outcome in FINDINGS})
     return found, bool(report.incomplete)
 
 
-def answers_alike(baseline: Baseline) -> bool:
+def answers_alike(run: Run, baseline: Baseline) -> bool:
     """A rule that gets the same answers passes again, and this is far quicker than running it."""
     try:
-        camera = reference()
+        camera = camera_of(run)
         return all(
             getattr(camera, name)(*args, **named) == answer
             for name, args, named, answer in pickle.loads(baseline.exchanges)
@@ -114,7 +125,7 @@ def answers_alike(baseline: Baseline) -> bool:
         return False
 
 
-def traced(rule: str) -> Baseline:
+def traced(run: Run) -> Baseline:
     lines: dict[str, set[int]] = defaultdict(set)
     root, start = str(ROOT), time.process_time()
 
@@ -125,22 +136,23 @@ def traced(rule: str) -> Baseline:
         return trace
 
     sys.settrace(trace)
-    tap = Tap(reference())
-    found, broke_off = run_rule(cast(Adapter, tap), rule)
+    tap = Tap(camera_of(run))
+    found, broke_off = run_rule(cast(Adapter, tap), run.rule)
     sys.settrace(None)
-    assert not found and not broke_off, f"the reference camera does not pass {rule}"
+    assert not found and not broke_off, f"the unchanged camera does not pass {run}"
     baseline = Baseline(time.process_time() - start, dict(lines), pickle.dumps(tap.exchanges))
-    assert answers_alike(baseline), f"the reference camera does not repeat itself for {rule}"
+    assert answers_alike(run, baseline), f"the unchanged camera does not repeat itself for {run}"
     return baseline
 
 
-def trace_rules() -> dict[str, Baseline]:
+def trace_rules() -> dict[Run, Baseline]:
     result = {}
-    for rule in (rule for rule, check in all_checks().items() if check.test):
+    rules = [rule for rule, check in all_checks().items() if check.test]
+    for run in starmap(Run, product(_CAMERAS, rules)):
         # A cached function would hide its lines from every rule but the first.
         for function in caches():
             function.cache_clear()
-        result[rule] = traced(rule)
+        result[run] = traced(run)
     return result
 
 
@@ -150,7 +162,7 @@ def caches() -> list[Any]:
 
 
 @cache
-def baselines() -> dict[str, Baseline]:
+def baselines() -> dict[Run, Baseline]:
     code = hashlib.sha256(f"{ROOT} {sys.version}".encode() + Path(__file__).read_bytes())
     for package in ("adapters", "conformance", "ksmedia", "reports"):
         for path in sorted((ROOT.parents[1] / package).rglob("*")):
@@ -161,35 +173,35 @@ def baselines() -> dict[str, Baseline]:
         assert result, "the rules could not be traced"
         kept.parent.mkdir(parents=True, exist_ok=True)
         kept.write_bytes(pickle.dumps(result))
-    return cast(dict[str, Baseline], pickle.loads(kept.read_bytes()))
+    return cast(dict[Run, Baseline], pickle.loads(kept.read_bytes()))
 
 
-def reaching(file: str, lines: range) -> list[str]:
+def reaching(file: str, lines: range) -> list[Run]:
     """Likeliest first: quick rules that reach lines nearby which few others do."""
     nearby = {
-        rule: each.lines[file].intersection(range(lines.start - 30, lines.stop + 30))
-        for rule, each in baselines().items()
+        run: each.lines[file].intersection(range(lines.start - 30, lines.stop + 30))
+        for run, each in baselines().items()
         if each.lines.get(file, set()).intersection(lines)
     }
     shared_by = Counter(n for reached in nearby.values() for n in reached)
     return sorted(
         nearby,
-        key=lambda rule: baselines()[rule].seconds / sum(1 / shared_by[n] for n in nearby[rule]),
+        key=lambda run: baselines()[run].seconds / sum(1 / shared_by[n] for n in nearby[run]),
     )
 
 
 def try_mutant(site: Site) -> dict[str, object]:
     change, changed = plant(site), []
     gc.freeze()
-    for rule in reaching(site.file, site.acts_at):
+    for run in reaching(site.file, site.acts_at):
         signal.setitimer(signal.ITIMER_PROF, _CPU_SECONDS_FOR_A_RULE)  # ends the process
-        if answers_alike(baselines()[rule]):
+        if answers_alike(run, baselines()[run]):
             continue
-        found, broke_off = run_rule(reference(), rule)
+        found, broke_off = run_rule(camera_of(run), run.rule)
         if found or broke_off:
             fate = "caught" if found else "crashed"
-            return {"fate": fate, "change": change, "rules": found or [rule]}
-        changed.append(rule)
+            return {"fate": fate, "change": change, "rules": found or [str(run)]}
+        changed.append(str(run))
     fate = "silent" if changed else "same" if reaching(site.file, site.lines) else "unreached"
     return {"fate": fate, "change": change, "rules": changed[:5]}
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 from adapters import simulator
 
 ROOT = Path(simulator.__file__).parent
-# These read camera files, or are not the reference camera's behaviour.
+# These read camera files, or are no built-in conforming camera's behaviour.
 _LEFT_OUT = (
-    "defects/", "avscamera/", "classic/", "intermittent.py", "__init__", "adapter.py", "clock.py",
+    "defects/", "avscamera/", "intermittent.py", "__init__", "adapter.py", "clock.py",
     "driver.py", "habits.py", "loading.py", "spec.py", "table.py", "parts.py", "_builder.py",
     "from_profiles.py", "models.py", "pages.py",
 )  # fmt: skip
