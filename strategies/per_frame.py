@@ -1,6 +1,7 @@
 """Per-frame settings that a capability promises to take, and payloads that are wrong."""
 
 from collections.abc import Iterator, Sequence
+from uuid import UUID
 
 from hypothesis import strategies as st
 
@@ -14,6 +15,7 @@ from ksmedia.controls.per_frame import (
     Frames,
     Item,
     ItemType,
+    PerFrameCustomItem,
     PerFrameFrame,
     PerFrameHeader,
     pack_settings,
@@ -23,6 +25,7 @@ from strategies.broken import Broken
 from strategies.edges import among, edges_of
 
 _MOST_FRAMES = 4  # no page says how many a driver has to take
+_NO_VENDORS = UUID("6b73636f-6e66-4f72-ad00-637573746f6d")
 
 
 def values_of(offered: Item) -> range:
@@ -116,6 +119,14 @@ def _wrong_items(capability: Sequence[Item]) -> Iterator[Item]:
                 yield Item.with_value(offered.type, flag, 7 * max(values[-1], 1) % 2**63)
 
 
+def _custom_items(capability: Sequence[Item], *, unsafe: bool) -> Iterator[Item]:
+    """Only its vendor knows an advertised item's data, and the driver may read past too little."""
+    advertised = [e.payload for e in capability if e.type == ItemType.CUSTOM and unsafe]
+    for guid in (_NO_VENDORS.bytes_le, *advertised):
+        header = PerFrameCustomItem(PerFrameCustomItem.sizeof() + 8, Id=UUID(bytes_le=guid))
+        yield Item(ItemType.CUSTOM, 0, header.pack() + bytes(8))
+
+
 def spoilt_per_frame_settings(
     frames: Frames, capability: Sequence[Item], *, unsafe: bool = False
 ) -> list[Broken[Hex]]:
@@ -126,15 +137,16 @@ def spoilt_per_frame_settings(
     """
     payload = pack_settings(frames)
     others = [pack_settings(frames, loops) for loops in (0, 2)]
-    others += [pack_settings([*frames, [item]]) for item in _wrong_items(capability)]
+    wrong = (*_wrong_items(capability), *_custom_items(capability, unsafe=unsafe))
+    others += [pack_settings([*frames, [item]]) for item in wrong]
     if unsafe:
         frame = PerFrameFrame.unpack(payload, PerFrameHeader.sizeof())
         others += [
             _with_header(payload, Size=len(payload) + 8),
             _with_header(payload, FrameCount=len(frames) + 1),
             *(
-                patched(payload, PerFrameHeader.sizeof(), frame.replace(**wrong).pack())
-                for wrong in ({"Size": 0}, {"Size": U32_MAX}, {"ItemCount": frame.ItemCount + 1})
+                patched(payload, PerFrameHeader.sizeof(), frame.replace(**lie).pack())
+                for lie in ({"Size": 0}, {"Size": U32_MAX}, {"ItemCount": frame.ItemCount + 1})
             ),
         ]
     empty = [pack_settings(()), _with_header(payload, FrameCount=0)]

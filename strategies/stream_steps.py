@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from msgspec import Struct
 
 from ksmedia.controls.settings import Setting
+from ksmedia.profiles.structures import ProfileKey
 from ksmedia.streaming.ks import State
 from ksmedia.streaming.ranges import Proposal
 from strategies.sequences import shorter_sequences
@@ -98,6 +99,12 @@ class SetControl(_Step, frozen=True, tag="set_control"):
     setting: Setting
 
 
+class SelectProfile(_Step, frozen=True, tag="select_profile"):
+    """With every pin closed. Its pins then keep to its formats, and take no photo sequence."""
+
+    profile: ProfileKey | None = None  # None goes back to the one that the camera was found with
+
+
 class Wait(_Step, frozen=True, tag="wait"):
     """Let a few frame times pass, and queue nothing."""
 
@@ -110,7 +117,7 @@ PinStep = (
     Create | SetFormat | Move | Close | Queue | Drain | CancelReads | Read
     | SetMode | SetPerFrame | TriggerPhoto | StartSequence | StopSequence
 )  # fmt: skip
-Step = PinStep | SetControl | Wait | Reopen
+Step = PinStep | SetControl | SelectProfile | Wait | Reopen
 History = tuple[Step, ...]
 
 

@@ -13,13 +13,25 @@ from hypothesis import strategies as st
 from msgspec import Struct
 
 from ksmedia.controls.settings import Setting
+from ksmedia.profiles.structures import ProfileKey
 from ksmedia.streaming.ks import State
 from strategies.stream_positions import KINDS, Choose, Position, StreamPin
-from strategies.stream_steps import History, Move, Queue, Read, Reopen, SetControl, Step, Wait
+from strategies.stream_steps import (
+    History,
+    Move,
+    Queue,
+    Read,
+    Reopen,
+    SelectProfile,
+    SetControl,
+    Step,
+    Wait,
+)
 from strategies.stream_walks import Coverage
 
 _ROUNDS_TO_A_REOPENING = 12
 _ROUNDS_TO_A_BYSTANDER = 3
+_SLOW_KINDS = ("wait", "drain", "control")
 
 
 class StreamAbilities(Struct, frozen=True):
@@ -27,6 +39,7 @@ class StreamAbilities(Struct, frozen=True):
 
     pins: tuple[StreamPin, ...]
     settings: tuple[tuple[Setting, ...], ...] = ()  # of each control that leaves frames coming
+    profiles: tuple[ProfileKey, ...] = ()  # that can be selected
 
 
 class _Writer:
@@ -55,8 +68,8 @@ class _Writer:
 
     def hurried(self, rounds: int) -> History:
         self._positions = {pin.id: Position(pin) for pin in self._abilities.pins}
-        pins, slow = list(self._positions), ("wait", "drain", "control")
-        steps = [step for _ in range(rounds) for step in self._walks(pins, slow)]
+        pins = list(self._positions)
+        steps = [step for _ in range(rounds) for step in self._walks(pins, _SLOW_KINDS)]
         return (*steps, *self._look(pins))
 
     def _round(self, pins: list[int], without: Collection[str]) -> list[Step]:
@@ -149,6 +162,24 @@ def hurried_histories(abilities: StreamAbilities, count: int, rounds: int = 4) -
     """Many steps and one look at the end, for a step is cheap if no frame is waited for."""
     writer = _Writer(abilities, _chooser(-2))
     return [writer.hurried(rounds) for _ in range(count)]
+
+
+def profile_histories(abilities: StreamAbilities, count: int, rounds: int = 1) -> list[History]:
+    """Into a profile and out again. With more rounds, also before it and in the next profile.
+
+    A single round is for the video pins alone, and leaves out the steps that take time.
+    """
+    writer, keys = _Writer(abilities, _chooser(-3)), abilities.profiles
+    pins = [pin for pin in abilities.pins if rounds > 1 or not pin.is_photo] or abilities.pins
+    without = _SLOW_KINDS if rounds == 1 else ()
+
+    def history(first: int) -> History:
+        steps = list(writer.history(pins, rounds - 1))
+        for key in (*(keys[first:] + keys[:first])[:rounds], None):
+            steps += [SelectProfile(key), *writer.history(pins, rounds, without)]
+        return tuple(steps)
+
+    return [history(first) for first in range(min(count, len(keys)))]
 
 
 def control_sweeps(abilities: StreamAbilities) -> list[History]:

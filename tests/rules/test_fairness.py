@@ -7,7 +7,10 @@ from uuid import UUID
 import pytest
 
 from adapters.simulator import Simulator, camera_from_profiles, camera_from_table, load_camera
+from conformance.engine.options import Options
+from conformance.running.opening import open_run
 from ksmedia.profiles.structures import Profile
+from ksmedia.streaming.ks import Role
 from ksmedia.streaming.video import COMPRESSED
 from reports.record import DeviceReport, Outcome
 from strategies.cameras import legal_cameras
@@ -16,6 +19,7 @@ from tests.rules.support import SEED, drawn, reference, results_of, run, setting
 
 CAMERAS = setting("CAMERAS", 12)
 BIT_RATES = ("MinBitsPerSecond", "MaxBitsPerSecond")
+REFUSALS = ("refuses_create", "refuses_acquire")
 PROFILE_SETS = setting("PROFILE_SETS", 4)
 
 
@@ -37,6 +41,16 @@ def assert_spared(report: DeviceReport, *, restorable: bool = True) -> None:
     assert "left changed" not in report.facts or not restorable
 
 
+def can_be_restored(camera: dict[str, Any]) -> bool:
+    """An automatic mode that needs a stream stays lost if only the Device MFT can start one."""
+    refusing = [n for n, pin in enumerate(camera["pins"]) if pin.get("without_mft") in REFUSALS]
+    if not refusing or "auto_needs_stream" not in camera["habits"]:
+        return True
+    with open_run(Simulator(camera_from_table(camera)), Options()) as bench:
+        video = bench.facts.pins_of(Role.CAPTURE, Role.PREVIEW)
+        return any(pin.id not in refusing and bench.facts.cheap_ranges(pin.id) for pin in video)
+
+
 def unexplained_warnings(report: DeviceReport, camera: dict[str, Any]) -> list[str]:
     """A generated camera breaks some shoulds on purpose, and no other may warn."""
     habits = camera["habits"]
@@ -54,6 +68,7 @@ def unexplained_warnings(report: DeviceReport, camera: dict[str, Any]) -> list[s
         "CC-24": any(min(each.get("caps", {}).get(m, 0) for m in BIT_RATES) < 0 for each in ranges),
         "CC-36": any("bit_rate" in each for each in ranges),
         "FS-26": "duration_from_format" in habits,
+        "FM-14": habits.get("confirmation_index") == "variable_only",  # 0 throughout a sequence
         "FM-18": habits.get("metadata_items") == "sample",
         "FM-19": "FACEAUTH_MODE" in camera["controls"],  # its formats are drawn at any rate
         "MI-3": "picks_nearest_rate" in habits,  # the nearest may be above a profile's
@@ -84,9 +99,7 @@ def test_a_built_in_camera_has_no_finding(name: str) -> None:
 def test_a_legal_camera_is_spared(number: int) -> None:
     camera = cameras()[number]
     report = run(Simulator(camera_from_table(camera)), seed=SEED + number, allow_motion=True)
-    # An automatic mode that needs a stream cannot be put back through a pin that gives none.
-    has_dead_pin = any("without_mft" in pin for pin in camera["pins"])
-    assert_spared(report, restorable=not (has_dead_pin and "auto_needs_stream" in camera["habits"]))
+    assert_spared(report, restorable=can_be_restored(camera))
     assert unexplained_warnings(report, camera) == []
 
 

@@ -249,4 +249,4 @@ def test_a_deeper_run_follows_the_confirmations_of_a_sequence(numbering, outcome
     camera = reference(habits={"confirmation_index": numbering})
     (result,) = run(camera, "FM-14", depth=Depth.NIGHTLY).results
     assert result.outcome is outcome
-    assert "single photos only" not in result.observed
+    assert "was followed" not in result.observed

@@ -19,7 +19,12 @@ from ksmedia.streaming.ks import SECOND, State
 from reports.record import DeviceReport, Outcome
 from strategies import stream_steps as steps
 from strategies.stream_steps import History
-from strategies.streams import StreamAbilities, covering_histories, stream_histories
+from strategies.streams import (
+    StreamAbilities,
+    covering_histories,
+    profile_histories,
+    stream_histories,
+)
 from tests.rules.support import drawn, reference, results_of, run
 
 RANGES = [
@@ -105,7 +110,8 @@ def broken_rules(report: DeviceReport) -> list[str]:
 
 
 def test_the_covering_histories_have_every_kind_of_step() -> None:
-    kinds = {type(step) for history in covering_histories(abilities(), 6) for step in history}
+    histories = covering_histories(abilities(), 6) + profile_histories(abilities(), 1)
+    kinds = {type(step) for history in histories for step in history}
     assert kinds == set(get_args(steps.Step))
 
 

@@ -14,12 +14,14 @@ from conformance.rules.common.camera import Camera, Facts
 from ksmedia import guids
 from ksmedia.controls.extended import FILTERSCOPE, HEADER_SIZE, Header, Ratio
 from ksmedia.controls.settings import RawSet, unpack_regions
-from ksmedia.controls.table import BY_ID
+from ksmedia.controls.table import BY_ID, BY_NAME
 from ksmedia.errors import MalformedError
 from ksmedia.layout import Hex
 from ksmedia.profiles.structures import ProfileSources
+from ksmedia.status import Status
 from ksmedia.streaming import ks
 from ksmedia.streaming.ranges import DataRange, Format, walk_ranges
+from reports.record import Outcome
 from tests.rules.support import results_of, run
 
 PINS, MOST_REGIONS = 3, 4  # of the reference camera
@@ -59,9 +61,15 @@ class Watched(Simulator):
         self.hazards: set[str] = set()
 
     def ioctl(self, handle: int, code: int, request: bytes, output: bytes) -> Reply:
-        target = ks.Identifier.unpack(request)
-        if target.Set == guids.KSPROPERTYSETID_ExtendedCameraControl and len(output) >= HEADER_SIZE:
-            is_set = bool(target.Flags & ks.KSPROPERTY_TYPE_SET)
+        target = ks.Identifier.unpack(request.ljust(ks.Identifier.sizeof(), b"\0"))
+        is_set = bool(target.Flags & ks.KSPROPERTY_TYPE_SET)
+        is_control = target.Set == guids.KSPROPERTYSETID_ExtendedCameraControl
+        if is_control and is_set and len(output) < BY_ID[target.Id].size:
+            self.hazards.add("short buffer")
+        elif target.Set == guids.PROPSETID_VIDCAP_VIDEOCONTROL:
+            stream = int.from_bytes(request[ks.Identifier.sizeof() :][:4], "little")
+            self.hazards.update(["no such stream"] * (stream >= PINS))
+        elif is_control and len(output) >= HEADER_SIZE:
             self.hazards.update(control_hazards(BY_ID[target.Id].name, output, is_set=is_set))
         elif (target.Set, target.Id) == (guids.KSPROPSETID_Pin, ks.PinProperty.DATAINTERSECTION):
             for wanted in walk_ranges(request[ks.PinRequest.sizeof() :]):
@@ -82,11 +90,13 @@ def test_none_is_sent_by_default() -> None:
 def test_each_kind_is_sent_when_asked_for() -> None:
     camera = Watched()
     report = run(
-        camera, "H-27", "C-14", "CC-45", "CC-46", "CC-51", "M-18", unsafe=True, examples=20
+        camera, "H-27", "C-14", "CC-45", "CC-46", "CC-51", "M-18", "VC-1", unsafe=True, examples=20
     )
     assert results_of(report) == []
     assert camera.hazards == {
         "no such pin",
+        "no such stream",
+        "short buffer",
         "Size beyond the buffer",
         "count beyond the buffer",
         "too many regions",
@@ -107,3 +117,47 @@ def test_a_case_from_a_camera_with_more_pins_is_not_sent() -> None:
     with pytest.raises(CannotLook, match="no pin 3"):
         camera.controls.raw_get(camera.facts.offer("PHOTOMAXFRAMERATE").route, stray)
     assert watched.hazards == set()
+
+
+class TrustsTheLength(Watched):
+    """Its zoom takes whatever lies behind a short buffer, and is then out of order."""
+
+    is_spoilt = False
+
+    def ioctl(self, handle: int, code: int, request: bytes, output: bytes) -> Reply:
+        zoom = BY_NAME["ZOOM"]
+        group = guids.KSPROPERTYSETID_ExtendedCameraControl
+        if request == ks.Identifier(group, zoom.id, ks.KSPROPERTY_TYPE_SET).pack():
+            if self.is_spoilt:
+                return Reply(Status.GEN_FAILURE)
+            if len(output) < zoom.size:
+                self.is_spoilt = True
+                return Reply(Status.SUCCESS)
+        return super().ioctl(handle, code, request, output)
+
+    def open_filter(self, reference: str = "") -> Opened:
+        self.is_spoilt = False
+        return super().open_filter(reference)
+
+
+def test_harm_from_a_short_buffer_is_a_failure() -> None:
+    (found,) = results_of(run(TrustsTheLength(), "H-27", unsafe=True))
+    assert (found.rule, found.subject) == ("C-25", BY_NAME["ZOOM"].sdk_name)
+    assert any("SET ZOOM, in a buffer of" in call for call in found.calls)
+
+
+class TrustsTheStreamIndex(Watched):
+    def open_filter(self, reference: str = "") -> Opened:
+        self.hazards.clear()
+        return super().open_filter(reference)
+
+    def ioctl(self, handle: int, code: int, request: bytes, output: bytes) -> Reply:
+        if request.startswith(guids.PROPSETID_VIDCAP_VIDEOCONTROL.bytes_le) and self.hazards:
+            return Reply(Status.GEN_FAILURE)
+        return super().ioctl(handle, code, request, output)
+
+
+def test_harm_from_a_stray_stream_index_is_a_failure() -> None:
+    (found,) = results_of(run(TrustsTheStreamIndex(), "VC-1", unsafe=True))
+    assert (found.rule, found.outcome) == ("VC-1", Outcome.FAILED)
+    assert "after requests with StreamIndex" in found.expected

@@ -3,12 +3,14 @@
 import pytest
 
 from adapters.simulator import DEFECTS
-from ksmedia.controls.extended import PhotoMode
+from ksmedia import guids
+from ksmedia.controls.extended import PhotoMode, ProfileChoice
 from ksmedia.streaming import ks
 from ksmedia.streaming.ks import SECOND, State
 from tests.simulator.rig import CAPTURE, PHOTO, PREVIEW, reference
 
 PINS = {"c": CAPTURE, "p": PREVIEW, "s": PHOTO}
+PROFILES = guids.KSCAMERAPROFILE_Legacy, guids.KSCAMERAPROFILE_VideoRecording
 TRIGGERS = {
     "trigger": ks.KS_VideoControlFlag_Trigger,
     "start": ks.KS_VideoControlFlag_StartPhotoSequenceCapture,
@@ -21,6 +23,7 @@ HISTORIES = {
     "dry-after-control-set-in-pause": "c.run c.read c.pause c.torch c.run c.read",
     "dry-after-photo-pin-closes": "p.run s.run s.trigger s.close p.read",
     "dry-when-recreated-beside-another": "p.run c.close c.run c.read",
+    "dry-after-a-profile": "p.profile.1 c.run c.read c.close p.profile.0 c.run c.read",
     "no-photo-after-sequence": "s.mode.1 s.run s.start s.mode.0 s.trigger s.read",
     "acquire-refused-after-two-formats": "c.format.1 c.format.2 c.run",
     "format-refused-after-flush": "c.pause c.queue c.stop c.format.1",
@@ -48,6 +51,8 @@ def play(history: str, *defects: str) -> list[object]:
     queued: list[int] = []
 
     def perform(pin: int, verb: str, number: int) -> object:
+        if verb == "profile":
+            return rig.set("PROFILE", 0, ProfileChoice(PROFILES[number]))
         if verb == "create" or pin not in handles:
             opened = rig.create(pin, number if verb == "create" else 0)
             handles[pin] = opened.handle

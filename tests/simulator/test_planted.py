@@ -21,6 +21,7 @@ from ksmedia.controls.extended import (
     Header,
     MaxVideoFps,
     PhotoMode,
+    ProfileChoice,
     Ratio,
     Value,
     VideoProcSetting,
@@ -32,6 +33,7 @@ from tests.simulator.rig import CAPTURE, CONTROL_SET, GET, PHOTO, PREVIEW, SET, 
 
 Tour = Callable[[Rig], Iterator[object]]
 SINGLE, START, STOP = 0x8, 0x100, 0x200
+IDLE_EVENT = Identifier(guids.KSEVENTSETID_ExtendedCameraControl, 0, ks.KSEVENT_TYPE_ENABLE).pack()
 INFRARED = 4  # a range of the reference camera's capture pin
 
 
@@ -70,6 +72,21 @@ def streams(rig: Rig) -> Iterator[object]:
     yield rig.start(preview), rig.trigger(START)
     yield rig.set("FRAMERATE_THROTTLE", 1, VideoProcSetting(VideoProc=50))
     yield [rig.read(pin, 2, 0) for pin in pins]
+
+
+def drops(rig: Rig) -> Iterator[object]:
+    pin = rig.run(CAPTURE)
+    for _ in range(2):
+        yield rig.read(pin, 1, 0)
+        rig.sim.wait_event(rig.sim.enable_event(rig.filter, IDLE_EVENT).handle, SECOND)
+        yield rig.read(pin, 1, 0), rig.move(pin, State.STOP), rig.start(pin)
+
+
+def profile(rig: Rig) -> Iterator[object]:
+    yield rig.set("PROFILE", 0, ProfileChoice(guids.KSCAMERAPROFILE_VideoRecording))
+    yield rig.run(CAPTURE), rig.set("OPTIMIZATIONHINT", 0x6), rig.get("OPTIMIZATIONHINT")
+    photo = rig.run(PHOTO)
+    yield rig.trigger(SINGLE), rig.read(photo, 1, 0)
 
 
 def photos(rig: Rig) -> Iterator[object]:
@@ -186,6 +203,8 @@ def classic_sets(rig: Rig) -> Iterator[object]:
 
 TOURS: dict[str, Tour] = {
     r"FS-\d+|C-17": streams,
+    r"FS-29|FS-30": drops,
+    r"C-34": profile,
     r"PH-\d+|M-10": photos,
     r"VP-\d+": per_frame,
     r"FM-\d+|C-3[0-3]": metadata,
@@ -198,7 +217,7 @@ PLANTED = {
     for rules, tour in TOURS.items()
     for defect in DEFECTS.values()
     if defect.override and defect.needs != "history" and re.fullmatch(rules, defect.rule)
-}
+} | {"profile-photo-lost-while-recording": profile}
 
 
 @cache

@@ -3,12 +3,13 @@
 from typing import Any
 
 from adapters.simulator.controls.base import Listing
+from adapters.simulator.controls.geometry import window_of_stop
 from adapters.simulator.controls.modes import Metadata
 from adapters.simulator.controls.regions import Regions
 from adapters.simulator.controls.view import FieldOfView, Window, Zoom
 from adapters.simulator.defects.catalogue import describes, omits, overrides, refuses
 from adapters.simulator.metadata_writer import MetadataWriter
-from ksmedia.controls.extended import MetadataInfo, RoiControl
+from ksmedia.controls.extended import DigitalWindow, MetadataInfo, RoiControl
 from ksmedia.streaming.ks import Role, State
 from ksmedia.streaming.metadata import CUSTOM_START, item_bytes
 
@@ -217,3 +218,18 @@ class LeavesZoom(Window):
 class LeavesWindow(Zoom):
     def affect_others(self) -> None:
         pass
+
+
+@overrides(
+    "full-window-is-widest-view",
+    "X-23",
+    "Windows count from the widest field of view, so the default one is less than the full window",
+    "FIELDOFVIEW2",
+)
+class CountsFromWidest(FieldOfView):
+    def unzoomed_window(self) -> DigitalWindow:
+        stops = self.stops()
+        if not stops:
+            return super().unzoomed_window()
+        widest = stops.replace(DefaultDiagonalFieldOfViewInDegrees=max(stops.stops))
+        return window_of_stop(widest, self.payload.Value)

@@ -155,3 +155,42 @@ class DurationNotStretched(FrameWriter):
 class DiscontinuitySticks(FrameWriter):
     def options(self) -> int:
         return super().options() | (DATA_DISCONTINUITY if self.pin.dropped else 0)
+
+
+@overrides("drops-counted-twice", "FS-29", "Each lost frame counts as two", needs="sequence")
+class DropsDoubled(Pin):
+    def drop(self, count: int) -> None:
+        super().drop(2 * count)
+
+
+@overrides(
+    "drops-counted-by-the-gap", "FS-29", "Any run of lost frames counts as one", needs="sequence"
+)
+class OneDropForAll(Pin):
+    def drop(self, count: int) -> None:
+        super().drop(1)
+
+
+@overrides("drop-not-flagged", "FS-30", "Drops are counted, and never flagged", needs="sequence")
+class NoDiscontinuity(FrameWriter):
+    def options(self) -> int:
+        return super().options() & ~DATA_DISCONTINUITY
+
+
+@overrides(
+    "drop-flagged-in-first-run-only",
+    "FS-30",
+    "Once a pin has told of a drop and was stopped, it flags no other",
+    needs="sequence",
+)
+class FlagsOnlyAtFirst(FrameWriter):
+    has_told = is_mute = False
+
+    def reset(self) -> None:
+        super().reset()
+        self.is_mute = self.has_told
+
+    def options(self) -> int:
+        flags = super().options()
+        self.has_told |= bool(flags & DATA_DISCONTINUITY)
+        return flags & ~DATA_DISCONTINUITY if self.is_mute else flags

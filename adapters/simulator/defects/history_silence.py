@@ -127,3 +127,15 @@ class NoPhotoAfterSequence(PhotoPin):
 
     def take_photo(self) -> int:
         return Status.SUCCESS if "took a sequence" in traces(self.filter) else super().take_photo()
+
+
+@after_history(
+    "dry-after-a-profile", "SH-1", "Run a pin under a profile, leave the profile, run: no frames"
+)
+class DryAfterProfile(VideoPin):
+    def is_producing(self) -> bool:
+        is_legacy = self.settings.store.find(self.settings.profile) is None
+        if not is_legacy and self.state == State.RUN:
+            traces(self.filter)["ran under a profile"] = True
+        keeps_its_mode = is_legacy and "ran under a profile" in traces(self.filter)
+        return not keeps_its_mode and super().is_producing()

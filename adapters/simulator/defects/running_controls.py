@@ -6,6 +6,7 @@ from adapters.simulator.controls.pages import AUTO, LOCK
 from adapters.simulator.controls.ranged import Processing
 from adapters.simulator.defects.catalogue import overrides, refuses
 from adapters.simulator.filter import Filter
+from adapters.simulator.photo_pin import PhotoPin
 from adapters.simulator.pin import Pin
 from ksmedia.controls.extended import Header
 from ksmedia.status import Status
@@ -78,3 +79,31 @@ class OneVideoPinInAProfile(Filter):
         if self.settings.profile and pin.role in video and others:
             return Status.GEN_FAILURE
         return super().acquire(pin)
+
+
+@overrides(
+    "profile-photo-lost-while-recording",
+    "FS-25",
+    "Under a profile that lists both, a trigger during a recording gives no photo",
+    needs="sequence",
+)
+class NoPhotoInAProfile(PhotoPin):
+    def take_photo(self) -> int:
+        has_profile = self.settings.store.find(self.settings.profile) is not None
+        if has_profile and self.settings.pins_in(State.RUN, Role.CAPTURE):
+            return Status.SUCCESS
+        return super().take_photo()
+
+
+@overrides(
+    "mistimed-trade-off-is-taken",
+    "C-34",
+    "QUALITY, LATENCY and POWER are taken in the middle of a recording and a photo sequence",
+    "OPTIMIZATIONHINT",
+    needs="sequence",
+)
+class TradeOffAlwaysTaken(OptimizationHint):
+    def interpret(self, header: Header, sent: object) -> Setting:
+        flags, payload = super().interpret(header, sent)
+        asked = header.Flags & self.TRADE_OFFS
+        return Setting(flags & ~self.TRADE_OFFS | asked if asked else flags, payload)

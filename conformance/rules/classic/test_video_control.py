@@ -16,6 +16,7 @@ from conformance.rules.common.photos import first_sequence
 from ksmedia import guids
 from ksmedia.classic import sets
 from ksmedia.classic.structures import ActualFrameRate, FrameRates
+from ksmedia.layout import U32_MAX
 from ksmedia.status import NEEDS_ROOM, Status, status_name
 from ksmedia.streaming import ks
 from ksmedia.streaming.ks import Role, VideoControlMode, VideoControlProperty
@@ -93,9 +94,29 @@ def _caps_of(camera: Camera, pin: int) -> int:
 _THE_CAPS = if_recorded(lambda _: [Subject(VIDEO_CONTROL_CAPS, [None])])
 
 
-@rule("VC-1", _THE_CAPS)
-def test_caps_are_answered(camera: Camera, _: None) -> None:
-    _all_caps(camera)
+def _stray_streams(facts: Facts) -> list[Subject[int | None]]:
+    """A driver may index an array by StreamIndex, so one that names no pin is unsafe."""
+    strays = [len(facts.pins), U32_MAX] * facts.unsafe
+    return [Subject(VIDEO_CONTROL_CAPS, [None, *strays])]
+
+
+@rule("VC-1", if_recorded(_stray_streams))
+def test_caps_are_answered(camera: Camera, stray: int | None) -> None:
+    before = _all_caps(camera)
+    if stray is None:
+        return
+    if not camera.facts.unsafe:
+        raise CannotLook("a StreamIndex that names no pin needs --unsafe")
+    for item in (VideoControlProperty.CAPS, VideoControlProperty.MODE):
+        _flags(camera, item, stray)
+    for rates in sets.FrameRateProperty:
+        _ask(camera, camera.filter.handle, ActualFrameRate(_get(rates), stray).pack())
+    _set_mode(camera, stray, 0)
+    for pin, caps in before.items():
+        now = _flags(camera, VideoControlProperty.CAPS, pin)
+        observed = f"pin {pin} gives {now.Mode:#x}" if now else f"GET fails for pin {pin}"
+        expected = f"CAPS stays {caps.Mode:#x}, after requests with StreamIndex {stray}"
+        expect(now and now.Mode == caps.Mode, expected, observed)
 
 
 @rule("VC-2", _THE_CAPS)

@@ -89,8 +89,17 @@ def accept(camera: Camera, setting: Setting) -> Reading:
         some_cap = Setting.of(setting.control, 0, extended.Ratio.of(2, 1))
         with camera.unless_explained_by(lambda: accept(camera, some_cap)):
             raise fault(control, "M-12", expected, refusal)
-    refused = fault(control, "C-7", expected, refusal)
-    raise camera.shown_by_calls_before(first_try, refused) if status else refused
+    if status:
+        raise camera.shown_by_calls_before(first_try, refused(setting, status))
+    raise fault(control, "C-7", expected, refusal)
+
+
+def refused(setting: Setting, status: int) -> Violation:
+    """A control that fails requests of any kind, now and then, fails its GETs too."""
+    control = BY_NAME[setting.control]
+    found = fault(control, "C-7", f"SET of {setting} succeeds", status_name(status))
+    found.explained_by = "H-1", control.sdk_name
+    return found
 
 
 def _works_only_while_streaming(camera: Camera, setting: Setting) -> bool:

@@ -104,6 +104,8 @@ def _given_back(
     abilities = replace(facts.abilities, streamed=streamed)
     earlier = {found.rule for _, found in replies.breaches(before, pin, abilities)}
     for member, found in replies.breaches(now, pin, abilities):
+        if member == "Version" and now.header.Version != raw.header.Version:
+            continue  # not the caller's
         if member in spoilt and found.rule not in earlier and found.rule != "C-6":
             return (
                 found.expected,

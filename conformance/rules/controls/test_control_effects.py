@@ -2,19 +2,22 @@
 
 from conformance.client.errors import CannotLook, Unsupported, Violation
 from conformance.client.facts import Offer
+from conformance.client.photos import Photos
 from conformance.engine.blame import expect
 from conformance.rules.common.actions import accept, apply, valid_reading
 from conformance.rules.common.camera import Camera, Facts, rule
-from conformance.rules.common.cases import each_control, needing, the_control, usable
+from conformance.rules.common.cases import each_control, is_deep, needing, the_control, usable
+from conformance.rules.common.photos import ready_sequence
 from conformance.rules.frames.streaming import fresh_frames, streams
 from ksmedia.controls import table
 from ksmedia.controls.extended import VideoProcSetting
 from ksmedia.controls.settings import Setting, ranged_value
 from ksmedia.status import status_name
-from ksmedia.streaming.ks import Role
+from ksmedia.streaming.ks import Role, State
 from strategies.settings import steps_of, with_value
 
 HINT = "OPTIMIZATIONHINT"
+_TRADE_OFFS = ("QUALITY", "LATENCY", "POWER")
 _FRAMES = 5
 _MOST_FRAMES = 160
 _ZOOM_POLLS = 16
@@ -113,3 +116,55 @@ def test_mistimed_set_is_ignored(camera: Camera, name: str) -> None:
             raise Violation("a SET during a recording is applied or ignored", status_name(status))
         with streams("C-29", f"pin {pin.id} streams on after a SET of {name}"):
             fresh_frames(pin, 1)
+
+
+def trade_offs(facts: Facts, offer: Offer) -> list[Setting]:
+    """Each with VIDEO, beside which the page allows all three."""
+    control = offer.route.control
+    usable(facts, HINT)
+    flags = [flag for flag in map(control.flag, _TRADE_OFFS) if offer.first.offers(flag)]
+    if not flags:
+        raise Unsupported("the driver offers none of QUALITY, LATENCY and POWER")
+    settings = [Setting.of(HINT, control.flag("VIDEO") | flag, bytes(8)) for flag in flags]
+    return settings if is_deep(facts) else settings[:1]
+
+
+def _capture_on_every_pin(camera: Camera) -> Photos | None:
+    """Then no recording and no photo is left that a hint could be meant for."""
+    has_photos = camera.facts.pins_of(Role.PHOTO)
+    if len(has_photos) > bool("PHOTOMODE" in camera.facts.offers):
+        raise CannotLook("a photo pin without a sequence may always take a hint for its next photo")
+    photos = ready_sequence(camera) if has_photos else None
+    videos = camera.facts.pins_of(Role.CAPTURE, Role.PREVIEW)
+    if not camera.facts.pins_of(Role.CAPTURE):
+        raise CannotLook("the camera has no pin to record with")
+    for pin in [camera.pin(factory.id) for factory in videos]:
+        if pin.state is not State.RUN and pin.try_move(State.PAUSE):
+            raise CannotLook(f"pin {pin.id} does not start beside the others")
+        camera.run(pin)
+    if photos:
+        photos.start()
+        if not photos.pin.collect(1):
+            raise CannotLook("the photo sequence gives no frame during a recording")
+    camera.pin_of(Role.CAPTURE).measure(1)
+    return photos
+
+
+@rule("C-34", the_control(HINT, trade_offs))
+def test_mistimed_trade_off_is_ignored(camera: Camera, setting: Setting) -> None:
+    control = camera.facts.offer(HINT).route.control
+    group = sum(map(control.flag, _TRADE_OFFS))
+    if not accept(camera, setting).flags & group:
+        raise CannotLook(f"{setting} is ignored at the right moment too, as it may be")
+    before = accept(camera, Setting.of(HINT, 0, bytes(8)))
+    if before.flags & setting.flags & group:
+        raise CannotLook(f"DEFAULT leaves {before}")
+    photos = _capture_on_every_pin(camera)
+    after = accept(camera, setting)
+    if photos:
+        photos.stop()
+    expected = f"a trade-off hint is ignored once all captures have begun, which leaves {before}"
+    if after.flags & group != before.flags & group:
+        taken = Violation(expected, str(after))
+        taken.explained_by = "C-29", control.sdk_name  # it takes any hint at any time
+        raise taken

@@ -4,7 +4,7 @@ from conformance.client.errors import CannotLook, Unsupported, Violation
 from conformance.client.facts import Offer
 from conformance.engine.blame import blamed_on, expect, fault
 from conformance.engine.checks import Subject
-from conformance.rules.common.actions import accept, apply, only_if_fresh, valid_reading
+from conformance.rules.common.actions import accept, apply, only_if_fresh, refused, valid_reading
 from conformance.rules.common.camera import Camera, Facts, rule
 from conformance.rules.common.cases import (
     all_settings,
@@ -150,6 +150,7 @@ def settings_with_values(facts: Facts, offer: Offer) -> Subject[Setting]:
     return Subject(
         fixed=fixed,
         generated=None if read_back.promises_value(control.content) else every.generated,
+        share=every.share,
     )
 
 
@@ -187,11 +188,16 @@ def junk_in_ignored_members(facts: Facts, offer: Offer) -> Subject[WithJunk]:
 @rule("C-10", each_control(junk_in_ignored_members, settable))
 def test_ignored_members_are_ignored(camera: Camera, case: WithJunk) -> None:
     apply(camera, case.clean)
-    with blamed_on("C-10", "whatever the ignored members hold"):
+    whatever = "whatever the ignored members hold"
+    with blamed_on("C-10", whatever):
         status = camera.controls.set(case.with_junk)
-        if status:
-            camera.link.rule_out_bench(status)
-            raise Violation("SET succeeds", status_name(status))
+    if status:
+        camera.link.rule_out_bench(status)
+        found = Violation(f"SET succeeds, {whatever}", status_name(status))
+        found.underlying = refused(case.clean, status)
+        found.explained_by = found.underlying.explained_by
+        raise found
+    with blamed_on("C-10", whatever):
         reading = valid_reading(camera, case.clean.control)
         read_back.check(case.clean, reading)
         if reading.control.content is Content.RANGED:

@@ -3,7 +3,7 @@
 from conformance.client.errors import Unsupported, Violation
 from conformance.client.facts import Offer
 from conformance.engine.checks import Subject
-from conformance.rules.common.actions import accept, may_be_refused
+from conformance.rules.common.actions import accept, may_be_refused, refused
 from conformance.rules.common.camera import Camera, Facts, rule
 from conformance.rules.common.cases import each_control, is_deep, needing, settable, usable
 from conformance.rules.common.invalid_requests import one_by_one, survive
@@ -60,9 +60,10 @@ def test_value_without_effect_may_be_zero(camera: Camera, setting: Setting) -> N
     zeros = extended.VideoProcSetting.unpack(setting.payload).replace(VideoProc=0)
     if status := camera.controls.set(Setting.of(setting.control, setting.flags, zeros)):
         camera.link.rule_out_bench(status)
-        refused = Violation("SET succeeds, for the value has no effect", status_name(status))
-        refused.explained_by = "C-10", camera.facts.offer(setting.control).route.control.sdk_name
-        raise refused
+        found = Violation("SET succeeds, for the value has no effect", status_name(status))
+        found.underlying = refused(setting, status)
+        found.explained_by = "C-10", found.underlying.subject
+        raise found
 
 
 @rule("C-27", needing("METADATA"))

@@ -50,21 +50,29 @@ def quiet(pin: Pin) -> int:
     return max(_QUIET, 3 * pin.format.interval)
 
 
-def starve(camera: Camera, pin: Pin, intervals: int) -> Frame:
-    """Leave a running pin without reads for a while. Gives the last frame before that.
-
-    The only way to let time pass is to wait for something: here, an event that nothing sets off.
-    """
+def _idle_event(camera: Camera) -> int:
+    """The only way to let time pass is to wait for something: an event that nothing sets off."""
     for offer in camera.facts.offers.values():
         if offer.first.header.Capability & CAPS_ASYNCCONTROL and not offer.route.on_pin_handle:
             event = camera.filter.event(camera.filter.handle, offer.route.control.id)
             if event.handle:
-                frames = pin.measure(1).frames + pin.drain(quiet(pin))
-                interval = pin.format.interval or _QUIET
-                wait = calls.WaitEvent(event.handle, intervals * interval)
-                if camera.link.send(wait).status:
-                    return frames[-1]
+                return event.handle
     raise CannotLook("the camera has no event to wait on while the pin is starved")
+
+
+def idle(camera: Camera, time: int) -> None:
+    wait = calls.WaitEvent(_idle_event(camera), time)
+    # It may have been left signalled, which the first wait takes back.
+    if not (camera.link.send(wait).status or camera.link.send(wait).status):
+        raise CannotLook("the event that was to let time pass keeps being signalled")
+
+
+def starve(camera: Camera, pin: Pin, intervals: int) -> Frame:
+    """Leave a running pin without reads for a while. Gives the last frame before that."""
+    _idle_event(camera)
+    frames = pin.measure(1).frames + pin.drain(quiet(pin))
+    idle(camera, intervals * (pin.format.interval or _QUIET))
+    return frames[-1]
 
 
 @contextmanager

@@ -1,13 +1,13 @@
 """The config caps, proved by streaming them."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from msgspec import Struct
 
 from adapters.seam import Ability
 from conformance.client.bursts import Burst
-from conformance.client.errors import BenchFault, CannotLook, Unsupported, Violation
+from conformance.client.errors import BenchFault, CannotLook, NotRecorded, Unsupported, Violation
 from conformance.client.pins import Pin
 from conformance.client.triggers import (
     Trigger,
@@ -20,7 +20,7 @@ from conformance.client.triggers import (
 from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
 from conformance.rules.common.camera import Camera, Facts, rule
-from conformance.rules.common.cases import listed
+from conformance.rules.common.cases import is_deep, listed
 from conformance.rules.frames import modes, timing
 from conformance.rules.frames.modes import LONGEST_STREAMED, VIDEO, format_of
 from conformance.rules.frames.streaming import create, streams, tabulate, watch
@@ -29,6 +29,7 @@ from ksmedia.streaming.ks import SECOND, PinProperty, Role, State
 from ksmedia.streaming.ranges import Format, Proposal, spell_interval
 
 _FRAMES = 3
+_SLOW_SHARE = 4  # frames that have to fit in the request time-out
 _SPARE_ROOM = 4096
 _UNPROMISED_WAIT = 2 * SECOND
 
@@ -96,6 +97,16 @@ def _intersected(camera: Camera, mode: Proposal) -> int:
     raise Violation("a range's own limit is accepted or corrected", observed)
 
 
+def _streams_slowly(camera: Camera, pin: Pin) -> None:
+    """A driver may wait for a frame before it stops, and that must not look like a hang."""
+    if not is_deep(camera.facts) or _SLOW_SHARE * pin.format.interval > camera.link.device.timeout:
+        camera.notes.append(f"{spell_interval(pin.format.interval)} was negotiated, and not run")
+        return
+    expected = f"pin {pin.id} streams at each limit of a range's intervals"
+    with suppress(NotRecorded), streams("FS-13", expected):
+        watch(camera, pin)
+
+
 @rule("FS-13", modes.paced_modes)
 def test_interval_limits_stream(camera: Camera, end: Proposal) -> None:
     found = camera.facts.range(end.range)
@@ -109,6 +120,7 @@ def test_interval_limits_stream(camera: Camera, end: Proposal) -> None:
             observed = f"creating the pin gave {status_name(status)}: {wanted}"
             raise Violation("a range's own limit is accepted or corrected", observed)
         if wanted.interval > LONGEST_STREAMED:
+            _streams_slowly(camera, camera.filter.pins[end.range.pin])
             return
 
         def at_its_own_interval() -> None:

@@ -1,8 +1,18 @@
 """Pins that stream beside each other."""
 
-from conformance.client.errors import BenchFault, CallFailed, CannotLook, Unsupported, Violation
+from contextlib import suppress
+
+from conformance.client.errors import (
+    BenchFault,
+    CallFailed,
+    CannotLook,
+    NotRecorded,
+    Unsupported,
+    Violation,
+)
 from conformance.client.photos import select_profile
 from conformance.client.pins import Pin
+from conformance.client.triggers import Trigger, advertises_trigger, next_photo, trigger
 from conformance.engine.checks import Subject
 from conformance.rules.common.camera import Camera, Facts, rule
 from conformance.rules.common.cases import listed
@@ -96,3 +106,27 @@ def _take_frames(camera: Camera, pins: list[Pin]) -> None:
     for pin in pins:
         if _is_video(camera, pin.id):
             fresh_frames(pin, 1)
+    with suppress(NotRecorded):
+        for pin in pins:
+            if not _is_video(camera, pin.id) and _takes_single_photos(camera, pin):
+                _photograph(camera, pin, [each for each in pins if _is_video(camera, each.id)])
+
+
+def _takes_single_photos(camera: Camera, pin: Pin) -> bool:
+    mode = camera.facts.abilities.readings.get("PHOTOMODE")
+    return not (mode and mode.flags) and advertises_trigger(camera, pin.id)
+
+
+def _photograph(camera: Camera, pin: Pin, videos: list[Pin]) -> None:
+    expected = f"pin {pin.id} takes a photo beside the other pins of its profile"
+    pin.queue_reads()
+    for video in videos:
+        video.refill()
+    if status := trigger(camera, pin.id, Trigger.SINGLE):
+        camera.link.rule_out_bench(status)
+        raise Violation(expected, f"the trigger gave {status_name(status)}: {pin.format}", "FS-25")
+    if not next_photo(pin, camera.link.device.timeout):
+        raise Violation(expected, f"no photo came: {pin.format}", "FS-25")
+    for video in videos:
+        video.drain(0)
+        video.measure(1)

@@ -11,10 +11,13 @@ from conformance.rules.common.cases import a_setting, is_deep, usable_name
 from conformance.rules.header import members
 from ksmedia.controls.extended import CAPS_ASYNCCONTROL, FLAG_CANCELOPERATION, FLAG_MASK
 from ksmedia.controls.settings import Setting
+from ksmedia.controls.state import flags_kept
+from ksmedia.controls.table import AUTO
 from strategies.invalid_settings import plain_invalid_settings
 from strategies.settings import plain_settings
 
 _RESERVED_FLAG = 1 << 56
+_MOST_FLAGS = 2  # at the default depth, beside AUTO and the one that the control was found in
 
 
 class SetHistory(Struct, frozen=True, omit_defaults=True):
@@ -69,11 +72,11 @@ def flag_histories(facts: Facts, offer: Offer) -> list[SetHistory]:
     settings = (
         plain_settings(usable_name(facts, offer), facts.abilities) if control.settable else []
     )
-    by_flags = {setting.flags: setting for setting in settings}
-    return [
-        SetHistory(control.name),
-        *(SetHistory(control.name, None, s) for s in by_flags.values()),
-    ]
+    tried = list({setting.flags: setting for setting in settings}.values())
+    if not is_deep(facts):  # C-7 sets each of them too, and judges its reply in the same way
+        ends = (*tried[: _MOST_FLAGS - 1], *tried[-1:])
+        tried = [s for s in tried if s in ends or s.flags == AUTO or flags_kept(s, offer.first)]
+    return [SetHistory(control.name), *(SetHistory(control.name, None, s) for s in tried)]
 
 
 def reserved_histories(facts: Facts, offer: Offer) -> list[SetHistory]:

@@ -1,5 +1,6 @@
 """What KSCAMERA_EXTENDEDPROP_HEADER promises about a SET: routing, results, events and cancel."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 
 from adapters.transcript import milliseconds
@@ -30,7 +31,7 @@ from conformance.rules.header.set_histories import (
     result_histories,
     result_is_zero,
 )
-from ksmedia.controls.extended import CAPS_CANCELLABLE, FLAG_CANCELOPERATION, OWN_BITS
+from ksmedia.controls.extended import CAPS_CANCELLABLE, FLAG_CANCELOPERATION, HEADER_SIZE, OWN_BITS
 from ksmedia.controls.model import Control, Timing
 from ksmedia.controls.settings import RawSet, Setting
 from ksmedia.controls.state import flags_kept
@@ -155,6 +156,14 @@ def test_time_to_complete(camera: Camera, setting: Setting) -> None:
     camera.notes.append(f"completed {milliseconds(camera.link.now - returned)} after SET returned")
 
 
+def _cut_short(raw: RawSet) -> Iterator[RawSet]:
+    """A driver that does not check the length reads behind the buffer, in the kernel's pool."""
+    for length in dict.fromkeys((0, HEADER_SIZE - 1, HEADER_SIZE, raw.header.Size - 1)):
+        for size in (raw.header.Size, length) if length >= HEADER_SIZE else (raw.header.Size,):
+            if length < raw.header.Size:
+                yield RawSet(raw.control, raw.header.replace(Size=size), raw.payload, length)
+
+
 def wrong_headers(facts: Facts, offer: Offer) -> Subject[RawSet | tuple[RawSet, ...]]:
     rules = ("H-2", "H-3", "H-4", "H-7", "H-9")
     pins = [] if offer.route.control.pins or not facts.pins else [0]
@@ -169,7 +178,9 @@ def wrong_headers(facts: Facts, offer: Offer) -> Subject[RawSet | tuple[RawSet, 
         )
         for raw in map(facts.request_for, a_setting(facts, offer))
     ]
-    batches = [(*subject.fixed, *roomy)] * bool(roomy)
+    valid = map(facts.request_for, a_setting(facts, offer) if facts.unsafe else ())
+    short = [each for raw in valid for each in _cut_short(raw)]
+    batches = [(*subject.fixed, *roomy, *short)] * bool(roomy)
     return Subject(fixed=batches, generated=subject.generated, share=0.5, smaller=one_by_one)
 
 

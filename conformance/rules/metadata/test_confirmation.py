@@ -1,6 +1,6 @@
 """Photo confirmation: the preview frame that stands for a photo."""
 
-from conformance.client.errors import CannotLook, Unsupported, Violation
+from conformance.client.errors import CannotLook, NotRecorded, Unsupported, Violation
 from conformance.client.metadata import check_attachable
 from conformance.client.photos import Photos, Plan
 from conformance.client.pins import Pin
@@ -9,7 +9,7 @@ from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
 from conformance.rules.common.actions import demand_presence
 from conformance.rules.common.camera import Camera, Facts, rule
-from conformance.rules.common.cases import usable
+from conformance.rules.common.cases import is_deep, usable
 from conformance.rules.common.photos import on_first_plan
 from conformance.rules.metadata.reading import (
     LAG,
@@ -117,24 +117,24 @@ def test_confirmation_tells_which_photo(camera: Camera, pin: int) -> None:
     if not found:
         raise CannotLook("no confirmation came")
     expect(not any(found), "index 0 for a single photo", f"PhotoConfirmationIndex={max(found)}")
-    if camera.facts.depth == "quick":
-        camera.notes.append("single photos only: a deeper run tries a sequence too")
-        return
-    try:
-        found = _of_a_sequence(camera, pin, Plan(still.format.size))
-    except (CannotLook, Unsupported) as reason:
-        camera.notes.append(f"single photos only: {reason}")
-        return
-    if found != sorted(set(found)):
-        expected = "an index that rises with the photos of a sequence"
-        observed = f"the indexes are: {', '.join(map(str, found))}"
-        raise Violation(expected, observed, subject="photo sequence")
+    has_variable = is_deep(camera.facts) and camera.facts.per_frame
+    for variable in (False, True) if has_variable else (False,):
+        kind = f"{'variable ' * variable}sequence"
+        try:
+            found = _of_a_sequence(camera, pin, Plan(still.format.size), variable=variable)
+        except (CannotLook, NotRecorded, Unsupported) as reason:
+            camera.notes.append(f"no {kind} was followed: {reason}")
+            continue
+        if found != sorted(set(found)):
+            expected = f"an index that rises with the photos of a {kind}"
+            observed = f"the indexes are: {', '.join(map(str, found))}"
+            raise Violation(expected, observed, subject="photo sequence")
 
 
-def _of_a_sequence(camera: Camera, pin: int, plan: Plan) -> list[int]:
+def _of_a_sequence(camera: Camera, pin: int, plan: Plan, *, variable: bool) -> list[int]:
     photos = Photos(camera)
     photos.create(plan, keep_profile=True)
-    photos.enter()
+    photos.enter(variable=variable, frames=((),) * _SEQUENCE)
     preview = with_buffer(camera, pin)
     still = photos.arm()
     if camera.filter.pins.get(pin) is not preview:

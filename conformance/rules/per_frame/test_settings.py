@@ -109,7 +109,8 @@ def attempts(facts: Facts) -> list[Subject[Attempt]]:
     fixed = [Attempt(frames) for frames in plain_per_frame_settings(items)]
     if any(item.type == ItemType.FOCUS and item.flags & AUTO for item in items):
         fixed.append(Attempt(_AUTOMATIC_FOCUS))
-    spoilt = spoilt_per_frame_settings(_ONE_FRAME, (), unsafe=facts.unsafe)
+    custom = [item for item in items if item.type == ItemType.CUSTOM]
+    spoilt = spoilt_per_frame_settings(_ONE_FRAME, custom, unsafe=facts.unsafe)
     fixed += [Attempt(_ONE_FRAME, each.value) for each in spoilt if each.rule == "VP-14"]
     invalid = invalid_per_frame_settings(items, unsafe=facts.unsafe).map(lambda each: each.value)
     generated = st.builds(Attempt, valid_per_frame_settings(items), st.just(Hex()) | invalid)

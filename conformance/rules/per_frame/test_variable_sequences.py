@@ -72,8 +72,9 @@ def test_last_frame_is_marked(camera: Camera, count: int) -> None:
     _shoot(_ready(camera, ((),) * count), count)
 
 
-@rule("VP-18", lengths(2))
+@rule("VP-18", lengths(6))
 def test_sequence_has_no_past_frames(camera: Camera, count: int) -> None:
+    """Long enough to end in fresh frames. Past ones alone look like a clock that lags."""
     photos = _ready(camera, ((),) * count)
     await_trigger(camera, photos, quiet_time(photos.interval))
     moment = click(camera)

@@ -29,8 +29,16 @@ from ksmedia.streaming.video import Size
 VIDEO_RATES = "MAXVIDFPS_PHOTORES"
 
 
+def _follows_the_light(facts: Facts, video: Pin) -> bool:
+    """A pin that has been told to hold its rate does so in any light."""
+    priority = facts.classic.offers.get("AUTO_EXPOSURE_PRIORITY")
+    if priority and priority.first and not priority.first.value:
+        return False
+    return facts.pins[video.id].role is Role.PREVIEW or not facts.has("VFR")
+
+
 def _rule_out_poor_light(camera: Camera) -> None:
-    for video in camera.running_video[:1]:
+    for video in [pin for pin in camera.running_video if _follows_the_light(camera.facts, pin)][:1]:
         video.move(State.STOP)
         burst, interval = video.measure(RATE_FRAMES), video.agreed_format().interval
         if interval > 0 and not falls_short(burst, Fraction(SECOND, interval)):

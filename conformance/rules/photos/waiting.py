@@ -25,9 +25,12 @@ def quiet_time(interval: int, intervals: int = 3) -> int:
 
 
 def untriggered_frames(camera: Camera, pin: Pin, wait: int) -> list[Frame]:
-    """What a photo pin gives once the camera has started up, which a preview frame shows."""
-    started = any(next_photo(video, _PREVIEW_WAIT) for video in camera.running_video[:1])
-    return photos_until_quiet(pin, wait + (0 if started else _START_UP), 1)
+    """What a photo pin gives once it has had as long to start up as a video pin took."""
+    start_up = _START_UP
+    for video in sorted(camera.running_video, key=lambda each: each.running_since)[-1:]:
+        if next_photo(video, _PREVIEW_WAIT):
+            start_up = min(max(pin.running_since - video.running_since, 0), _PREVIEW_WAIT)
+    return photos_until_quiet(pin, wait + start_up, 1)
 
 
 def await_trigger(camera: Camera, photos: Photos, wait: int) -> None:

@@ -146,6 +146,12 @@ def _rate_is_offered(camera: Camera, claim: Claim, offered: list[tuple[int, Data
         )
 
 
+def _could_outrun(claim: Claim, offered: list[tuple[int, DataRange]]) -> bool:
+    """Otherwise frames above the claim are above their range too, which FS-10 looks for."""
+    shortest = min((found.caps.MinFrameInterval for _, found in offered), default=0)
+    return claim.fps * (shortest + 1) < ks.SECOND
+
+
 def _slowest_like(facts: Facts, claim: Claim) -> Claim:
     """Of a profile's claims for one pin, the likeliest to be exceeded. A quick run streams it."""
     alike = (c for c in _claims(facts) if (c.profile, c.role) == (claim.profile, claim.role))
@@ -168,7 +174,7 @@ def test_rate_is_the_highest(camera: Camera, claim: Claim) -> None:
     else:
         offered = _offered(camera, claim)
         _rate_is_offered(camera, claim, offered)
-        if not is_streamed:
+        if not is_streamed or not (is_deep(camera.facts) or _could_outrun(claim, offered)):
             return
         pin = camera.filter.pins[_video_pin(camera, claim, offered)]
         _read_on(pin, burst := pin.measure(_FRAMES), claim)

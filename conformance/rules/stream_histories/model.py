@@ -1,13 +1,18 @@
 """Takes the steps of a history, and raises BrokenPromise where a driver leaves the pages."""
 
 from adapters import calls
+from conformance.client.errors import CannotLook
+from conformance.client.photos import select_profile
 from conformance.rules.common.camera import Camera
+from conformance.rules.frames.together import formats_for
 from conformance.rules.stream_histories.photo_steps import PhotoSteps
 from conformance.rules.stream_histories.pins import Pins
 from conformance.rules.stream_histories.stream import Stream
 from ksmedia.controls.model import Timing
 from ksmedia.controls.settings import Setting
+from ksmedia.controls.state import as_setting
 from ksmedia.controls.table import BY_NAME
+from ksmedia.profiles.structures import ProfileKey
 from ksmedia.streaming.ks import MILLISECOND, SECOND, State
 from strategies import stream_steps as steps
 from strategies.stream_steps import PinStep, Step
@@ -17,10 +22,16 @@ _USUAL_START = 400 * MILLISECOND
 _FRAMES_FOR_A_RATE = 3
 
 
+def _is_for_sequences(step: Step) -> bool:
+    """A profile may bar them, which the rules on its claims judge."""
+    return isinstance(step, steps.SetMode | steps.SetPerFrame | steps.StartSequence)
+
+
 class Model:
     def __init__(self, camera: Camera) -> None:
         self.pins = Pins(camera)
         self.photos = PhotoSteps(camera, self.pins)
+        self.profile: ProfileKey | None = None
         self._camera = camera
         self._start_time = 0
         self._has_streamed = False
@@ -28,6 +39,8 @@ class Model:
     def take(self, step: Step) -> bool:
         """Whether it demanded frames."""
         if isinstance(step, steps.OnPin):
+            if self.pins.is_left_out(step.pin) or (self.profile and _is_for_sequences(step)):
+                return False
             self.photos.prepare(step.pin)
         match step:
             case steps.Read(pin, frames) if self.pins.is_photo(pin):
@@ -37,12 +50,16 @@ class Model:
                 return True
             case steps.SetControl(setting):
                 self._set(setting)
+            case steps.SelectProfile(profile):
+                self._select(profile)
             case steps.Wait():
                 self._wait()
             case steps.Reopen(abruptly):
                 self._camera.filter.abandon() if abruptly else self._camera.filter.close()
                 self.pins.forget()
                 self.photos.forget()
+                if self.profile:  # it may or may not outlast the handle
+                    self._select(self.profile)
             case _:
                 self._take_on_pin(step)
         return False
@@ -76,6 +93,18 @@ class Model:
                 photos.start(pin)
             case steps.StopSequence(pin):
                 photos.stop(pin)
+
+    def _select(self, profile: ProfileKey | None) -> None:
+        camera = self._camera
+        first = camera.facts.offer("PROFILE").first
+        self.pins.close_all()
+        self.photos.leave_sequence_mode()
+        if profile:
+            select_profile(camera, profile)
+        elif self.profile and camera.controls.set(as_setting(first)):
+            raise CannotLook("the profile could not be put back")
+        self.profile = profile
+        self.pins.of_profile = dict(formats_for(camera, profile)) if profile else None
 
     def _read_video(self, stream: Stream, count: int) -> None:
         stream.poll()  # frames from before this step do not show that it still runs

@@ -36,7 +36,9 @@ def stream_abilities(facts: Facts) -> StreamAbilities:
     settings = (_there_and_back(facts, name) for name in names if name not in _STEERING)
     photos_first = sorted(pins, key=lambda pin: pin.most_history is None)[:_MOST_PINS]
     return StreamAbilities(
-        tuple(pin for pin in pins if pin in photos_first), tuple(filter(None, settings))
+        tuple(pin for pin in pins if pin in photos_first),
+        tuple(filter(None, settings)),
+        tuple(facts.declared.keys) if "PROFILE" in facts.abilities.readings else (),
     )
 
 

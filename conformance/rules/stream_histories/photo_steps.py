@@ -49,6 +49,12 @@ class PhotoSteps:
                 raise CannotLook("the photo mode could not be put back to NORMAL")
             self._is_known = True
 
+    def leave_sequence_mode(self) -> None:
+        """With the pin closed."""
+        if self._sequence_pin is not None:
+            self.forget()
+            self.prepare(self._sequence_pin)
+
     def set_mode(self, pin: int, mode: PhotoMode) -> None:
         """In STOP or, as Windows does with warm start, in PAUSE. That a driver may refuse."""
         if pin != self._sequence_pin:

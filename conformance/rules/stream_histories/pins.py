@@ -19,6 +19,7 @@ class Pins:
         self.streams: dict[int, Stream] = {}
         self.one_at_a_time = False  # the camera has shown that its pins are in each other's way
         self.attempted: dict[int, Proposal] = {}  # each pin's latest format, taken or not
+        self.of_profile: dict[int, Format] | None = None  # the selected one's pins and formats
         self._camera = camera
         self._formats: dict[int, list[Format]] = {}  # that each pin has had
         self._has_trigger: dict[int, bool] = {}
@@ -96,11 +97,22 @@ class Pins:
             self._camera.filter.close_pin(pin, stop=False)
             del self.streams[pin]
 
+    def close_all(self) -> None:
+        for pin in list(self.streams):
+            self.close(pin)
+
+    def is_left_out(self, pin: int) -> bool:
+        """By the selected profile."""
+        needed = {pin, self._source_of(pin)} - {None}
+        return self.of_profile is not None and not needed <= self.of_profile.keys()
+
     def forget(self) -> None:
         """The filter has been closed."""
         self.streams.clear()
 
     def _format(self, wanted: Proposal) -> Format:
+        if self.of_profile and wanted.range.pin in self.of_profile:
+            return self.of_profile[wanted.range.pin]
         return self._camera.facts.range(wanted.range).changed(wanted).as_format()
 
     def _note_format(self, pin: int) -> None:

@@ -76,6 +76,8 @@ def _nearest_rule(situation: Situation, taken: Sequence[Step]) -> tuple[str, str
     controls = [step.setting.control for step in taken if isinstance(step, steps.SetControl)]
     if controls == ["OPTIMIZATIONHINT"]:
         return "PH-13", BY_NAME["OPTIMIZATIONHINT"].sdk_name
+    if situation.profile and situation.others:
+        return "FS-25", ""
     of_fault = {Fault.READS_KEPT: "FS-16", Fault.WRONG_FORMAT: "FS-23"}
     if situation.fault in of_fault:
         return of_fault[situation.fault], ""

@@ -4,6 +4,7 @@ from typing import NamedTuple, Self
 
 from conformance.rules.stream_histories.model import Model
 from conformance.rules.stream_histories.promises import BrokenPromise, Fault
+from ksmedia.profiles.structures import ProfileKey
 from ksmedia.streaming.ks import State
 from ksmedia.streaming.ranges import Proposal
 from strategies import stream_steps as steps
@@ -29,6 +30,7 @@ class Situation(NamedTuple):
     is_photo: bool
     new_format: Proposal | None  # one that was refused
     others: tuple[PinState, ...]
+    profile: ProfileKey | None
 
     @classmethod
     def of(cls, model: Model, broken: BrokenPromise) -> Self:
@@ -44,6 +46,7 @@ class Situation(NamedTuple):
             pins.is_photo(number),
             pins.attempted[number] if broken.fault is Fault.FORMAT_REFUSED else None,
             tuple(states.values()),
+            model.profile,
         )
 
     @property
@@ -57,6 +60,12 @@ class Situation(NamedTuple):
         return pin.id, None
 
     def alone(self) -> History:
+        return (*self._selection(), *self._own_steps())
+
+    def _selection(self) -> History:
+        return (steps.SelectProfile(self.profile),) if self.profile else ()
+
+    def _own_steps(self) -> History:
         pin = self.pin.id
         if self.new_format:
             return (*self.pin.creation(), steps.SetFormat(pin, self.new_format))
@@ -70,7 +79,7 @@ class Situation(NamedTuple):
 
     def in_company(self) -> History:
         others = [s for o in self.others for s in (*o.creation(), steps.Move(o.id, o.state))]
-        return (*others, *self.alone())
+        return (*self._selection(), *others, *self._own_steps())
 
 
 def needs_of(step: Step) -> set[Need]:

@@ -15,6 +15,7 @@ from strategies.streams import (
     control_sweeps,
     covering_histories,
     hurried_histories,
+    profile_histories,
     whole_histories,
 )
 
@@ -51,9 +52,15 @@ def _of_photo_pins(abilities: StreamAbilities, scale: int) -> list[History]:
     return covering_histories(replace(abilities, pins=pins), 3 * scale)
 
 
-test_pins_fill_reads = _histories(
-    1, lambda abilities, scale: covering_histories(abilities, 4 * scale) + control_sweeps(abilities)
-)
+def _of_all_pins(abilities: StreamAbilities, scale: int) -> list[History]:
+    return [
+        *covering_histories(abilities, 4 * scale),
+        *control_sweeps(abilities),
+        *profile_histories(abilities, scale * scale, rounds=min(scale, 2)),
+    ]
+
+
+test_pins_fill_reads = _histories(1, _of_all_pins)
 test_valid_steps_are_taken = _histories(
     2, lambda abilities, scale: hurried_histories(abilities, 2 * scale)
 )
