@@ -29,6 +29,14 @@ _ESCAPED_AS_CP1252 = {
 
 def read_text(path: Path) -> str:
     """The file's text with LF line ends."""
+    text, doubt = text_and_doubt(path)
+    if doubt:
+        logging.getLogger("ksconform").warning(doubt)
+    return text
+
+
+def text_and_doubt(path: Path) -> tuple[str, str]:
+    """The doubt is for the user to hear, where the encoding is a guess."""
     try:
         with path.open("rb") as file:
             chunks = iter(partial(file.read, _CHUNK_BYTES), b"")
@@ -49,12 +57,12 @@ def read_text(path: Path) -> str:
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{path}:{line}: a NUL character, so this is not a text file")
-    if guess:
-        logging.getLogger("ksconform").warning(
-            f"{path}:{line}: not UTF-8, so read as {guess}. If it is in another code page, "
-            f"set {CODE_PAGE_VARIABLE} to that, such as 932"
-        )
-    return text
+    if not guess:
+        return text, ""
+    return text, (
+        f"{path}:{line}: not UTF-8, so read as {guess}. If it is in another code page, "
+        f"set {CODE_PAGE_VARIABLE} to that, such as 932"
+    )
 
 
 def _in_a_code_page(path: Path, data: bytes) -> tuple[str, str]:

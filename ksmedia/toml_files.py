@@ -1,6 +1,9 @@
 """TOML files as typed records, with errors that say how to mend the file."""
 
+import logging
 import re
+import tomllib
+from datetime import date, datetime, time
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, TypeVar
@@ -9,7 +12,7 @@ import msgspec
 from msgspec import inspect
 
 from ksmedia.errors import InputError
-from ksmedia.text_files import read_text
+from ksmedia.text_files import text_and_doubt
 
 T = TypeVar("T")
 
@@ -22,15 +25,49 @@ _IN_TOML_WORDS = {
     "Expected `str` matching regex '\\\\S'": "Expected text that is not blank",
 }
 
+# tomllib takes time and memory by the square of a key's parts.
+_MOST_KEY_PARTS = 32
+_STRING_OR_COMMENT = re.compile(
+    r'"""(?:[^"\\]++|\\.|"(?!""))*+"{0,5}'
+    r"|'''(?:[^']++|'(?!''))*+'{0,5}"
+    r'|"(?:[^"\\\n]++|\\[^\n])*+"?'
+    r"|'[^'\n]*+'?|#[^\n]*+",
+    re.S,
+)
+_LONG_KEY = re.compile(rf"(?:\.[^.=,\n]*+){{{_MOST_KEY_PARTS}}}")
+
+
+def read_table(path: Path) -> dict[str, Any]:
+    text, doubt = text_and_doubt(path)
+    _refuse_long_keys(path, text)
+    try:
+        table = tomllib.loads(text)
+    except (RecursionError, ValueError) as error:
+        # In Shift-JIS, GBK and Big5, the second byte of a character may be a backslash.
+        cause = f". The likely cause is its encoding: {doubt}" * bool(doubt)
+        raise InputError(f"{path}: not valid TOML: {error}{cause}") from None
+    if doubt:
+        logging.getLogger("ksconform").warning(doubt)
+    return table
+
 
 def read_toml(path: Path, kind: type[T]) -> T:
     try:
-        return msgspec.toml.decode(read_text(path), type=kind)
+        return msgspec.convert(
+            read_table(path), kind, builtin_types=(datetime, date, time), str_keys=True
+        )
     except msgspec.ValidationError as error:
         key, cause = explained(error, kind)
         raise InputError(": ".join(filter(None, (str(path), key, cause)))) from None
-    except (msgspec.DecodeError, RecursionError, ValueError) as error:
+    except RecursionError as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
+
+
+def _refuse_long_keys(path: Path, text: str) -> None:
+    bare = _STRING_OR_COMMENT.sub(lambda found: "\n" * found[0].count("\n"), text)
+    if key := _LONG_KEY.search(bare):
+        line = bare.count("\n", 0, key.start()) + 1
+        raise InputError(f"{path}:{line}: a key has more than {_MOST_KEY_PARTS} dotted parts")
 
 
 def explained(error: msgspec.ValidationError, kind: Any) -> tuple[str, str]:

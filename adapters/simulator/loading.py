@@ -1,7 +1,6 @@
 """Reading camera files: `extends`, checking, and the built-in cameras."""
 
 import re
-import tomllib
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -17,8 +16,7 @@ from adapters.simulator.per_frame import offered_items
 from adapters.simulator.spec import FORMAT, CameraSpec
 from ksmedia.controls.table import BY_NAME
 from ksmedia.errors import InputError
-from ksmedia.text_files import read_text
-from ksmedia.toml_files import explained
+from ksmedia.toml_files import explained, read_table
 
 _BUILT_IN = {path.stem: path for path in sorted(Path(__file__).with_name("cameras").glob("*.toml"))}
 _FILE_AND_DEFECTS = re.compile(r"(.*\.toml)(?:\+(.*))?", re.IGNORECASE | re.DOTALL)
@@ -71,15 +69,11 @@ def _load(source: str, folder: Path, chain: tuple[Path, ...]) -> RawTable:
 
 
 def _load_file(path: Path, chain: tuple[Path, ...]) -> RawTable:
-    text = read_text(path)
+    table = read_table(path)
     if path.resolve() in chain:
         raise InputError(f"{path} extends itself, so the files form a cycle")
     if len(chain) >= _MAX_EXTENDS_DEPTH:
         raise InputError(f"{path} is more than {_MAX_EXTENDS_DEPTH} files deep")
-    try:
-        table = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}") from None
     return _resolve({"name": path.stem} | table, str(path), path.parent, (*chain, path.resolve()))
 
 

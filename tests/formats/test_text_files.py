@@ -1,7 +1,9 @@
 import pytest
 
+from adapters.simulator import load_camera
 from ksmedia.errors import InputError
 from ksmedia.text_files import CODE_PAGE_VARIABLE, read_text
+from ksmedia.toml_files import read_table
 from tests.running import SAMPLES, ksconform, one_line
 
 
@@ -42,3 +44,26 @@ def test_a_guess_is_said_once_with_its_line(tmp_path):
     (tmp_path / "a.inf").write_bytes(text.encode("cp1252"))
     done = ksconform("run", "--inf", "a.inf", "--rule", "V1-1", cwd=tmp_path, status=0)
     assert "a.inf:2: not UTF-8, so read as cp" in one_line(done.stderr)
+
+
+@pytest.mark.parametrize("form", ["{} = 1", "[{}]", "x = {{ {} = 1 }}"])
+@pytest.mark.parametrize("part", ["a", '"a=b" ', "'#'"])
+def test_a_key_of_very_many_parts_is_refused_before_it_is_parsed(file, form, part):
+    file.write_text('first = """\n"""\n' + form.format(".".join([part] * 30_000)))
+    for read in (read_table, lambda path: load_camera(str(path))):
+        with pytest.raises(InputError, match=r"saved\.toml:3: a key has more than 32 dotted parts"):
+            read(file)
+
+
+def test_dots_in_text_comments_and_numbers_are_no_key(file):
+    dots = "a." * 50
+    lines = [f'a = "\\"{dots}" # {dots}', f"b = '''\n{dots}'''", f"c = [{'1.5, ' * 50}]"]
+    file.write_text("\n".join(lines))
+    assert read_table(file) == {"a": f'"{dots}', "b": dots, "c": [1.5] * 50}
+
+
+def test_a_toml_error_in_a_guessed_encoding_names_that_as_its_cause(file, monkeypatch):
+    monkeypatch.setattr("locale.getencoding", lambda: "cp1252")
+    file.write_bytes('name = "表示"'.encode("cp932"))
+    with pytest.raises(InputError, match=f"likely cause is its encoding.*{CODE_PAGE_VARIABLE}"):
+        read_table(file)
