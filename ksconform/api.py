@@ -16,10 +16,19 @@ from adapters.simulator import Simulator, load_camera
 from conformance.client.errors import CannotLook, Unsupported, Violation
 from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
-from conformance.rules.classic.cases import usable as classic_ability
 from conformance.rules.common.camera import Camera, Facts, once, rule
 from conformance.rules.per_frame.advertised import sound_items as per_frame_capability
 from conformance.rules.stream_histories.offered import stream_abilities
+from ksconform.by_name import (
+    call_sequences,
+    classic_ability,
+    invalid_classic_settings,
+    invalid_headers,
+    invalid_settings,
+    valid_classic_settings,
+    valid_headers,
+    valid_settings,
+)
 from ksmedia.classic.settings import ClassicSetting
 from ksmedia.controls.extended import Header, VideoProcSetting
 from ksmedia.controls.per_frame import pack_settings as pack_per_frame_settings
@@ -33,15 +42,10 @@ from ksmedia.streaming.grid import crop_grid, output_grid
 from ksmedia.streaming.ks import Identifier, Role, State
 from ksmedia.streaming.video import ConfigCaps
 from strategies.broken import Broken
-from strategies.classic import invalid_classic_settings, valid_classic_settings
 from strategies.config_caps import invalid_config_caps, valid_config_caps
 from strategies.formats import invalid_crops, sizes_off_grid, sizes_on_grid, valid_crops
-from strategies.headers import invalid_headers, valid_headers
-from strategies.invalid_settings import invalid_settings
 from strategies.per_frame import invalid_per_frame_settings, valid_per_frame_settings
 from strategies.profiles import invalid_profile_sets, valid_profile_sets
-from strategies.sequences import call_sequences
-from strategies.settings import valid_settings
 from strategies.streams import covering_histories, stream_histories
 
 CONTROLS = BY_NAME  # by SDK name without its prefix

@@ -21,6 +21,7 @@ from conformance.client.errors import (
 )
 from conformance.client.facts import Survey
 from conformance.client.restore import STEERING, restore
+from conformance.engine.assertions import failed_assertion
 from conformance.engine.blame import filed_under
 from conformance.engine.catalogue import catalogue
 from conformance.engine.judgement import Trial
@@ -63,7 +64,8 @@ def run_case(
         try:
             test(camera, case)
         except Exception as error:
-            ending = _unless_format_was_refused(camera, ending_for(error, subject))
+            ending = failed_assertion(error) or ending_for(error, subject)
+            ending = _unless_format_was_refused(camera, ending)
             trial.ending = unless_excused(camera.facts, ending)
         if isinstance(trial.ending, Violation):
             trial.calls = camera.calls_showing(trial.ending)
