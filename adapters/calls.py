@@ -1,8 +1,8 @@
 """The seam's calls as plain data, so that they can be traced, stored and matched."""
 
-from typing import NamedTuple, Protocol
+from typing import Annotated, NamedTuple, Protocol
 
-from msgspec import Struct
+from msgspec import Meta, Struct
 
 from adapters.seam import FrameReport, MetadataBuffer
 from ksmedia.layout import Hex
@@ -22,7 +22,7 @@ class Ioctl(Entry, frozen=True, tag="ioctl"):
     handle: int
     code: int
     request: Hex
-    room: int = 0  # the length of the output buffer
+    room: Annotated[int, Meta(ge=0, le=2**26)] = 0  # the length of the output buffer
     output: Hex = Hex()  # what it starts with; the rest is zero
 
     @property
@@ -98,6 +98,7 @@ class Answer(Entry, frozen=True, tag="reply"):
     handle: int = 0  # counted from 1 in each case
     sources: ProfileSources | None = None
     frame: FrameReport | None = None  # its time counts from the start of the case too
+    error: str = ""  # with ADAPTER_RAISED and ADAPTER_LOST
 
 
 def only_reads(call: Call) -> bool:

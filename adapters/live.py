@@ -9,7 +9,7 @@ import msgspec
 from adapters import calls
 from adapters.blanking import without_pictures
 from adapters.calls import Answer, Call
-from adapters.seam import Adapter, FrameReport, Opened, Reply
+from adapters.seam import Adapter, DeviceInfo, FrameReport, Opened, Reply
 from ksmedia.errors import InputError
 from ksmedia.layout import Hex
 from ksmedia.profiles.structures import ProfileSources
@@ -28,9 +28,16 @@ class LiveChannel:
         self._handles = [0]
         self._started = 0
 
-    def switch_to(self, adapter: Adapter) -> None:
-        """Between cases, after the device has been restarted."""
-        self._adapter = adapter
+    def describe(self) -> DeviceInfo:
+        info = self._adapter.describe()
+        if not isinstance(info, DeviceInfo):
+            raise TypeError(f"describe() gave {type(info).__name__}, not a DeviceInfo")
+        return info
+
+    def shutdown(self) -> str:
+        """Gives what went wrong, which for an adapter in this process is an exception instead."""
+        self._adapter.shutdown()
+        return ""
 
     def begin_case(self) -> None:
         self._handles = [0]

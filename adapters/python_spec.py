@@ -18,24 +18,34 @@ _FORM = re.compile(
 )
 
 
-def named_adapter(rest: str) -> tuple[Callable[[str, int], Adapter], str]:
-    """The function, and the text to call it with."""
+def parts_of(rest: str) -> re.Match[str]:
+    """Runs none of the adapter's code."""
     parts = _FORM.fullmatch(rest)
     if not parts:
         raise InputError(
             f"'py:{rest}' is not of the form py:MODULE:FUNCTION or py:FILE.py:FUNCTION"
         )
+    if _is_file(parts["module"]) and not Path(parts["module"]).is_file():
+        raise InputError(f"there is no adapter file {parts['module']}")
+    return parts
+
+
+def named_adapter(rest: str) -> tuple[Callable[[str, int], Adapter], str]:
+    """The function, and the text to call it with."""
+    parts = parts_of(rest)
     function = getattr(_load(parts["module"]), parts["function"], None)
     if not callable(function):
         raise InputError(f"{parts['module']} has no function named {parts['function']}")
     return function, parts["text"] or ""
 
 
+def _is_file(name: str) -> bool:
+    return name.casefold().endswith(".py")
+
+
 @cache
 def _load(name: str) -> ModuleType:
-    is_file = name.casefold().endswith(".py")
-    if is_file and not Path(name).is_file():
-        raise InputError(f"there is no adapter file {name}")
+    is_file = _is_file(name)
     # Last, so that nothing in the user's folder hides a module of ours.
     sys.path.append(str(Path(name).resolve().parent if is_file else Path.cwd()))
     try:

@@ -1,10 +1,12 @@
 """From a device spec, as typed after --device, to an adapter."""
 
 import sys
+from collections.abc import Callable
+from functools import partial
 from importlib.metadata import entry_points
 from pathlib import Path
 
-from adapters.python_spec import named_adapter
+from adapters.python_spec import named_adapter, parts_of
 from adapters.seam import Adapter
 from ksmedia.errors import InputError
 
@@ -15,6 +17,10 @@ _THROUGH_MF = "@mf"
 
 def scheme_of(spec: str) -> str:
     return spec.partition(":")[0] if spec != f"sim{_THROUGH_MF}" else "sim"
+
+
+def is_built_in(spec: str) -> bool:
+    return scheme_of(spec) in _BUILT_IN and scheme_of(spec) != "py"
 
 
 def recording_of(spec: str) -> Path | None:
@@ -30,7 +36,7 @@ def check_spec(spec: str) -> None:
     elif scheme in ("ioctl", "mf"):
         _require_windows(scheme)
     elif scheme == "py" and not _is_installed(scheme):
-        named_adapter(rest)
+        parts_of(rest)
     elif scheme == "replay":
         if not rest:
             raise InputError("replay needs a file, as in --device replay:session.jsonl")
@@ -56,11 +62,17 @@ def open_adapter(spec: str, timeout: int) -> Adapter:
         return MediaFoundationAdapter(find_camera(rest, timeout))
     if scheme == "replay":
         raise InputError(f"'{spec}' is a recording, and a live device is needed here")
+    return foreign_factory(spec)(timeout)
+
+
+def foreign_factory(spec: str) -> Callable[[int], Adapter]:
+    """Imports another package's adapter. What it gives takes the time-out."""
+    check_spec(spec)
+    scheme, _, rest = spec.partition(":")
     if scheme == "py" and not _is_installed(scheme):
         function, text = named_adapter(rest)
-        return function(text, timeout)
-    adapter: Adapter = entry_points(group=ENTRY_POINT_GROUP)[scheme].load()(rest, timeout)
-    return adapter
+        return partial(function, text)
+    return partial(entry_points(group=ENTRY_POINT_GROUP)[scheme].load(), rest)
 
 
 def _simulator(spec: str) -> Adapter:

@@ -322,6 +322,8 @@ def _property_name(target: ks.Identifier) -> str:
 def _outcome(answer: Answer | None) -> str:
     if answer is None:
         return "IN FLIGHT: no reply was recorded"
+    if answer.error:
+        return answer.error
     if answer.status == Status.BUFFER_OVERFLOW:
         return f"needs {answer.returned} bytes"
     return "timed out" if answer.status == Status.WAIT_TIMEOUT else status_name(answer.status)

@@ -15,6 +15,7 @@ from click import argument, option
 
 from conformance.engine.garbage import collect_seldom
 from conformance.engine.options import Depth, Options
+from conformance.running.interrupts import raising_interrupts
 from ksmedia.errors import InputError
 
 _PATH = click.Path(path_type=Path, readable=False)
@@ -97,7 +98,8 @@ def app() -> None:
 @_timeout
 @option("--config", metavar="FILE", type=_PATH, help="Default: ksconform.toml, if it is here.")
 @option("--resume", metavar="DIR", type=_PATH, help="Go on with the run in this folder.")
-def run(config: Path | None, resume: Path | None, **flags: Any) -> None:
+@option("--send-again", is_flag=True, help="With --resume: also send what stopped the run.")
+def run(config: Path | None, resume: Path | None, send_again: bool, **flags: Any) -> None:
     """Judge one or more cameras."""
     from ksconform.commands.run import resume_run, start_run
     from ksconform.config import config_from
@@ -105,7 +107,11 @@ def run(config: Path | None, resume: Path | None, **flags: Any) -> None:
     given = {name: value for name, value in flags.items() if value is not None and value != ()}
     if resume and (config or given):
         raise InputError("--resume goes on with the run's own options, and takes no others")
-    sys.exit(resume_run(resume) if resume else start_run(config_from(given, config)))
+    if send_again and not resume:
+        raise InputError("--send-again needs --resume")
+    if resume:
+        sys.exit(resume_run(resume, send_again=send_again))
+    sys.exit(start_run(config_from(given, config)))
 
 
 @app.command()
@@ -128,11 +134,11 @@ def lint(
 
 
 @app.command()
-@argument("rule", metavar="[ID]", required=False)
+@argument("rule", metavar="[ID|CONTROL]", required=False)
 @option("--json", "as_json", is_flag=True, help="Print JSON.")
 @option("--markdown", "as_markdown", is_flag=True, help="Print the rules page of the manual.")
 def rules(rule: str | None, as_json: bool, as_markdown: bool) -> None:
-    """List the rules, or explain one."""
+    """List the rules, explain one, or say what a control has to do."""
     from ksconform.commands.rules import show_rules
 
     show_rules(rule, as_json=as_json, as_markdown=as_markdown)
@@ -295,9 +301,11 @@ def main(arguments: list[str] | None = None) -> None:
     logging.getLogger("ksconform").handlers = [_Notices()]
     try:
         # Left to itself on Windows, Click would expand a rule's glob as a file name.
-        sys.exit(
-            app.main(arguments, "ksconform", standalone_mode=False, windows_expand_args=False) or 0
-        )
+        with raising_interrupts():
+            status = app.main(
+                arguments, "ksconform", standalone_mode=False, windows_expand_args=False
+            )
+        sys.exit(status or 0)
     except click.ClickException as error:
         error.show()
         sys.exit(2)

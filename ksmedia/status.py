@@ -35,6 +35,8 @@ class Status(IntEnum):
     # Not Windows codes.
     NEVER_COMPLETED = -1  # the adapter gave up waiting
     NOT_IN_ADAPTER = -2  # the call needs a part of the seam that the adapter lacks
+    ADAPTER_RAISED = -3  # an exception
+    ADAPTER_LOST = -4  # the adapter itself hung, or its process ended
 
 
 NEEDS_ROOM = frozenset({Status.BUFFER_OVERFLOW, Status.BUFFER_TOO_SMALL})

@@ -17,7 +17,7 @@ from reports.sarif import write_sarif
 PREVIOUS = "previous"
 _OURS = re.compile(
     r"report\.(json|html|sarif)|junit\.xml|allure-results|failures|session(-\d+)?\.jsonl(\.part\d+)?"
-    r"|summary\.md|run\.json|manifest\.json|certificate\.json|\.reserve"
+    r"|summary\.md|run\.json|manifest\.json|certificate\.json|\.reserve|adapter(-\d+)?\.log"
 )
 
 

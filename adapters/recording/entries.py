@@ -74,16 +74,16 @@ def _to_text(value: object) -> str:
     raise NotImplementedError(f"a case cannot hold {type(value).__name__}: it is not plain data")
 
 
-def _from_text(kind: type, value: object) -> Hex:
+def from_text(kind: type, value: object) -> Hex:
     if kind is Hex and isinstance(value, str):
         return Hex(bytes.fromhex(value))
     raise ValueError("expected hex text")
 
 
 ENCODER = msgspec.json.Encoder(enc_hook=_to_text)
-DECODER: msgspec.json.Decoder[AnyEntry] = msgspec.json.Decoder(AnyEntry, dec_hook=_from_text)
+DECODER: msgspec.json.Decoder[AnyEntry] = msgspec.json.Decoder(AnyEntry, dec_hook=from_text)
 
 
 def case_from(stored: object, kind: Any) -> Any:
     """Rebuild a case as the type that the installed rule declares, never one the file names."""
-    return msgspec.convert(stored, kind, dec_hook=_from_text)
+    return msgspec.convert(stored, kind, dec_hook=from_text)

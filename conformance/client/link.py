@@ -32,6 +32,7 @@ class Device:
     timeout: int
     interrupted: Event = field(default_factory=Event)
     halted: str = ""  # why nothing more may be sent
+    adapter_error: str = ""  # the first, kept here since a test may take its call for optional
 
 
 class Link:
@@ -61,6 +62,8 @@ class Link:
         except UnansweredError as miss:
             raise NotRun(str(miss)) from None
         self.trace.append(Exchange(call, answer))
+        if answer.error:
+            raise self._adapter_failure(answer)
         if answer.status == Status.NEVER_COMPLETED:
             self.device.halted = f"the driver hung: {self.lines()[-1]}"
             raise Hang(Symptom.HUNG, "the request completes", self.lines()[-1], control_of(call))
@@ -68,6 +71,14 @@ class Link:
             self.device.halted = f"{REMOVED_ADVICE} (last calls: {'; '.join(self.lines()[-2:])})"
             raise BenchFault(self.device.halted, fatal=True)
         return answer
+
+    def _adapter_failure(self, answer: Answer) -> NotRun:
+        """After an exception the run goes on, unless that kept the camera from being restored."""
+        reason = f"{answer.error} (the call was {transcript(self.trace)[-1].asked})"
+        self.device.adapter_error = self.device.adapter_error or reason
+        if answer.status == Status.ADAPTER_LOST or self.restoring:
+            self.device.halted = reason
+        return NotRun(reason)
 
     def check_presence(self) -> None:
         """A camera that is being removed answers with all sorts of errors."""

@@ -128,9 +128,8 @@ class DeviceRun:
 
     @property
     def incomplete(self) -> str:
-        return (
-            (self._recorder.failure if self._recorder else "") or self.device.halted or self.trouble
-        )
+        unwritten = self._recorder.failure if self._recorder else ""
+        return unwritten or self.device.halted or self.trouble or self.device.adapter_error
 
     def describe(self) -> DeviceReport:
         """The device's entry in the report, without results."""

@@ -5,8 +5,9 @@ import uuid
 from contextlib import ExitStack, suppress
 from threading import Event
 
+from adapters.isolation.channel import connect
 from adapters.seam import DeviceInfo, DeviceUnavailableError
-from adapters.specs import open_adapter, scheme_of
+from adapters.specs import scheme_of
 from conformance.client.assumptions import Answers, answers_to_assumptions
 from conformance.client.camera import Camera
 from conformance.client.errors import EndOfCase
@@ -32,7 +33,7 @@ def _route(spec: str, options: Options, cameras: dict[object, int]) -> Answers:
     told: Answers = {}
     try:
         with ExitStack() as stack:
-            adapter = open_adapter(spec, options.timeout_ticks)
+            adapter = connect(spec, options.timeout_ticks)
             stack.callback(adapter.shutdown)
             info = adapter.describe()
             told["camera"] = cameras.setdefault((info.instance_id, info.name), len(cameras))

@@ -61,7 +61,7 @@ class Collector:
             suite_version=suite_version(),
             command=command,
             depth=options.depth,
-            seed=options.seed,
+            seed=self.job.seed,
             selection=list(options.rules),
             started=self._started.isoformat(timespec="seconds"),
             seconds=round(time.monotonic() - self._clock, 1),

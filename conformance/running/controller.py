@@ -11,6 +11,7 @@ import pytest
 from adapters.recording.entries import ENCODER
 from conformance.running import remote
 from conformance.running.collector import INTERRUPTED, Collector
+from conformance.running.distribution import Scheduler, contain_losses, loss_of
 from conformance.running.interrupts import deferring_interrupts
 from conformance.running.plan import Share, divide
 from conformance.running.worker import Progress
@@ -24,15 +25,18 @@ class Controller:
         self._remote_targets = remote_targets
         self._shares: dict[str, list[Share]] = {}
         self._lines: list[remote.Line] = []
+        self._collected: set[str] = set()
+        self._session: pytest.Session | None = None
+        self._scheduler: Scheduler | None = None
 
     def interrupt(self) -> None:
         self.interrupted.set()
         self.collector.ended_by = INTERRUPTED
-        for line in self._lines:
-            line.stop()
+        self._tell_workers(remote.STOP)
 
     @pytest.hookimpl(wrapper=True)
-    def pytest_runtestloop(self) -> Iterator[None]:
+    def pytest_runtestloop(self, session: pytest.Session) -> Iterator[None]:
+        self._session = session
         with deferring_interrupts(self.interrupt):
             return (yield)
 
@@ -45,16 +49,20 @@ class Controller:
         elif report.failed and report.when in ("setup", "call"):  # a crashed worker's has neither
             self.collector.ended_by = f"internal error: {report.longreprtext.splitlines()[-1]}"
 
-    def pytest_keyboard_interrupt(self) -> None:
+    def pytest_keyboard_interrupt(self, excinfo: pytest.ExceptionInfo[BaseException]) -> None:
         self.collector.ended_by = self.collector.ended_by or INTERRUPTED
+        if excinfo.type is KeyboardInterrupt:  # and not pytest's own way to stop
+            self._tell_workers(remote.STOP_AT_ONCE)
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_xdist_setupnodes(self, config: pytest.Config, specs: Sequence[Any]) -> None:
         local = len(specs) - len(self._remote_targets)
         shares = [*divide(self.collector.job, local), *([Share(t)] for t in self._remote_targets)]
         self._shares = {spec.id: own for spec, own in zip(specs, shares, strict=True)}
+        manager = config.pluginmanager.getplugin("dsession").nodemanager
+        contain_losses(manager)
         # A bench has its own installation, so xdist need not copy pytest to a folder there.
-        config.pluginmanager.getplugin("dsession").nodemanager.roots.clear()
+        manager.roots.clear()
         for spec in specs[local:]:
             spec.chdir = None
 
@@ -74,19 +82,34 @@ class Controller:
         node.workerinput["ksconform_line"] = self._lines[-1].channel
 
     @pytest.hookimpl(optionalhook=True)
-    def pytest_xdist_node_collection_finished(self, ids: Sequence[str]) -> None:
+    def pytest_xdist_make_scheduler(self) -> Scheduler:
+        assert self._session
+        self._scheduler = Scheduler(self._session, len(self._shares))
+        return self._scheduler
+
+    @pytest.hookimpl(optionalhook=True)
+    def pytest_xdist_node_collection_finished(self, node: Any, ids: Sequence[str]) -> None:
+        self._collected.add(node.gateway.id)
         self._expect(ids)
 
     @pytest.hookimpl(optionalhook=True)
-    def pytest_testnodedown(self, node: Any, error: object) -> None:
-        for share in (
-            self._shares[node.gateway.id] if error and not self.interrupted.is_set() else ()
-        ):
-            bench = self.collector.job.targets[share.target].bench
-            cause = (
-                f"the link to bench {bench.name} was lost" if bench else "its worker process died"
-            )
-            self.collector.lose(share.target, cause)
+    def pytest_testnodedown(self, node: Any) -> None:
+        assert self._scheduler
+        self._scheduler.node_is_down(node)
+        job, loss = self.collector.job, loss_of(node)
+        for share in self._shares[node.gateway.id]:
+            if node.gateway.id not in self._collected and self.collector.expected is not None:
+                self.collector.expected.update((share.target, rule) for rule in job.rules_of(share))
+            if loss is not None and not self.interrupted.is_set():
+                bench = job.targets[share.target].bench
+                cause = f"the link to bench {bench.name} was lost" if bench else ""
+                if loss or not bench:
+                    cause = f"its worker process {'failed' if loss else 'died'}"
+                self.collector.lose(share.target, cause + f" ({loss})" * bool(loss))
+
+    def _tell_workers(self, order: str) -> None:
+        for line in self._lines:
+            line.say(order)
 
     def _expect(self, node_ids: Sequence[str]) -> None:
         if self.collector.expected is not None:

@@ -80,7 +80,8 @@ class Items:
             try:
                 if self._interrupted.is_set():
                     raise KeyboardInterrupt
-                self._progress = progress = self._worker.judge(share, check.rule.id)
+                last = all(each != position for each, _ in self._to_come)
+                self._progress = progress = self._worker.judge(share, check.rule.id, last=last)
             except KeyboardInterrupt:
                 self._interrupted.set()
                 session.shouldstop = "interrupted"

@@ -13,6 +13,7 @@ from conformance.rules.suite import test_packages
 from conformance.running import remote
 from conformance.running.collector import INTERRUPTED, Collector
 from conformance.running.controller import Controller
+from conformance.running.interrupts import raising_interrupts
 from conformance.running.plan import local_processes
 
 _SEALED = (
@@ -25,6 +26,16 @@ _SEALED = (
 
 def launch(collector: Collector) -> None:
     """Run the job. Whatever goes wrong, the collector can still make a report."""
+    try:
+        with raising_interrupts():
+            _launch(collector)
+    except (KeyboardInterrupt, Exception) as error:
+        # A second Ctrl-C, while pytest deals with the first, can come out as any error.
+        interrupted = any(isinstance(e, KeyboardInterrupt) for e in (error, error.__context__))
+        collector.ended_by = INTERRUPTED if interrupted else f"pytest ended early: {error!r}"
+
+
+def _launch(collector: Collector) -> None:
     job = collector.job
     unfit = {bench.name: remote.why_unfit(bench) for bench in job.options.benches}
     reachable = []
@@ -43,14 +54,8 @@ def launch(collector: Collector) -> None:
     job.shares = [share for share in job.shares if not job.targets[share.target].bench]
     output = io.StringIO()
     controller = Controller(collector, [number for number, _ in reachable])
-    try:
-        with _own_environment(), redirect_stdout(output), redirect_stderr(output):
-            status = pytest.main(arguments, [controller])
-    except (KeyboardInterrupt, Exception) as error:
-        # A second Ctrl-C, while pytest deals with the first, can come out as any error.
-        interrupted = any(isinstance(e, KeyboardInterrupt) for e in (error, error.__context__))
-        collector.ended_by = INTERRUPTED if interrupted else f"pytest ended early: {error!r}"
-        return
+    with _own_environment(), redirect_stdout(output), redirect_stderr(output):
+        status = pytest.main(arguments, [controller])
     if status not in (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED):
         last_words = output.getvalue().strip().splitlines()[-3:]
         collector.ended_by = collector.ended_by or f"pytest ended early: {' '.join(last_words)}"

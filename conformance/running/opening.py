@@ -7,7 +7,8 @@ from pathlib import Path
 from threading import Event
 
 from adapters.blocklist import Blocklist
-from adapters.calls import Call, Channel
+from adapters.calls import Answer, Call, Channel
+from adapters.isolation.channel import Connection
 from adapters.live import LiveChannel
 from adapters.recording.entries import FORMAT, Session, SessionEnd
 from adapters.recording.reader import Recording
@@ -26,6 +27,19 @@ from ksmedia.registry import CameraInterface
 
 
 @dataclass
+class Replaceable:
+    """The channel to a device that a recovery may connect anew, between two cases."""
+
+    connection: Connection
+
+    def begin_case(self) -> None:
+        self.connection.begin_case()
+
+    def send(self, call: Call) -> Answer:
+        return self.connection.send(call)
+
+
+@dataclass
 class Wiring:
     """What a run connects a run to. It fills in `live` and `blocklist` for a live device."""
 
@@ -34,7 +48,7 @@ class Wiring:
     package: Sequence[CameraInterface] = ()
     fatal_calls: Sequence[Call] = ()
     resume_from: Path | None = None
-    live: LiveChannel | None = None
+    live: Replaceable | None = None
     blocklist: Blocklist | None = None
 
 
@@ -56,9 +70,9 @@ def new_session(info: DeviceInfo, options: Options) -> Session:
 
 @contextmanager
 def open_run(
-    device: str | Adapter, options: Options, wiring: Wiring | None = None
+    device: str | Adapter | Connection, options: Options, wiring: Wiring | None = None
 ) -> Iterator[DeviceRun]:
-    """`device` is a spec, or an adapter that stays the caller's to shut down."""
+    """`device` is a spec, to be opened in this process, or stays the caller's to shut down."""
     wiring = wiring or Wiring()
     with ExitStack() as stack:
         if isinstance(device, str) and (source := recording_of(device)):
@@ -71,6 +85,8 @@ def open_run(
             if isinstance(device, str):
                 device = open_adapter(device, options.timeout_ticks)
                 stack.callback(device.shutdown)
+            if not isinstance(device, Connection):
+                device = LiveChannel(device, wiring.package)
             run, recorder = _live_run(device, options, wiring, stack)
         yield run
         if recorder and not wiring.interrupted.is_set():
@@ -78,10 +94,10 @@ def open_run(
 
 
 def _live_run(
-    adapter: Adapter, options: Options, wiring: Wiring, stack: ExitStack
+    connection: Connection, options: Options, wiring: Wiring, stack: ExitStack
 ) -> tuple[DeviceRun, Recorder | None]:
-    info, examples = adapter.describe(), options.examples or options.depth.examples
-    wiring.live = LiveChannel(adapter, wiring.package)
+    info, examples = connection.describe(), options.examples or options.depth.examples
+    wiring.live = Replaceable(connection)
     switch = Switch(ReplayChannel(), wiring.live) if wiring.resume_from else None
     channel, recorder = _recorded(switch or wiring.live, wiring, stack, durable=not info.simulated)
     wiring.blocklist = Blocklist(channel, wiring.fatal_calls)

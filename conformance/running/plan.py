@@ -9,6 +9,7 @@ from typing import Any
 from msgspec import Struct
 
 from adapters.calls import Call
+from adapters.isolation.channel import check_import
 from adapters.recording.reader import Recording
 from adapters.specs import check_spec, recording_of, scheme_of
 from conformance.engine.catalogue import catalogue, select
@@ -38,6 +39,11 @@ class Target(Struct, kw_only=True):
     fatal_cases: list[StoredCase] = []  # the run stopped in them, at no known request
     resume_from: str = ""
     shortfall: str = ""  # why it is incomplete, whatever its rules find
+    recorded_seed: int | None = None  # of a replay
+
+    @property
+    def adapter_log(self) -> str:
+        return Path(self.recording).stem.replace("session", "adapter") + ".log"
 
     @property
     def divisible(self) -> bool:
@@ -68,6 +74,20 @@ class Job(Struct, kw_only=True):
         """The recordings that it replays."""
         return [path for t in self.targets if not t.bench and (path := recording_of(t.spec))]
 
+    @property
+    def seed(self) -> int | None:
+        """That of the cases. A replay generates none, so it has its recordings' if they agree."""
+        if len(self.inputs) < len(self.targets):
+            return self.options.seed
+        seeds = {target.recorded_seed for target in self.targets}
+        return seeds.pop() if len(seeds) == 1 else None
+
+    @property
+    def heading(self) -> str:
+        if len(self.inputs) < len(self.targets):
+            return f"depth {self.options.depth}, seed {self.seed}"
+        return "recorded cases" + f", of seed {self.seed}" * (self.seed is not None)
+
     def rules_of(self, share: Share) -> list[str]:
         """Rules that failed earlier come first."""
         failed = {case.rule for case in self.earlier}
@@ -92,6 +112,8 @@ def make_job(options: Options) -> Job:
         targets.append(Target(number=number, spec=spec, rules=rules, recording=name, bench=bench))
         if not bench:
             _check(targets[-1], options)
+        if not bench and len(places + remote) > 1:  # or a misspelt name would show only at the end
+            check_import(spec, options.timeout_ticks)
     package = read_package([Path(file) for file in options.inf]) if options.inf else ()
     shares = [Share(target.number) for target in targets]
     return Job(
@@ -104,7 +126,7 @@ def _check(target: Target, options: Options) -> None:
     check_spec(target.spec)
     if source := recording_of(target.spec):
         with Recording(source) as recording:
-            recorded = recording.session.rules
+            recorded, target.recorded_seed = recording.session.rules, recording.session.seed
         if not options.rules:
             target.rules = [rule for rule in target.rules if rule in recorded]
             target.shortfall = not_installed(recorded)

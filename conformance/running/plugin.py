@@ -17,13 +17,18 @@ from conformance.engine.garbage import collect_seldom
 from conformance.engine.options import DEFAULT_TIMEOUT, Depth, Options
 from conformance.running.collector import Collector
 from conformance.running.controller import Controller
-from conformance.running.interrupts import deferring_interrupts
+from conformance.running.interrupts import (
+    deferring_interrupts,
+    ignoring_interrupts,
+    raising_interrupts,
+)
 from conformance.running.items import Items
 from conformance.running.plan import Job, make_job
 from conformance.running.remote import LineEnd
 from conformance.running.worker import Worker
 from ksmedia.errors import InputError
 from reports.allure_results import write_allure_context
+from reports.folder_lock import owning_folder
 from reports.grouping import group_findings
 from reports.output import claim_folder, write_outputs
 from reports.record import Report
@@ -62,11 +67,11 @@ def pytest_configure(config: pytest.Config) -> None:
     plugins = config.pluginmanager.get_plugins()
     controller = next((each for each in plugins if isinstance(each, Controller)), None)
     if not controller and not config.getoption("help"):
-        controller = Controller(_collector_from_flags(config))
+        cleanup.enter_context(raising_interrupts())
+        controller = Controller(_collector_from_flags(config, cleanup))
         config.pluginmanager.register(controller, _FROM_FLAGS)
     if config.getoption("tx", None) and not config.getoption("collectonly"):
-        # Each worker collects only its own share, and a dead one must not reopen the device.
-        config.option.dist, config.option.maxworkerrestart = "each", "0"
+        config.option.dist = "each"  # a worker collects only its own share
     elif controller:
         job, interrupted = controller.collector.job, controller.interrupted
         config.pluginmanager.register(Items(job, Worker(job, interrupted), interrupted))
@@ -77,8 +82,8 @@ def _configure_worker(
 ) -> None:
     job: Job = case_from(msgspec.json.decode(given["ksconform_job"]), Job)
     interrupted = Event()
-    line = LineEnd(given["ksconform_line"], interrupted)
-    cleanup.enter_context(deferring_interrupts(interrupted.set))
+    stop_at_once = cleanup.enter_context(deferring_interrupts(interrupted.set))
+    line = LineEnd(given["ksconform_line"], interrupted, stop_at_once)
     target = job.targets[job.shares[0].target] if job.shares else None
     if target and "ksconform_resume" in given:
         target.resume_from = str(scratch / "earlier.jsonl.gz")
@@ -87,7 +92,7 @@ def _configure_worker(
     config.pluginmanager.register(Items(job, worker, interrupted))
 
 
-def _collector_from_flags(config: pytest.Config) -> Collector:
+def _collector_from_flags(config: pytest.Config, cleanup: ExitStack) -> Collector:
     flags = config.option
     options = Options(
         devices=tuple(flags.device or ["sim"]),
@@ -105,6 +110,7 @@ def _collector_from_flags(config: pytest.Config) -> Collector:
     try:
         collector = Collector(make_job(options))
         if options.out:
+            cleanup.enter_context(owning_folder(Path(options.out)))
             claim_folder(Path(options.out), collector.job.inputs)
     except InputError as error:
         raise pytest.UsageError(printable(str(error))) from None
@@ -116,10 +122,8 @@ def pytest_report_header(config: pytest.Config) -> str | None:
     controller = config.pluginmanager.getplugin(_FROM_FLAGS)
     if not isinstance(controller, Controller):
         return None
-    options = controller.collector.job.options
-    return printable(
-        f"ksconform: {', '.join(options.devices)}, depth {options.depth}, seed {options.seed}"
-    )
+    job = controller.collector.job
+    return printable(f"ksconform: {', '.join(job.options.devices)}, {job.heading}")
 
 
 @pytest.hookimpl(trylast=True)
@@ -134,7 +138,8 @@ def pytest_sessionfinish(session: pytest.Session) -> None:
     report = session.config.stash[_OWN_REPORT] = collector.report("pytest")
     group_findings(report, one_cause_rules())
     if collector.job.options.out:
-        write_outputs(report, Path(collector.job.options.out), collector.failures)
+        with ignoring_interrupts():
+            write_outputs(report, Path(collector.job.options.out), collector.failures)
     if allure_folder := session.config.getoption("allure_report_dir", None):
         write_allure_context(report, Path(allure_folder))
     session.exitstatus = 2 if collector.usage_error else report.exit_status
@@ -147,4 +152,5 @@ def pytest_terminal_summary(
         for device in report.devices:
             trouble = f"; {device.incomplete}" if device.incomplete else ""
             terminalreporter.write_line(printable(f"ksconform: {device.title}{trouble}"))
-        terminalreporter.write_line(f"ksconform: verdict {report.verdict}, seed {report.seed}")
+        seed = f", seed {report.seed}" * (report.seed is not None)
+        terminalreporter.write_line(f"ksconform: verdict {report.verdict}{seed}")

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from adapters.calls import Call, Close, Entry
 from adapters.recording.entries import DECODER, ENCODER, SURVEY, CaseEnd, CaseStart, SessionEnd
 from adapters.recording.reader import RecordedCase, Recording
+from adapters.recording.recorder import Requests
 from adapters.transcript import fatal_request, transcript
 from conformance.running.plan import StoredCase
 from ksmedia.errors import InputError
@@ -76,25 +78,35 @@ def _in_flight(case: RecordedCase) -> str:
     return transcript([*case.exchanges, (case.in_flight, None)])[-1].asked
 
 
-def fatal_requests(recording: Recording) -> tuple[list[Call], list[str]]:
-    """The calls that must not be sent again, and the requests at which the device went away."""
-    fatal: list[Call] = []
-    lost_on: list[str] = []
+class Fatal(NamedTuple):
+    """What stopped a recorded run, and is not to be tried again."""
+
+    calls: list[Call]
+    cases: list[StoredCase]  # where no one request can be left out instead
+    lost_on: list[str]  # the requests at which the device went away
+
+
+def fatal_in(recording: Recording) -> Fatal:
+    fatal, requests = Fatal([], [], []), Requests()
     for case in recording.all_cases():
-        fatal += [e.call for e in case.exchanges if e.answer.status == Status.NEVER_COMPLETED]
-        fatal += [case.in_flight] if case.in_flight else []
+        requests.begin_case()
+        stopped = case is recording.cut_case and not (case.in_flight or _was_restored(case))
+        for call, answer in case.exchanges:
+            is_new, ended_adapter = requests.is_first(call), answer.status == Status.ADAPTER_LOST
+            if answer.status == Status.NEVER_COMPLETED or (ended_adapter and is_new):
+                fatal.calls.append(call)
+            else:
+                stopped |= ended_adapter
+            requests.answered(call, answer)
+        if case.in_flight:
+            fatal.calls.append(case.in_flight)
+        if stopped:
+            device, start = recording.session.device.name, case.start
+            fatal.cases.append(StoredCase(device, start.rule, start.subject, start.case))
         if lost := fatal_request(case.exchanges):
-            fatal += [lost[0]] * (lost[1] in case.start.lost_on)
-            lost_on.append(lost[1])
-    return fatal, lost_on
-
-
-def fatal_case(recording: Recording) -> list[StoredCase]:
-    """The case that was cut off, where no one request can be left out instead."""
-    cut, device = recording.cut_case, recording.session.device.name
-    if not cut or cut.in_flight or _was_restored(cut):
-        return []
-    return [StoredCase(device, cut.start.rule, cut.start.subject, cut.start.case)]
+            fatal.calls.extend([lost[0]] * (lost[1] in case.start.lost_on))
+            fatal.lost_on.append(lost[1])
+    return fatal
 
 
 def earlier_failures(folder: Path, *, unsafe: bool) -> list[StoredCase]:

@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -27,7 +28,7 @@ try:
 except ImportError:
     channel.send("none")
 """
-STOP = "stop"
+STOP, STOP_AT_ONCE = "stop", "stop at once"
 
 
 @cache
@@ -88,24 +89,29 @@ class Line:
             failure = error.strerror or str(error)
         self.channel.send(failure)
 
-    def stop(self) -> None:
+    def say(self, order: str) -> None:
         with suppress(OSError):
-            self.channel.send(STOP)
+            self.channel.send(order)
 
 
 class LineEnd:
     """The worker's end. Losing the controller counts as an interrupt, so the camera is restored."""
 
-    def __init__(self, channel: Any, interrupted: threading.Event) -> None:
+    def __init__(
+        self, channel: Any, interrupted: threading.Event, stop_at_once: Callable[[], None]
+    ) -> None:
+        self._stop_at_once = stop_at_once
         self._channel = channel
         self._interrupted = interrupted
         self._receipts: SimpleQueue[str] = SimpleQueue()
         channel.setcallback(self._receive, endmarker=None)
 
     def _receive(self, message: str | None) -> None:
-        if message in (STOP, None):
+        if message in (STOP, STOP_AT_ONCE, None):
             self._interrupted.set()
-        if message != STOP:
+        if message == STOP_AT_ONCE:
+            self._stop_at_once()
+        elif message != STOP:
             self._receipts.put("the controller is gone" if message is None else message)
 
     def write(self, data: bytes, *, sync: bool) -> None:

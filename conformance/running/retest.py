@@ -12,11 +12,10 @@ from threading import Event
 import msgspec
 from msgspec.structs import replace
 
-from adapters.live import LiveChannel
+from adapters.isolation.channel import Connection, connect
 from adapters.recording.entries import ENCODER, CaseEnd, Focus, RuleEnd, SessionEnd
 from adapters.recording.reader import Recording
-from adapters.seam import Adapter, DeviceUnavailableError
-from adapters.specs import open_adapter
+from adapters.seam import DeviceUnavailableError
 from adapters.transcript import transcript
 from conformance.client.classic import may_move_a_motor
 from conformance.client.errors import Violation
@@ -109,8 +108,9 @@ class Retester:
         self._stack = ExitStack()
         self._stack.enter_context(deferring_interrupts(self._interrupted.set))
         self._scratch = Path(self._stack.enter_context(tempfile.TemporaryDirectory()))
-        self._adapter: Adapter | None = None
-        self._halted = ""
+        self._adapter: Connection | None = None
+        self.trouble = ""  # at the shutdown
+        self._halted = self._unavailable = ""
 
     def close(self) -> None:
         self._stack.close()
@@ -163,8 +163,7 @@ class Retester:
             sent = (call for case in recording.all_cases() for call, _ in case.exchanges)
             if not self._options.allow_motion and any(map(may_move_a_motor, sent)):
                 raise DeviceUnavailableError("it may move a motor, and needs --allow-motion")
-            channel = LiveChannel(adapter, self._package)
-            device = Device(channel, info, then.timeout, self._interrupted, self._halted)
+            device = Device(adapter, info, then.timeout, self._interrupted, self._halted)
             session = msgspec.structs.replace(
                 new_session(info, self._options), unsafe=then.unsafe, required=then.required
             )
@@ -180,12 +179,20 @@ class Retester:
         report.spec, report.coverage = self._spec, None
         return report
 
-    def _open(self, timeout: int) -> Adapter:
+    def _open(self, timeout: int) -> Connection:
+        if self._unavailable:
+            raise DeviceUnavailableError(self._unavailable)
         if not self._adapter:
-            adapter = open_adapter(self._spec, timeout)
-            self._stack.enter_context(
-                owning(adapter.describe(), uuid.uuid4().hex, self._interrupted)
-            )
-            self._stack.callback(adapter.shutdown)
+            try:
+                lock = self._stack.enter_context(ExitStack())  # let go after the shutdown
+                adapter = connect(self._spec, timeout, self._package)
+                self._stack.callback(self._shut_down, adapter)
+                lock.enter_context(owning(adapter.describe(), uuid.uuid4().hex, self._interrupted))
+            except DeviceUnavailableError as error:
+                self._unavailable = str(error)
+                raise
             self._adapter = adapter
         return self._adapter
+
+    def _shut_down(self, adapter: Connection) -> None:
+        self.trouble = adapter.shutdown()

@@ -11,10 +11,11 @@ from threading import Event
 from msgspec import Struct
 
 from adapters.ioctl import list_cameras
+from adapters.isolation.channel import Connection, connect
 from adapters.recording.entries import ENCODER, SURVEY
 from adapters.recording.recorder import FileSink, Sink
-from adapters.seam import Adapter, DeviceUnavailableError
-from adapters.specs import open_adapter, recording_of
+from adapters.seam import DeviceUnavailableError
+from adapters.specs import recording_of
 from conformance.engine.catalogue import catalogue
 from conformance.engine.device_run import DeviceRun
 from conformance.engine.findings import Finding
@@ -59,7 +60,8 @@ class Worker:
         self._opened: _OpenDevice | None = None
         self._deadline = time.monotonic() + job.options.budget
 
-    def judge(self, share: Share, rule: str) -> Progress:
+    def judge(self, share: Share, rule: str, *, last: bool = False) -> Progress:
+        """After the `last` rule the device is shut down, so that trouble there is reported too."""
         if not self._opened or self._opened.share != share:
             self.close()
             left = len(self._job.shares) - self._job.shares.index(share)
@@ -68,7 +70,7 @@ class Worker:
             self._opened = _OpenDevice(
                 self._job, share, self._interrupted, until, self._remote_sink
             )
-        return self._opened.judge(rule)
+        return self._opened.judge(rule, last=last)
 
     def close(self) -> None:
         opened, self._opened = self._opened, None
@@ -87,20 +89,23 @@ class _OpenDevice:
         self._stack = ExitStack()
         resume_from = Path(self._target.resume_from) if self._target.resume_from else None
         self._wiring = Wiring(None, interrupted, job.package, self._target.fatal_calls, resume_from)
+        self._log: Path | None = None
         if remote_sink:
             self._wiring.sink = remote_sink
         elif job.options.out:
             path = Path(job.options.out) / job.file_of(share)
             self._wiring.sink = self._stack.enter_context(closing(FileSink(path)))
+            self._log = Path(job.options.out) / self._target.adapter_log
         self._recover = (self._target.bench or job.options).recover
         self._recovery = ""
-        self._adapter: Adapter | None = None
+        self._adapter: Connection | None = None
+        self._was_live = False
         self._run: DeviceRun | None = None
         self._obstacle = self._usage_error = ""
         self._last: DeviceReport | None = None
         self._generating: list[str] | None = None
 
-    def judge(self, rule: str) -> Progress:
+    def judge(self, rule: str, *, last: bool) -> Progress:
         findings = []
         try:
             if not (self._run or self._obstacle):
@@ -114,6 +119,8 @@ class _OpenDevice:
             outcome = Outcome.NOT_OBSERVABLE if catalogue()[rule].unchecked else outcome
             reason = catalogue()[rule].unchecked or self._obstacle
             findings = [Finding(catalogue()[rule].result(outcome, observed=reason))]
+        if last:
+            self._shut_down()
         tallies = self._run.tallies if self._run else {}
         own = {name: tallies[name] for name in (SURVEY, rule) if name in tallies}
         return Progress(self.share, rule, findings, self._news(), self._usage_error, own)
@@ -136,7 +143,7 @@ class _OpenDevice:
     def _news(self) -> DeviceReport | None:
         now = self._run.describe() if self._run else DeviceReport(name=self._target.spec)
         now.incomplete = self._obstacle or now.incomplete
-        if self._adapter:
+        if self._was_live:
             now.facts |= bench_facts() | {"in use": "yes" if " in use " in now.incomplete else "no"}
         if self._recovery:
             now.facts["recovery"] = self._recovery
@@ -147,17 +154,18 @@ class _OpenDevice:
         spec = self._target.spec
         try:
             if not recording_of(spec):
-                self._adapter = self._find_adapter()
-                self._stack.enter_context(
+                lock = self._stack.enter_context(ExitStack())  # let go after the shutdown
+                self._stack.callback(self._shut_down)
+                self._adapter, self._was_live = self._find_adapter(), True
+                lock.enter_context(
                     owning(self._adapter.describe(), self._job.id, self._wiring.interrupted)
                 )
-                self._stack.callback(self._shut_down)
             self._run = self._stack.enter_context(
                 open_run(self._adapter or spec, self._job.options, self._wiring)
             )
         except InputError:
             raise
-        except Exception as error:  # also whatever another package's adapter raises
+        except Exception as error:
             is_advice = isinstance(error, DeviceUnavailableError)
             self._obstacle = (
                 str(error) if is_advice else f"the device could not be opened: {error!r}"
@@ -174,9 +182,13 @@ class _OpenDevice:
         }
         self._run.lost_on += self._target.lost_on
 
-    def _find_adapter(self) -> Adapter:
+    def _connect(self) -> Connection:
+        job = self._job
+        return connect(self._target.spec, job.options.timeout_ticks, job.package, self._log)
+
+    def _find_adapter(self) -> Connection:
         try:
-            return open_adapter(self._target.spec, self._job.options.timeout_ticks)
+            return self._connect()
         except DeviceUnavailableError:
             adapter = self._after_recovery() if self._recover else None
             if not adapter:
@@ -185,8 +197,9 @@ class _OpenDevice:
 
     def _shut_down(self) -> None:
         adapter, self._adapter = self._adapter, None
-        if adapter:
-            adapter.shutdown()
+        failure = adapter.shutdown() if adapter else ""
+        if self._run:
+            self._run.trouble = self._run.trouble or failure
 
     def _revive(self, run: DeviceRun) -> None:
         live, blocklist = self._wiring.live, self._wiring.blocklist
@@ -195,12 +208,12 @@ class _OpenDevice:
         self._shut_down()
         self._adapter = self._after_recovery()
         if self._adapter:
-            live.switch_to(self._adapter)
+            live.connection = self._adapter
             if run.fatal_call:
                 blocklist.add(run.fatal_call)
             run.revive()
 
-    def _after_recovery(self) -> Adapter | None:
+    def _after_recovery(self) -> Connection | None:
         """Run the team's command, and look for the camera again."""
         try:
             # The command is the user's own, and nothing from a device goes into it.
@@ -208,18 +221,21 @@ class _OpenDevice:
                 self._recover,
                 shell=True,
                 stdin=subprocess.DEVNULL,
-                capture_output=True,
+                stdout=subprocess.DEVNULL,  # a pipe would stay open with whatever it started
+                stderr=subprocess.DEVNULL,
                 timeout=_RECOVERY_SECONDS,
             ).returncode
         except subprocess.TimeoutExpired:
             self._recovery = f"the command did not end within {_RECOVERY_SECONDS} s"
             return None
         self._recovery = f"the command exited with status {status}"
-        for _ in range(0 if status else _REAPPEARANCE_SECONDS):
+        deadline = time.monotonic() + _REAPPEARANCE_SECONDS
+        while not status:
             try:
-                adapter = open_adapter(self._target.spec, self._job.options.timeout_ticks)
+                adapter = self._connect()
             except DeviceUnavailableError:
-                self._wiring.interrupted.wait(1)
+                if time.monotonic() > deadline or self._wiring.interrupted.wait(1):
+                    break
                 continue
             self._recovery = "the command brought the camera back"
             return adapter

@@ -57,7 +57,7 @@ def _try_each(console: Console, job: Job) -> set[str]:
     unfit = set()
     with closing(Worker(job, Event())) as worker:
         for share in job.shares:
-            progress = worker.judge(share, _STREAMS)
+            progress = worker.judge(share, _STREAMS, last=True)
             if progress.usage_error:
                 raise InputError(progress.usage_error)
             assert progress.device

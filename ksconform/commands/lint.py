@@ -4,6 +4,7 @@ from pathlib import Path
 
 from conformance.rules.packages.linting import NOT_FOLLOWED, lint
 from ksconform.finishing import Allowances, make_room, report_of, store
+from reports.folder_lock import owning_folder
 from reports.history.news import mark_new
 from reports.terminal import new_console, say, show_report
 
@@ -22,10 +23,12 @@ def lint_files(
     hidden = (device.facts.get(NOT_FOLLOWED) for device in report.devices)
     report.notices += [f"Not followed: {each}" for each in dict.fromkeys(hidden) if each]
     allowances.apply(report)
+    stored = False
     if out:
-        make_room(console, out, files)
-        mark_new(report, out)
-    stored = out and store(report, out)
+        with owning_folder(out):
+            make_room(console, out, files)
+            mark_new(report, out)
+            stored = store(report, out)
     show_report(console, report)
     if out and stored:
         say(console, f"Report: {out / 'report.html'}")

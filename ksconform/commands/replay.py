@@ -1,6 +1,6 @@
 """`ksconform replay`"""
 
-from contextlib import closing
+from contextlib import closing, nullcontext
 from pathlib import Path
 
 from rich.console import Console
@@ -12,6 +12,7 @@ from conformance.engine.options import Options
 from conformance.running.retest import Fate, Retester, judge_recording
 from ksconform.finishing import make_room, report_of, store
 from ksmedia.errors import InputError
+from reports.folder_lock import owning_folder
 from reports.grouping import group_findings
 from reports.record import FINDINGS, DeviceReport, Report
 from reports.terminal import new_console, say, show_finding, show_report
@@ -34,28 +35,37 @@ def replay_files(
     if device:
         check_spec(device)
     judged = [judge_recording(file) for file in files]
-    if out:
-        make_room(console, out, files)
-    if device:
-        failures = [
-            (f, finding) for f, (_, found) in zip(files, judged, strict=True) for finding in found
-        ]
-        report = _retest(console, failures, Retester(device, options, tries))
-        for file, (recorded, found) in zip(files, judged, strict=True):
-            if recorded.incomplete and not found:
-                say(console, f"not reproducible: {file}: {recorded.incomplete}")
-                report = report_of("replay", [*report.devices, recorded])
-    else:
-        report = report_of("replay", [recorded for recorded, _ in judged])
-    report.strict = options.strict
-    group_findings(report, one_cause_rules())
-    if out:
-        store(report, out)
+    with owning_folder(out) if out else nullcontext():
+        if out:
+            make_room(console, out, files)
+        if device:
+            report = _on_a_device(console, files, judged, Retester(device, options, tries))
+        else:
+            report = report_of("replay", [recorded for recorded, _ in judged])
+        report.strict = options.strict
+        group_findings(report, one_cause_rules())
+        if out:
+            store(report, out)
     if not device:
         _show_offline(console, files, report)
     for notice in report.notices if device else ():
         say(console, notice, "yellow")
     return report.exit_status
+
+
+def _on_a_device(
+    console: Console,
+    files: list[Path],
+    judged: list[tuple[DeviceReport, list[Finding]]],
+    retester: Retester,
+) -> Report:
+    failures = [(f, each) for f, (_, found) in zip(files, judged, strict=True) for each in found]
+    devices = _retest(console, failures, retester)
+    for file, (recorded, found) in zip(files, judged, strict=True):
+        if recorded.incomplete and not found:
+            say(console, f"not reproducible: {file}: {recorded.incomplete}")
+            devices.append(recorded)
+    return report_of("replay", devices)
 
 
 def _recordings_in(path: Path) -> list[Path]:
@@ -90,7 +100,9 @@ def _show_offline(console: Console, files: list[Path], report: Report) -> None:
         say(console, notice, "yellow")
 
 
-def _retest(console: Console, failures: list[tuple[Path, Finding]], retester: Retester) -> Report:
+def _retest(
+    console: Console, failures: list[tuple[Path, Finding]], retester: Retester
+) -> list[DeviceReport]:
     devices: list[DeviceReport] = []
     with closing(retester):
         for file, failure in failures:
@@ -102,6 +114,9 @@ def _retest(console: Console, failures: list[tuple[Path, Finding]], retester: Re
             for result in device.results:
                 if result.outcome in FINDINGS:
                     show_finding(console, result)
+    if retester.trouble:
+        devices[-1].incomplete = devices[-1].incomplete or retester.trouble
+        say(console, f"Incomplete: {retester.trouble}", "magenta")
     if not failures:
         say(console, "The recordings hold no failure to try.")
-    return report_of("replay", devices)
+    return devices

@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -41,6 +42,32 @@ def test_one_rule_is_explained(tmp_path):
     shown = ksconform("rules", "m-10", cwd=tmp_path, status=0).stdout
     assert shown.startswith("M-10 max-rate-is-kept (must")
     assert catalogue()["M-10"].source in shown
+
+
+def test_a_control_has_its_own_rules_in_place_of_the_general_ones(tmp_path):
+    shown = ksconform("rules", "photomaxframerate", cwd=tmp_path, status=0).stdout
+    own, _, shared = shown.partition("Rules that it shares")
+    assert "a photo pin" in own and "40 bytes" in own
+    assert "M-2 " in own and "H-8 " in shared
+    assert "H-2 " not in shown and "PC-1 " not in shown
+    assert "the control ZOOM" in ksconform("rules", "zom", cwd=tmp_path, status=2).stderr
+
+
+def test_a_classic_control_has_other_rules_than_its_namesake(tmp_path):
+    classic, extended = (
+        {rule["id"] for rule in json.loads(ksconform("rules", name, "--json", cwd=tmp_path).stdout)}
+        for name in ("KSPROPERTY_CAMERACONTROL_ZOOM", "ZOOM")
+    )
+    assert {"CL-4", "CL-12"} <= classic - extended
+    assert {"C-30", "H-2"} <= extended - classic
+
+
+def test_a_replay_has_the_recorded_seed_and_no_new_one(tmp_path):
+    recording = SAMPLES / "run-1" / "session.jsonl"
+    seed = json.loads(recording.read_text().splitlines()[0])["seed"]
+    shown = ksconform("run", "--device", f"replay:{recording}", "--out", "o", cwd=tmp_path).stdout
+    assert set(re.findall(r"seed\s(\d+)", shown)) == {str(seed)}
+    assert json.loads((tmp_path / "o" / "report.json").read_bytes())["seed"] == seed
 
 
 def test_the_rules_page_is_up_to_date():

@@ -27,7 +27,9 @@ _ISO = CONTROLS["ISO"].id
 
 
 def _die():
-    os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
+    """As the machine would, with the process that records."""
+    for process in (os.getppid(), os.getpid()):
+        os.kill(process, getattr(signal, "SIGKILL", signal.SIGTERM))
 
 
 class StandIn(Simulator):
@@ -72,6 +74,8 @@ class StandIn(Simulator):
                 rates = [line.split()[1] for line in self.log.read_text().splitlines()]
                 if rates[-1] in rates[:-1]:
                     _die()
+            case "exit":
+                os._exit(0)
             case "hang":
                 return Reply(Status.NEVER_COMPLETED)
             case "unplug":

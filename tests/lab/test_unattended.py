@@ -3,12 +3,13 @@
 import json
 import os
 import signal
+import subprocess
 import sys
 
 import pytest
 
 from conformance.running.retest import judge_recording
-from tests.running import outcomes, report_in, result_of, rules, rules_with
+from tests.running import SAMPLES, outcomes, report_in, result_of, rules, rules_with
 
 SOME = rules("H-2", "M-1", "M-2", "M-15", "PC-9", "CC-13")
 ALL_OF_THEM = {"H-2", "M-1", "M-2", "M-15", "PC-9", "CC-13"}
@@ -58,7 +59,7 @@ def test_the_call_in_flight_is_the_last_line_and_resume_does_not_send_it_again(l
     assert lab(
         "run", "--device", "stand-in:a,fault=kill", "--out", "out", *SOME, status=None
     ).returncode
-    last = (lab.folder / "out" / "session.jsonl").read_text().splitlines()[-1]
+    last = (lab.folder / "out" / "session.jsonl").read_text().rstrip().splitlines()[-1]
     assert json.loads(last)["type"] == "ioctl"
     shown = lab("show", "out/session.jsonl", "--rule", "M-1", status=0).stdout
     assert "SET PHOTOMAXFRAMERATE pin 2, 2/1 > IN FLIGHT" in shown
@@ -75,6 +76,11 @@ def test_the_call_in_flight_is_the_last_line_and_resume_does_not_send_it_again(l
         assert "was not sent" in result_of(report, "M-1", "not_run")["observed"]
         assert replayed(lab.folder / "out" / "session.jsonl") == outcomes(report)
 
+    lab.mend_camera("a")
+    for flags in (["--send-again"], []):  # nor does it forget that the request is harmless now
+        lab("run", "--resume", "out", *flags, status=0)
+        assert rules_with(report_in(lab.folder / "out"), "passed") == ALL_OF_THEM
+
 
 def test_a_first_get_that_ends_the_machine_costs_only_that_control(lab):
     lab.break_camera("a")
@@ -87,6 +93,18 @@ def test_a_first_get_that_ends_the_machine_costs_only_that_control(lab):
     assert missed["subject"].endswith("_ISO")
     assert "was not sent" in missed["observed"]
     assert replayed(lab.folder / "out" / "session.jsonl") == outcomes(report)
+
+    lab.mend_camera("a")
+    lab("run", "--resume", "out", "--send-again", status=0)
+    assert outcomes(report_in(lab.folder / "out"))["H-2", missed["subject"]] == "passed"
+
+
+def test_a_request_that_ends_the_adapter_is_not_sent_again(lab):
+    lab.break_camera("a")
+    lab("run", "--device", "stand-in:a,fault=exit", "--out", "out", *SOME, status=3)
+    assert "--send-again" in lab("run", "--resume", "out", status=3).stdout
+    assert len(lab.sets_of("a")) == 1
+    assert rules_with(report_in(lab.folder / "out"), "passed") == ALL_OF_THEM - {"M-1", "M-15"}
 
 
 def test_resume_runs_only_what_is_left(lab):
@@ -101,7 +119,9 @@ def test_resume_runs_only_what_is_left(lab):
     assert report_in(lab.folder / "out" / "previous" / "1")["verdict"] == "incomplete"
 
 
-@pytest.mark.parametrize(("fault", "status"), [("unplug", 3), ("hang", 1), ("absent", 0)])
+@pytest.mark.parametrize(
+    ("fault", "status"), [("unplug", 3), ("hang", 1), ("absent", 0), ("exit", 3)]
+)
 def test_a_recovery_command_lets_the_run_go_on(lab, fault, status):
     lab.break_camera("a")
     lab(
@@ -155,12 +175,19 @@ def test_a_crash_at_a_request_that_was_answered_before_costs_only_its_case(lab):
     assert replayed(lab.folder / "out" / "session.jsonl") == outcomes(report)
 
 
-@pytest.mark.parametrize("others", [(), ("--device", "stand-in:b")], ids=["alone", "with workers"])
-def test_ctrl_c_restores_the_camera_and_writes_the_report(lab, others):
+alone_or_with_workers = pytest.mark.parametrize(
+    ("others", "number"),
+    [((), signal.SIGINT), ((), signal.SIGTERM), (("--device", "stand-in:b"), signal.SIGINT)],
+    ids=["alone", "SIGTERM", "with workers"],
+)
+
+
+@alone_or_with_workers
+def test_ctrl_c_restores_the_camera_and_writes_the_report(lab, others, number):
     lab.break_camera("a")
     process = lab.start("run", "--device", "stand-in:a,fault=wait", *others, "--out", "out", *SOME)
     lab.await_set("a")
-    os.killpg(process.pid, signal.SIGINT)
+    os.killpg(process.pid, number)
     lab.mend_camera("a")
     shown = process.communicate(timeout=120)[0]
     assert process.returncode == 3, shown
@@ -168,6 +195,25 @@ def test_ctrl_c_restores_the_camera_and_writes_the_report(lab, others):
     report = report_in(lab.folder / "out")
     assert report["devices"][0]["incomplete"] == "the run was interrupted"
     assert rules_with(report, "passed") == {"H-2"}
+
+
+@posix_only
+@alone_or_with_workers
+def test_a_second_ctrl_c_ends_a_run_long_before_the_time_out(lab, others, number):
+    lab.break_camera("a")
+    devices = ("--device", "stand-in:a,fault=wait", *others)
+    process = lab.start("run", *devices, "--request-timeout", 300, "--out", "out", *SOME)
+    lab.await_set("a")
+    process.send_signal(number)  # to it alone, so that it has to tell its workers
+    with pytest.raises(subprocess.TimeoutExpired):
+        process.wait(timeout=0.3)
+    process.send_signal(number)
+    shown = process.communicate(timeout=30)[0]
+    assert process.returncode == 3, shown
+    report = report_in(lab.folder / "out")
+    assert "interrupted; the call in flight was SET PHOTOMAX" in report["devices"][0]["incomplete"]
+    assert rules_with(report, "passed") == {"H-2"}
+    lab("run", "--device", "stand-in:a", "--rule", "M-2", status=0)  # nothing holds the camera
 
 
 @posix_only
@@ -200,17 +246,23 @@ def test_two_filters_of_one_device_take_turns(lab):
 
 def test_two_devices_run_side_by_side_and_another_run_is_kept_out(lab):
     lab.break_camera("a")
-    process = lab.start(
-        "run", "--device", "stand-in:a,fault=wait", "--device", "stand-in:b", "--out", "out", *SOME
-    )
+    devices = ("--device", "stand-in:a,fault=wait", "--device", "stand-in:b")
+    process = lab.start("run", *devices, "--request-timeout", 300, "--out", "out", *SOME)
     lab.await_set("a")
     lab.await_set("b")
     assert (
         "another ksconform run is using a"
         in lab("run", "--device", "stand-in:a", *SOME, status=3).stdout
     )
+    for command in (
+        ("run", "--out"),
+        ("run", "--resume"),
+        ("lint", SAMPLES / "camera.inf", "--out"),
+    ):
+        assert "another ksconform is writing to" in lab(*command, "out", status=2).stderr
     lab.mend_camera("a")
     assert process.wait(timeout=120) == 0
+    assert not (lab.folder / "out" / "previous").exists()
 
 
 def cases_in(folder):

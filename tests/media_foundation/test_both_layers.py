@@ -87,7 +87,9 @@ def test_the_bundle_names_no_one_whatever_happens(monkeypatch, bench):
             return DeviceInfo("Kim's camera", "ioctl", True, r"USB\VID_1\SERIAL7", "SERIAL7")
 
     camera = {"extends": "usb", "bench": bench, "device": {"reference": "SERIAL7"}}
-    monkeypatch.setattr(bundle, "open_adapter", lambda *_: Personal(camera_from_table(camera)))
+    monkeypatch.setattr(
+        "adapters.isolation.channel.open_adapter", lambda *_: Personal(camera_from_table(camera))
+    )
     text = json.dumps(bundle.bundle_of(Options(devices=("ioctl:Kim",))))
     assert "Kim" not in text and "SERIAL7" not in text
     assert ("ended by" in text) == bool(bench)

@@ -1,11 +1,12 @@
 """What is on disk when a device brings the machine down, and what that costs."""
 
 import json
+from contextlib import closing
 
 from adapters import calls
 from adapters.calls import Answer
 from adapters.recording.entries import CaseEnd, CaseStart
-from adapters.recording.recorder import Recorder
+from adapters.recording.recorder import FileSink, Recorder
 from ksmedia.layout import Hex
 
 
@@ -48,6 +49,23 @@ def test_the_case_and_any_new_request_are_durable_before_they_are_sent():
 
 def test_nothing_is_written_while_frames_come():
     start = calls.Ioctl(1, 0, Hex(b"run"))
-    reads = [calls.WaitRead(2, 1), calls.QueueRead(1, 100)] * 5
-    at_call = record([calls.QueueRead(1, 100), start, *reads])
-    assert len({writes for _, writes in at_call[1:]}) == 1
+    known = calls.Ioctl(1, 0, Hex(b"get"))
+    reads = [calls.WaitRead(2, 1), known, calls.QueueRead(1, 100)] * 5
+    at_call = record([known, calls.QueueRead(1, 100), start, *reads])
+    assert len({writes for _, writes in at_call[2:]}) == 1
+
+
+def test_nothing_is_written_between_a_set_and_its_event():
+    at_call = record([calls.Ioctl(1, 0, Hex(b"set")), calls.WaitEvent(2, 1)])
+    assert len({writes for _, writes in at_call}) == 1
+
+
+def test_syncs_seldom_grow_the_file_and_closing_leaves_only_the_data(tmp_path):
+    path, line, sizes = tmp_path / "session.jsonl", b"x" * 3000 + b"\n", set()
+    with closing(FileSink(path)) as sink:
+        for number in range(100):
+            sink.write(line, sync=True)
+            sizes.add(path.stat().st_size)
+            assert number % 20 or path.read_bytes().rstrip(b" ") == line * (number + 1)
+    assert len(sizes) == 2
+    assert path.read_bytes() == line * 100
