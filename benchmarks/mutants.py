@@ -5,7 +5,7 @@
 Prints a line of JSON for each mutant. Its fate is `caught` (a finding), `crashed` (the simulator
 raised or looped), `silent` (an answer changed, and no rule found anything), `same` (the line ran,
 and no answer changed) or `unreached`. At the default depth and with motion allowed, each rule meets
-a new reference camera and a new `usb` camera, which has the classic controls. A mutant survives
+a new reference camera and a new `usb` camera, with every classic control. A mutant survives
 only once every rule that the change can act on has run, or has had all its calls answered as
 before. Those calls and the lines that they reach are kept in ~/.cache while the code stays the
 same. It forks, so it needs Linux.
@@ -33,17 +33,36 @@ from typing import Any, NamedTuple, TypeVar, cast
 from hypothesis import strategies
 
 from adapters.seam import Adapter
-from adapters.simulator import Simulator, load_camera
+from adapters.simulator import Simulator, camera_from_table, load_camera
 from benchmarks.mutation import ROOT, Site, plant, sites
 from conformance.engine.options import Options
 from conformance.engine.search import generate
 from conformance.rules.suite import all_checks, judge
 from conformance.running.opening import open_run
+from ksmedia.classic.sets import ASYNCHRONOUS, AUTO, MANUAL, REGION_ASYNC
+from ksmedia.classic.table import CLASSIC
 from reports.record import FINDINGS
 
 T = TypeVar("T")
 
-_CAMERAS = ("reference", "usb")
+_CAMERAS = {
+    "reference": load_camera("reference"),
+    # With every classic control, and what ties them to each other, so that their code is reached.
+    "usb": camera_from_table(
+        {
+            "extends": "usb",
+            "habits": {"classic_twins_linked": True, "motor_ms": 100},
+            "classic": {name: {} for name in CLASSIC}
+            | {"FOCUS": {"capabilities": AUTO | MANUAL | ASYNCHRONOUS}},
+            "controls": {name: {} for name in ("WHITEBALANCEMODE", "EXPOSUREMODE", "FOCUSMODE")},
+            "properties": {
+                "flash": AUTO | MANUAL,
+                "stabilization": AUTO | MANUAL,
+                "region": AUTO | MANUAL | REGION_ASYNC,
+            },
+        }
+    ),
+}
 _CPU_SECONDS_FOR_A_RULE = 10
 
 
@@ -102,7 +121,7 @@ def forked(work: Callable[[], T]) -> T | None:
 
 
 def camera_of(run: Run) -> Simulator:
-    return Simulator(load_camera(run.camera))
+    return Simulator(_CAMERAS[run.camera])
 
 
 def run_rule(camera: Adapter, rule: str) -> tuple[list[str], bool]:

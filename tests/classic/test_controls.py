@@ -9,7 +9,7 @@ from ksmedia.errors import MalformedError
 from ksmedia.status import Status
 from reports.record import Outcome
 from tests.classic.camera import AUTO, Knob, Webcam
-from tests.rules.support import results_of, run
+from tests.rules.support import reference, results_of, run
 
 BRIGHTNESS = "KSPROPERTY_VIDEOPROCAMP_BRIGHTNESS"
 
@@ -114,3 +114,10 @@ def test_every_form_of_list_is_read():
 def test_sizes_that_disagree_are_malformed(data):
     with pytest.raises(MalformedError):
         read_limits(data)
+
+
+def test_a_step_is_tried_once_exposure_is_manual() -> None:
+    camera = reference(classic={"EXPOSURE": {}, "EXPOSURE_RELATIVE": {}})
+    results = run(camera, "CL-12", allow_motion=True).results
+    assert [result.outcome for result in results] == [Outcome.PASSED] * 2
+    assert not any(result.observed for result in results)

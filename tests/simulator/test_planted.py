@@ -173,7 +173,10 @@ def classic_controls(rig: Rig) -> Iterator[object]:
         rig.ask(sets.CAMERACONTROL, item, SET, ControlValue(Value=value, Flags=flags).pack())
     yield rig.read(rig.run(CAPTURE), 8, 0), rig.ask(sets.VIDEOPROCAMP, 0, GET, bytes(40))
     yield rig.ask(sets.VIDEOPROCAMP, 0, SET, ControlValue(Flags=2).pack())
-    for name, payload in (("FIELDOFVIEW2", Value(65)), ("DIGITALWINDOW", DigitalWindow())):
+    for name, payload in (
+        ("FIELDOFVIEW2", Value(65)),
+        ("DIGITALWINDOW", DigitalWindow(0, 0, Q24 // 2)),
+    ):
         rig.ask(sets.CAMERACONTROL, 3, SET, ControlValue(Value=200, Flags=2).pack())
         rig.ask(sets.REGION_OF_INTEREST, 0, SET, Region(Rect(0, 0, 9, 9)).pack())
         yield rig.set(name, 0, payload), rig.ask(sets.CAMERACONTROL, 3, GET, bytes(40))

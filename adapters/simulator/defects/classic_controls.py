@@ -3,6 +3,7 @@
 from adapters.simulator.classic.base import Choice, Classic
 from adapters.simulator.classic.controls import Multiplier, Step, Zoom
 from adapters.simulator.classic.models import Scale
+from adapters.simulator.controls.base import Control
 from adapters.simulator.defects.catalogue import on_usb, transforms
 from adapters.simulator.defects.edits import with_classic
 from adapters.simulator.properties import Members, Property, Request
@@ -295,6 +296,20 @@ class IgnoresFieldOfView(Zoom):
 class IgnoresWindow(Zoom):
     def leaders(self) -> tuple[str, ...]:
         return tuple(name for name in super().leaders() if name != "DIGITALWINDOW")
+
+
+@on_usb(
+    "classic-zoom-misreads-window",
+    "CX-3",
+    "After a SET of the window, the classic zoom reads half as far in as that window is",
+    "ZOOM",
+    needs="sequence",
+)
+class MisreadsWindow(Zoom):
+    def follow(self, leader: Control) -> None:
+        super().follow(leader)
+        if leader.model.name == "DIGITALWINDOW":
+            self.move_to((self.scale.low + self.values[0]) // 2)
 
 
 @on_usb("classic-focus-stops-short", "CL-24", "FOCUS takes a value and goes half as far", "FOCUS")

@@ -7,13 +7,13 @@ from typing import TypeVar
 from msgspec.structs import replace
 
 from conformance.client.classic_facts import ClassicOffer
-from conformance.client.errors import CannotLook, Hang, Violation
+from conformance.client.errors import CannotLook, Hang, NotRecorded, Violation
 from conformance.rules.classic.cases import if_usable, usable
 from conformance.rules.classic.descriptions import fault, get_failed
 from conformance.rules.common.camera import Camera, Facts
 from ksmedia.classic import sets, windows8
 from ksmedia.classic.settings import ClassicSetting
-from ksmedia.classic.table import Kind
+from ksmedia.classic.table import CLASSIC, Kind
 from ksmedia.errors import MalformedError
 from ksmedia.layout import Structure
 from ksmedia.status import Status, status_name
@@ -121,6 +121,12 @@ def apply(camera: Camera, setting: ClassicSetting) -> None:
         if not _make_room(camera, setting.control):
             raise
         _apply(camera, setting)
+    except CannotLook:
+        with suppress(NotRecorded):  # a step is rightly refused while its control is automatic
+            if CLASSIC[setting.control].is_relative and _make_room(camera, setting.control):
+                _apply(camera, setting)
+                return
+        raise
 
 
 def _make_room(camera: Camera, name: str) -> bool:

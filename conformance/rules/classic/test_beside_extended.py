@@ -2,8 +2,10 @@
 
 from contextlib import suppress
 
+from msgspec.structs import replace
+
 from conformance.client.classic_facts import ClassicOffer
-from conformance.client.errors import CannotLook, Unsupported
+from conformance.client.errors import CannotLook, NotRecorded, Unsupported
 from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
 from conformance.rules.classic.actions import apply, changes, read, read_property, settled, shows
@@ -17,7 +19,7 @@ from ksmedia.classic.settings import ClassicSetting
 from ksmedia.classic.structures import Flash, Region, Stabilization
 from ksmedia.classic.table import CLASSIC
 from ksmedia.controls import table
-from ksmedia.controls.extended import DigitalWindow, Value
+from ksmedia.controls.extended import Q24, DigitalWindow, Value
 from ksmedia.controls.settings import Setting
 from strategies.settings import plain_settings, window_limits
 
@@ -96,6 +98,11 @@ def _small_windows(facts: Facts, name: str) -> list[DigitalWindow]:
     return [windows[0], windows[-1]]
 
 
+def _distance(one: DigitalWindow, other: DigitalWindow) -> int:
+    members = ("OriginX", "OriginY", "WindowSize")
+    return int(max(abs(getattr(one, each) - getattr(other, each)) for each in members))
+
+
 @rule("CX-3", each_classic(_with_a_window, lambda each: each.name in ("PAN", "TILT", "ZOOM")))
 def test_digital_control_and_window_follow_each_other(camera: Camera, name: str) -> None:
     settings = sorted(changes(camera.facts, name), key=lambda each: each.value)
@@ -103,18 +110,39 @@ def test_digital_control_and_window_follow_each_other(camera: Camera, name: str)
         raise CannotLook("the control has too few steps")
     apply(camera, settings[0])  # under AUTO it may drift, and seem to follow the window
     values = set()
-    for window in _small_windows(camera.facts, name):
+    tried = _small_windows(camera.facts, name)
+    for window in tried:
         extended.apply(camera, Setting.of(_WINDOW, 0, window))
         values.add(read(camera, name).value)
-    windows = set()
+    windows = []
     for setting in (settings[0], settings[-1]):
         apply(camera, setting)
-        windows.add(_window(camera))
-    follows, leads = len(values) > 1, len(windows) > 1
+        windows.append(_window(camera))
+    follows, leads = len(values) > 1, 100 * _distance(*windows) > _distance(*tried)
     if not follows and not leads:
         raise CannotLook("neither moves the other, as is right for a mechanical control")
     expect(follows, f"the window moves {name}, as {name} moves it", f"{name} stays {min(values)}")
     expect(leads, f"{name} moves the window, as it moves {name}", "the window stays as it is")
+    with suppress(NotRecorded):
+        for setting in (settings[0], settings[-1]) if name == "ZOOM" else ():
+            _means_the_same_view(camera, setting)
+
+
+def _means_the_same_view(camera: Camera, zoom: ClassicSetting) -> None:
+    """Several zooms may have one window, as those of an optical stage do."""
+    apply(camera, zoom)
+    window = _window(camera)
+    extended.apply(camera, Setting.of(_WINDOW, 0, window))
+    told = replace(zoom, value=read(camera, "ZOOM").value)
+    if shows(camera.facts.classic_offer("ZOOM"), zoom, told):
+        return
+    apply(camera, told)
+    size, again = window.WindowSize, _window(camera).WindowSize
+    expect(
+        abs(again - size) <= Q24 // 20,
+        f"ZOOM {zoom.value} for the window of {size / Q24:.2f}, which that zoom gives",
+        f"another view: it reads {told.value}, which gives a window of {again / Q24:.2f}",
+    )
 
 
 _PROPERTIES = {each.sdk_name: each for each in (windows8.FLASH, windows8.STABILIZATION)}
