@@ -98,6 +98,7 @@ class Answer(Entry, frozen=True, tag="reply"):
     handle: int = 0  # counted from 1 in each case
     sources: ProfileSources | None = None
     frame: FrameReport | None = None  # its time counts from the start of the case too
+    delay: int = 0  # from the answer before to the sending of this call: the bench's own time
     error: str = ""  # with ADAPTER_RAISED and ADAPTER_LOST
 
 

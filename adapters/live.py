@@ -26,7 +26,7 @@ class LiveChannel:
         self._adapter = adapter
         self._package = package
         self._handles = [0]
-        self._started = 0
+        self._started = self._answered = 0
 
     def describe(self) -> DeviceInfo:
         info = self._adapter.describe()
@@ -41,27 +41,24 @@ class LiveChannel:
 
     def begin_case(self) -> None:
         self._handles = [0]
-        self._started = self._adapter.now()
+        self._started = self._answered = self._adapter.now()
 
     def send(self, call: Call) -> Answer:
+        delay = self._adapter.now() - self._answered
         outcome = self._perform(call)
-        at = self._adapter.now() - self._started
+        self._answered = self._adapter.now()
+        at = self._answered - self._started
         if isinstance(outcome, Reply):
-            return Answer(
-                int(outcome.status),
-                at,
-                outcome.returned,
-                Hex(outcome.data),
-                frame=self._fit_to_store(outcome.frame),
-            )
+            status, frame = int(outcome.status), self._fit_to_store(outcome.frame)
+            return Answer(status, at, outcome.returned, Hex(outcome.data), frame=frame, delay=delay)
         if isinstance(outcome, ProfileSources):
-            return Answer(0, at, sources=outcome)
+            return Answer(0, at, sources=outcome, delay=delay)
         if not isinstance(outcome, Opened):
-            return Answer(int(outcome), at)
+            return Answer(int(outcome), at, delay=delay)
         if outcome.status:
-            return Answer(int(outcome.status), at)
+            return Answer(int(outcome.status), at, delay=delay)
         self._handles.append(outcome.handle)
-        return Answer(0, at, handle=len(self._handles) - 1)
+        return Answer(0, at, handle=len(self._handles) - 1, delay=delay)
 
     def _fit_to_store(self, frame: FrameReport | None) -> FrameReport | None:
         if not frame:

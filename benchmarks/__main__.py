@@ -10,6 +10,7 @@ BENCHMARKS = {
     "engine": overhead.against_hypothesis_alone,
     "recording": overhead.recording_and_replay,
     "durable": overhead.writing_ahead,
+    "isolation": overhead.adapter_in_its_own_process,
     "scale": overhead.ten_times_the_examples,
     "device-time": bench_time.on_a_slow_camera,
     "certify-time": bench_time.at_certify_depth,

@@ -1,15 +1,19 @@
 """What the suite itself costs on the simulator."""
 
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
+from types import SimpleNamespace
 
 import hypothesis
 from hypothesis import HealthCheck, Phase
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
+from adapters.calls import IsPresent
+from adapters.isolation.channel import connect
 from adapters.recording.recorder import FileSink
 from adapters.seam import DeviceInfo
 from adapters.simulator import Simulator, load_camera
@@ -18,6 +22,7 @@ from conformance.engine.options import Options
 from conformance.engine.search import derived_seed
 from conformance.rules.suite import all_checks, judge
 from conformance.running.opening import Wiring, open_run
+from ksmedia.streaming.ks import SECOND
 
 _RUN = "from benchmarks.overhead import run; import sys; run(*sys.argv[1:])"
 
@@ -95,6 +100,23 @@ def writing_ahead() -> Iterator[str]:
             lambda: run("sim", file), lambda: run(f"py:{__name__}:as_hardware", file)
         )
     yield ratio("a run that is recorded as on hardware, to one on the simulator", durable, buffered)
+    syncs: list[bool] = []
+    counter = SimpleNamespace(write=lambda _, *, sync: syncs.append(sync))
+    with open_run(as_hardware(), Options(seed=1), Wiring(counter)) as bench:
+        judge(bench)
+    yield f"it syncs {sum(syncs)} times"
+
+
+def adapter_in_its_own_process() -> Iterator[str]:
+    spec, count = f"py:{__name__}:as_hardware", 5000
+    started = time.perf_counter()
+    channel = connect(spec, SECOND)
+    opened = time.perf_counter()
+    for _ in range(count):
+        channel.send(IsPresent())
+    each = (time.perf_counter() - opened) / count
+    channel.shutdown()
+    yield f"{opened - started:.2f} s to start, and {each * 1000:.3f} ms a call"
 
 
 def ten_times_the_examples() -> Iterator[str]:

@@ -47,6 +47,13 @@ class Link:
         """When the last answer came. Rules have no other clock."""
         return self.trace[-1].answer.at if self.trace else 0
 
+    def time_taken(self, start: int, end: int) -> int:
+        """Less what the bench itself took, as to record, before the last request in between."""
+        between = [each for each in self.trace if start < each.answer.at <= end]
+        while between and not isinstance(between[-1].call, calls.Ioctl):
+            between.pop()
+        return end - start - sum(each.answer.delay for each in between)
+
     def lines(self, start: int = 0, end: int | None = None) -> tuple[str, ...]:
         return tuple(map(str, transcript(self.trace[start:end])))
 

@@ -20,14 +20,14 @@ _IDENTIFIER_BYTES = ks.Identifier.sizeof()
 
 
 def time_requests(exchanges: Sequence[Exchange], timings: Timings) -> None:
-    """A call is timed from the answer before it. Size queries and refusals are left out."""
+    """Size queries and refusals are left out."""
     for position, (call, answer) in own_exchanges(exchanges):
         if type(call) is not calls.Ioctl or answer.status or not call.room or not position:
             continue
         name = _request_name(call.code, call.request[:_IDENTIFIER_BYTES])
         if not name:
             continue
-        start = exchanges[position - 1].answer.at
+        start = exchanges[position - 1].answer.at + answer.delay
         _add(timings, name, answer.at - start)
         if name.endswith(" SET") and position + 1 < len(exchanges):
             wait, signal = exchanges[position + 1]

@@ -2,12 +2,20 @@
 
 import json
 from contextlib import closing
+from types import SimpleNamespace
+
+from msgspec.structs import replace
 
 from adapters import calls
 from adapters.calls import Answer
 from adapters.recording.entries import CaseEnd, CaseStart
 from adapters.recording.recorder import FileSink, Recorder
+from adapters.simulator import Simulator, load_camera
+from conformance.engine.options import Options
+from conformance.rules.suite import judge
+from conformance.running.opening import Wiring, open_run
 from ksmedia.layout import Hex
+from ksmedia.streaming.ks import SECOND
 
 
 class Disk:
@@ -27,6 +35,11 @@ class Disk:
     def send(self, call):
         self.at_call.append((json.loads(self.durable.splitlines()[-1]), self.writes))
         return Answer(0, handle=1)
+
+
+class Hardware(Simulator):
+    def describe(self):
+        return replace(super().describe(), simulated=False)
 
 
 def record(*cases):
@@ -69,3 +82,16 @@ def test_syncs_seldom_grow_the_file_and_closing_leaves_only_the_data(tmp_path):
             assert number % 20 or path.read_bytes().rstrip(b" ") == line * (number + 1)
     assert len(sizes) == 2
     assert path.read_bytes() == line * 100
+
+
+def test_a_slow_disk_changes_no_verdict_and_no_measured_time():
+    def report_with(write_time):
+        camera = Hardware(load_camera("infrared"))
+        disk = SimpleNamespace(write=lambda *_, **__: camera._clock.advance(write_time))
+        with open_run(camera, Options(), Wiring(disk)) as run:
+            return judge(run, ["FM-19", "FS-10", "C-7"])
+
+    quick, slow = report_with(0), report_with(SECOND)
+    assert [r.outcome for r in slow.results if r.rule == "FM-19"] == ["passed"]
+    assert slow.latencies == quick.latencies != []
+    assert [s.first_frame for s in slow.streams] == [s.first_frame for s in quick.streams] != []

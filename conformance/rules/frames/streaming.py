@@ -142,7 +142,7 @@ def tabulate(camera: Camera, pin: Pin, burst: Burst, started: int, interval: int
         stamped=timing.is_stamped(burst) and burst.times[-1] > 0,
         frame_bytes=max(frame.header.DataUsed for frame in frames),
         drops=_storable(frames[-1].info.DropCount - frames[0].info.DropCount) if counts else None,
-        first_frame=min(map(timing.seen_at, frames)) - started,
+        first_frame=camera.link.time_taken(started, min(map(timing.seen_at, frames))),
         gaps=tuple(_storable(max(gaps[at : at + few])) for at in range(0, len(gaps), few)),
     )
     camera.plots.append(row)

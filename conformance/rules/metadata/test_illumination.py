@@ -253,11 +253,12 @@ def test_face_authentication_is_fast_enough(camera: Camera, mode: int) -> None:
         raise CannotLook(f"pin {number} could not be created with {wanted}")
     pin, started = camera.filter.pins[number], camera.link.now
     pin.move(State.PAUSE)
-    paused = camera.link.now
-    pin.queue_reads()
-    started += camera.link.now - paused  # allocating buffers is the bench's time
+    wait = camera.link.time_taken(started, camera.link.now)
+    pin.queue_reads()  # allocating buffers is the bench's time
+    queued = camera.link.now
     frames = pin.measure(_FRAMES).frames
-    wait = min(each.report.completed or each.arrived for each in frames) - started
+    first = min(each.report.completed or each.arrived for each in frames)
+    wait += camera.link.time_taken(queued, first)
     expect(wait <= _START, "a first frame within 500 ms", f"it took {wait // MILLISECOND} ms")
     times = [each.time for each in frames if each.time is not None]
     if len(times) < len(frames) or sorted(set(times)) != times:

@@ -51,7 +51,7 @@ def _take(camera: Camera, pin: Pin, which: str = "the trigger") -> int:
     photo = next_photo(pin, camera.link.device.timeout)
     if not photo:
         raise pin.no_photo(Symptom.NO_PHOTO, expected, f"no photo came after {which}")
-    return photo.arrived - sent
+    return camera.link.time_taken(sent, photo.arrived)
 
 
 @rule("PH-1", photo_pins)
