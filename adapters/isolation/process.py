@@ -5,6 +5,7 @@ import signal
 import socket
 import subprocess
 import sys
+import time
 from contextlib import suppress
 from typing import IO
 
@@ -31,13 +32,14 @@ class AdapterProcess:
         self._waited = self._allowed = 0.0
 
     def ask(self, order: Order) -> bytes:
-        self._waited, self._allowed = 0, order.seconds
+        self._waited, self._allowed, started = 0, order.seconds, time.perf_counter()
         try:
             self._wire.write(line_of(order))
             return self._wire.read()
         except OSError:
+            overdue = time.perf_counter() - started > order.seconds - SLICE_SECONDS
             self.end()
-            raise ProcessLostError(self._fate()) from None
+            raise ProcessLostError(self._fate(overdue)) from None
         except BaseException:  # a second Ctrl-C
             self._kill()
             raise
@@ -56,9 +58,9 @@ class AdapterProcess:
         if self._waited > self._allowed + 1 or self._process.poll() is not None:
             raise ConnectionError
 
-    def _fate(self) -> str:
+    def _fate(self, overdue: bool) -> str:
         status = self._process.returncode
-        if status is None or self._waited > 0.9 * self._allowed:
+        if status is None or overdue:
             return f"did not return within {self._allowed:g} s"
         if status < 0:
             return f"was ended by signal {-status}"

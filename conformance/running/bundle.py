@@ -14,8 +14,9 @@ from conformance.client.errors import EndOfCase
 from conformance.client.link import Link
 from conformance.client.restore import restore
 from conformance.engine.options import Options, suite_version
+from conformance.running.interrupts import deferring_interrupts
 from conformance.running.locks import owning
-from conformance.running.opening import open_run
+from conformance.running.opening import Wiring, open_run
 from reports.host import host_facts
 
 FORMAT = 1
@@ -31,15 +32,17 @@ def bundle_of(options: Options) -> Answers:
 
 def _route(spec: str, options: Options, cameras: dict[object, int]) -> Answers:
     told: Answers = {}
+    interrupted = Event()
     try:
         with ExitStack() as stack:
+            stack.enter_context(deferring_interrupts(interrupted.set))
             adapter = connect(spec, options.timeout_ticks)
             stack.callback(adapter.shutdown)
             info = adapter.describe()
             told["camera"] = cameras.setdefault((info.instance_id, info.name), len(cameras))
             told |= _model(info)
-            stack.enter_context(owning(info, uuid.uuid4().hex, Event()))
-            run = stack.enter_context(open_run(adapter, options))
+            stack.enter_context(owning(info, uuid.uuid4().hex, interrupted))
+            run = stack.enter_context(open_run(adapter, options, Wiring(interrupted=interrupted)))
             facts = run.facts
             camera = Camera(Link(run.device), facts)
             try:
@@ -50,6 +53,8 @@ def _route(spec: str, options: Options, cameras: dict[object, int]) -> Answers:
     except (DeviceUnavailableError, EndOfCase) as error:
         told["ended by"] = type(error).__name__
         told["statuses"] = _STATUS.findall(str(error))
+    if interrupted.is_set():
+        raise KeyboardInterrupt
     return told
 
 

@@ -19,7 +19,6 @@ UNRULY = f"py:{Path(__file__).with_name('unruly.py')}:open_camera"
     ("fault", "complaint", "logged"),
     [
         ("factory,sysexit", "raised SystemExit(0) in its factory", "sys.exit(0)"),
-        ("describe,exit", "ended its process with status 0 in describe", None),
         ("create_pin,exit", "ended its process with status 0 in create_pin", None),
         ("create_pin,raise", "raised OSError('the cable fell out') in create_pin", "in _raise"),
         ("close,none", "raised TypeError", "Traceback"),

@@ -68,7 +68,7 @@ def bench(lab, config, name, *devices, host="bench", path=""):
     home.mkdir()
     python = lab.folder / f"python-{name}"
     python.write_text(
-        f'#!/bin/sh\ncd "{home}"\nexport PYTHONPATH="{path}:{lab.site}"\n'
+        f'#!/bin/sh\ncd "{home}"\nexport PYTHONPATH="{path}:{PROJECT}:{lab.site}"\n'
         f'export KSCONFORM_LOCK_DIR="{home}/../locks"\n'
         f'exec "{sys.executable}" "$@"\n'
     )

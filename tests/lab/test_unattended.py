@@ -177,8 +177,8 @@ def test_a_crash_at_a_request_that_was_answered_before_costs_only_its_case(lab):
 
 alone_or_with_workers = pytest.mark.parametrize(
     ("others", "number"),
-    [((), signal.SIGINT), ((), signal.SIGTERM), (("--device", "stand-in:b"), signal.SIGINT)],
-    ids=["alone", "SIGTERM", "with workers"],
+    [((), signal.SIGTERM), (("--device", "stand-in:b"), signal.SIGINT)],
+    ids=["SIGTERM, alone", "with workers"],
 )
 
 

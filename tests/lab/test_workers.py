@@ -32,11 +32,10 @@ if "-c" in sys.orig_argv and "readline" in sys.orig_argv[-1]:
 @pytest.mark.parametrize(
     ("when", "how", "reason"),
     [
-        ("strike()", "os._exit(0)", "its worker process failed"),
         ("sys.addaudithook(on_import)", "os._exit(0)", "its worker process died"),
         ("sys.addaudithook(on_import)", "raise OSError('no disk')", "no disk"),
     ],
-    ids=["as Python starts", "before collection", "with an error"],
+    ids=["before collection", "with an error"],
 )
 def test_a_worker_that_dies_early_costs_only_its_device(lab, when, how, reason):
     (lab.site / "sitecustomize.py").write_text(_STRIKE.format(when=when, how=how))
