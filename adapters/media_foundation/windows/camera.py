@@ -34,6 +34,7 @@ _LAST_CALLBACK_SECONDS = 0.5
 
 
 def list_cameras() -> list[DeviceInfo]:
+    """Empty where Media Foundation is out of order. `find_camera` says why."""
     with suppress(DeviceUnavailableError):
         return [camera.info for camera in _cameras()[0]]
     return []
@@ -71,10 +72,12 @@ def _cameras() -> tuple[list[PresentCamera], int]:
 def _out_of_order(status: int) -> str:
     if status == platform.MISSING:
         return "this Windows has no Media Foundation. Install the Media Feature Pack"
-    return (
-        f"Media Foundation cannot list the cameras ({status_name(status)}). "
-        "Restart the Windows Camera Frame Server service"
+    advice = (
+        "Check Settings > Privacy & security > Camera"
+        if status == Status.ACCESS_DENIED
+        else "Restart the Windows Camera Frame Server service"
     )
+    return f"Media Foundation cannot list the cameras ({status_name(status)}). {advice}"
 
 
 def _without_interface(link: str, name: str) -> PresentCamera:

@@ -8,6 +8,8 @@ from functools import cache
 from typing import Any
 from uuid import UUID
 
+from adapters.media_foundation.hresults import status_of
+from ksmedia import guids
 from ksmedia.status import Status
 
 assert sys.platform == "win32"
@@ -88,8 +90,10 @@ def _listed(category: UUID) -> Iterator[list[IMFActivate]]:
     with new_attributes() as query:
         check(query.SetGUID(_SOURCE_TYPE.bytes_le, _SOURCE_TYPE_VIDCAP_GUID.bytes_le))
         check(query.SetGUID(_SOURCE_TYPE_VIDCAP_CATEGORY.bytes_le, category.bytes_le))
-        # Windows may refuse a category that it does not list cameras by. That has none, then.
-        failed = function("MFEnumDeviceSources")(query, byref(array), byref(count))
+        failed = status_of(function("MFEnumDeviceSources")(query, byref(array), byref(count)))
+    # No page says which other categories it takes. One that it refuses has no camera, then.
+    if failed not in (0, Status.NO_SUCH_DEVICE) and category == guids.KSCATEGORY_VIDEO_CAMERA:
+        raise ComFailure(failed)
     with ExitStack() as owned:
         addresses = [] if failed or not array else array[: count.value]
         owned.callback(_CoTaskMemFree, None if failed else array)

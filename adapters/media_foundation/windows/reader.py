@@ -96,7 +96,7 @@ class Reader:
         self.flushed = threading.Event()
         self.is_over = threading.Event()  # no callback can come any more
         self._changed = threading.Condition()  # guards the feeds, and is never held during a call
-        self._using = threading.Lock()  # held by a callback while it calls the reader
+        self._using = threading.RLock()  # held by a callback while it calls the reader
         self._is_silent = self._is_flushing = False
         self._feeds: dict[int, _Feed] = {}
         self._callback = _Callback(self)
@@ -173,7 +173,7 @@ class Reader:
         with self._changed:
             feed.is_asking = False
             self._changed.notify_all()
-        if feed.is_running and not feed.failure:
+        if not feed.failure:
             self._fail(outcome_of(partial(self._take, index, feed, arrived, flags, address)), feed)
 
     def on_event(self, event: IMFMediaEvent) -> None:
@@ -184,7 +184,7 @@ class Reader:
 
     def _take(self, index: int, feed: _Feed, arrived: int, flags: int, address: int | None) -> int:
         with self._using:
-            if self._is_silent:
+            if self._is_silent or not feed.is_running:
                 return 0
             if flags & _TYPE_CHANGED and not self._still_has(index, feed.wanted):
                 return Status.NOT_IN_ADAPTER
@@ -236,3 +236,5 @@ class Reader:
             for feed in feeds or list(self._feeds.values()):
                 feed.failure = feed.failure or status
             self._changed.notify_all()
+        if status and not feeds:
+            self.flushed.set()  # a reader that has failed need not finish one

@@ -1,11 +1,9 @@
 """Prints how many seconds each kind of wait went on after Ctrl-C. Needs a driver that hangs."""
 
 import json
-import signal
 import struct
-import threading
-import time
 
+from ctrl_c import lag
 from pins import paused_pin
 
 from adapters.ioctl import open_camera
@@ -14,17 +12,6 @@ from ksmedia.streaming import ks
 
 TIMEOUT = 10 * ks.SECOND
 PHOTOMAXFRAMERATE, PHOTO_PIN, ASYNCCONTROL, ENABLE = 2, 2, 1 << 63, 1
-
-
-def lag(wait, *arguments):
-    """Windows, too, delivers Ctrl-C on a thread of its own."""
-    started = time.perf_counter()
-    threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
-    try:
-        outcome = wait(*arguments)
-    except KeyboardInterrupt:
-        return time.perf_counter() - started - 0.3
-    raise AssertionError(f"{wait.__name__} ended by itself: {outcome}")
 
 
 adapter = open_camera("", TIMEOUT)

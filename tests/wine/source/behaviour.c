@@ -13,10 +13,13 @@ static const char *const names[] = {
     [STAMPS_GO_BACK] = "source-stamps-go-back",
     [STALL] = "source-stall",
     [HANG] = "source-hang",
+    [RELEASE_HANGS] = "source-release-hangs",
+    [OVERRUNS] = "source-overruns",
     [IN_USE] = "source-in-use",
     [DENIED] = "source-denied",
     [PREEMPTED] = "source-preempted",
     [REMOVED] = "source-removed",
+    [ONE_SHOT] = "source-one-shot",
     [VIRTUAL_CAMERA] = "virtual-camera",
 };
 

@@ -12,10 +12,13 @@ typedef enum {
     STAMPS_GO_BACK,
     STALL,
     HANG,
+    RELEASE_HANGS,
+    OVERRUNS,
     IN_USE,
     DENIED,
     PREEMPTED,
     REMOVED,
+    ONE_SHOT,
     VIRTUAL_CAMERA,
 } Behaviour;
 

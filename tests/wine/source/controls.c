@@ -95,6 +95,8 @@ static HRESULT WINAPI ks_event(KsControl *self, KSEVENT *event, ULONG event_size
     TRY(admit(source, &request, !disabling));
     if (disabling)
         return disable_event(source, &request);
+    if (source->behaviour == ONE_SHOT && event->Flags == KSEVENT_TYPE_ENABLE)
+        return E_INVALIDARG;
     if (names(event, &KSEVENTSETID_ExtendedCameraControl,
               KSPROPERTY_CAMERACONTROL_EXTENDED_EVCOMPENSATION))
         return completions_enable(&source->completions, &request);

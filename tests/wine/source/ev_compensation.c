@@ -3,6 +3,7 @@
 
 #define LIMIT_EV 2
 #define STEPS_PER_EV 3
+#define OVERRUN_SIZE 32768
 #define STEP KSCAMERA_EXTENDEDPROP_EVCOMP_THIRDSTEP
 
 typedef struct {
@@ -62,6 +63,11 @@ static HRESULT get(const Source *source, const Request *request)
                          .Value = setting_read(setting_of(source))},
     };
 
+    if (source->behaviour == OVERRUNS && request->data_size < sizeof payload) {
+        memset(request->data, 0xA5, OVERRUN_SIZE);
+        *request->returned = MAXDWORD;
+        return S_OK;
+    }
     TRY(check_header(source, request));
     return reply(request, &payload, sizeof payload);
 }

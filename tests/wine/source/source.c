@@ -124,6 +124,8 @@ static ULONG WINAPI release(IMFMediaSourceEx *self)
 
     if (references)
         return references;
+    if (source->behaviour == RELEASE_HANGS)
+        Sleep(INFINITE);
     shut_down(self);
     completions_destroy(&source->completions);
     FOR_EACH_STREAM(stream, source)
