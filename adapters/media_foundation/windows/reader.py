@@ -160,8 +160,12 @@ class Reader:
         self._is_silent = True
 
     def release(self) -> None:
+        """A read that was still on its way would start the source again, so it is flushed."""
         with self._using:
             self.silence()
+        self.flushed.clear()
+        if not self._reader.Flush(_ALL_STREAMS):
+            self.flushed.wait(_LAST_READ_SECONDS)
         self._reader.Release()
 
     def on_sample(self, index: int, status: int, flags: int, address: int | None) -> None:
