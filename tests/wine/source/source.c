@@ -2,6 +2,7 @@
 #include "source.h"
 
 #define HANDOVER_MS 2000
+#define LAST_WORK_MS 500
 
 static Source *source_of(IMFMediaSourceEx *self)
 {
@@ -9,6 +10,24 @@ static Source *source_of(IMFMediaSourceEx *self)
 }
 
 GENERATE_EVENTS(IMFMediaSourceEx, source_of)
+
+/* Wine's reader deadlocks all work queues if its last reference goes on its own. So the source
+   keeps one, and lets go on the client's thread once it is the only one. */
+static void keep_listener(Source *source, IMFAsyncCallback *next)
+{
+    ULONGLONG deadline = GetTickCount64() + LAST_WORK_MS;
+
+    if (next)
+        IMFAsyncCallback_AddRef(next);
+    IMFAsyncCallback *last = InterlockedExchangePointer((void **)&source->listener, next);
+    while (last && GetTickCount64() < deadline) {
+        IMFAsyncCallback_AddRef(last);
+        if (IMFAsyncCallback_Release(last) == 1)
+            break;
+        Sleep(1);
+    }
+    RELEASE(last);
+}
 
 /* Wine's reader goes on listening for a moment after its release, until it hears of the stop. */
 static HRESULT WINAPI begin_get_event_in_turn(IMFMediaSourceEx *self, IMFAsyncCallback *callback,
@@ -20,6 +39,8 @@ static HRESULT WINAPI begin_get_event_in_turn(IMFMediaSourceEx *self, IMFAsyncCa
     while ((result = begin_get_event(self, callback, state)) == MF_E_MULTIPLE_SUBSCRIBERS &&
            GetTickCount64() < deadline)
         Sleep(1);
+    if (SUCCEEDED(result) && callback != source_of(self)->listener)
+        keep_listener(source_of(self), callback);
     return result;
 }
 
@@ -59,6 +80,7 @@ static HRESULT WINAPI shut_down(IMFMediaSourceEx *self)
     }
     if (source->events)
         IMFMediaEventQueue_Shutdown(source->events);
+    keep_listener(source, NULL);
     completions_disable(&source->completions, NULL);
     /* The filter stays open until the last release, since a control may still be using it. */
     if (source->filter)

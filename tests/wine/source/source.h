@@ -123,6 +123,7 @@ struct Source {
     HANDLE claim;  /* NULL in sharing mode */
     IMFAttributes *attributes;
     IMFMediaEventQueue *events;
+    IMFAsyncCallback *listener; /* the latest */
     Stream streams[MAX_STREAMS];
     ULONG stream_count;
     Completions completions;
