@@ -24,7 +24,7 @@ def test_one_report_shows_what_the_mft_adds_hides_changes_and_breaks(tmp_path):
     assert camera.devices == (0, 1)
     assert (camera.added, camera.hidden) == (
         ("EVCOMPENSATION", "EYEGAZECORRECTION"),
-        ("VIDEOPROCAMP_CONTRAST",),
+        ("CONTRAST",),
     )
     assert [line.partition(":")[0] for line in camera.changed] == ["ZOOM"]
     assert (camera.introduced, camera.masked) == (("C-7 EVCOMPENSATION",), ())
@@ -80,7 +80,7 @@ def test_the_bundle_has_each_routes_answers(tmp_path):
     assert below["profile routes"]["plug-ins"] == 1
 
 
-@pytest.mark.parametrize("bench", [{}, {"busy": "open"}, {"busy": True}, {"removed_after": 400}])
+@pytest.mark.parametrize("bench", [{}, {"busy": "open"}, {"busy": True}, {"removed_after": 40}])
 def test_the_bundle_names_no_one_whatever_happens(monkeypatch, bench):
     class Personal(Simulator):
         def describe(self):
