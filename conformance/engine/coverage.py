@@ -6,6 +6,7 @@ from msgspec.structs import replace
 
 from conformance.engine.catalogue import catalogue
 from conformance.engine.invariants import Tally
+from conformance.engine.latency import latencies
 from reports.record import UNCHECKED, DeviceReport, Outcome, by_rule, worst
 
 
@@ -19,6 +20,7 @@ def count_coverage(device: DeviceReport, tallies: Collection[Tally]) -> None:
         (pin, each) for tally in tallies for pin in tally.frames for each in tally.frames[pin]
     }
     pins = {pin for pin, _ in streams}
+    device.latencies = latencies(tally.timings for tally in tallies)
     device.coverage = replace(
         device.coverage,
         rules_passed=sum(worst(each) is Outcome.PASSED for each in by_rule(results).values()),

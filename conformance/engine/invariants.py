@@ -10,6 +10,7 @@ from adapters.calls import Exchange
 from conformance.client.errors import Violation
 from conformance.client.observations import delivered_frames
 from conformance.engine.blame import filed_under
+from conformance.engine.latency import Timings, time_requests
 
 Key = tuple[str, str]  # a rule and a subject
 
@@ -53,6 +54,7 @@ class Tally(Struct):
     breached: dict[str, dict[str, int]] = {}  # by rule and subject
     intermittent: set[Key] = set()
     frames: dict[int, dict[str, int]] = {}  # by pin and format
+    timings: Timings = {}
 
 
 class Monitor:
@@ -82,6 +84,7 @@ class Monitor:
                     tally.intermittent |= self._differing(history, frozenset(found))
         for frame in delivered_frames(exchanges):
             _count(tally.frames, frame.pin, str(frame.format))
+        time_requests(exchanges, tally.timings)
         return breaches
 
     def _judge(self, observer: Observer, seen: Observation) -> dict[Key, Violation]:

@@ -2,9 +2,8 @@
 
 from conformance.client.errors import Unsupported, Violation
 from conformance.client.facts import Offer
-from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
-from conformance.rules.common.actions import accept, may_be_refused
+from conformance.rules.common.actions import accept, may_be_refused, refused
 from conformance.rules.common.camera import Camera, Facts, rule
 from conformance.rules.common.cases import each_control, is_deep, needing, settable, usable
 from conformance.rules.common.invalid_requests import one_by_one, survive
@@ -61,9 +60,10 @@ def test_value_without_effect_may_be_zero(camera: Camera, setting: Setting) -> N
     zeros = extended.VideoProcSetting.unpack(setting.payload).replace(VideoProc=0)
     if status := camera.controls.set(Setting.of(setting.control, setting.flags, zeros)):
         camera.link.rule_out_bench(status)
-        refused = Violation("SET succeeds, for the value has no effect", status_name(status))
-        refused.explained_by = "C-10", camera.facts.offer(setting.control).route.control.sdk_name
-        raise refused
+        found = Violation("SET succeeds, for the value has no effect", status_name(status))
+        found.underlying = refused(setting, status)
+        found.explained_by = "C-10", found.underlying.subject
+        raise found
 
 
 @rule("C-27", needing("METADATA"))
@@ -72,14 +72,14 @@ def test_metadata_takes_every_alignment(camera: Camera, _: None) -> None:
     info = first.body(extended.MetadataInfo)
     flags = first.flags | first.control.flag("ALIGNMENTREQUIRED")
     camera.undo.append(lambda: camera.controls.set(Setting.of("METADATA", first.flags, info)))
-    refused = [
-        alignment
-        for alignment in _ALIGNMENTS
-        if camera.controls.set(
-            Setting.of("METADATA", flags, info.replace(BufferAlignment=alignment))
-        )
-    ]
+    refused = {}  # each with the number of calls up to its refusal
+    for alignment in _ALIGNMENTS:
+        aligned = info.replace(BufferAlignment=alignment)
+        if camera.controls.set(Setting.of("METADATA", flags, aligned)):
+            refused[alignment] = len(camera.link.trace)
     if len(refused) == len(_ALIGNMENTS):
         raise Unsupported("METADATA takes no SET, and need not")
     observed = ", ".join(f"{alignment} ({2**alignment} bytes)" for alignment in refused)
-    expect(not refused, "every BufferAlignment of 4 to 13, or none", f"it refuses {observed}")
+    if refused:
+        found = Violation("every BufferAlignment of 4 to 13, or none", f"it refuses {observed}")
+        raise camera.shown_by_calls_before(max(refused.values()), found)
