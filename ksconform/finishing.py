@@ -13,6 +13,7 @@ from reports.compare import apply_baseline
 from reports.grouping import group_findings
 from reports.history.pruning import keep_only
 from reports.host import host_facts
+from reports.layers import compare_layers
 from reports.output import claim_folder, write_outputs
 from reports.record import DeviceReport, Report, Verdict, read_report, verdict_of
 from reports.terminal import say
@@ -44,6 +45,7 @@ def report_of(command: str, devices: list[DeviceReport]) -> Report:
         started=datetime.now(UTC).isoformat(timespec="seconds"),
         host=host_facts(),
         devices=devices,
+        cameras=compare_layers(devices),
     )
 
 

@@ -25,6 +25,7 @@ from reports.causes import (
     subjects_of,
 )
 from reports.grouping import grouped, ungrouped
+from reports.layers import differences, layers_heading
 from reports.record import UNCHECKED, DeviceReport, ProfileLine, Report, Result, by_rule, verdict_of
 from reports.text import (
     coverage_text,
@@ -166,6 +167,8 @@ def _environment() -> "Environment":
     environment.globals.update(signs=_SIGNS, area=plots, strip=stream_tables)
     environment.filters.update(
         by_rule=by_rule,
+        differences=differences,
+        layers_heading=layers_heading,
         causes_text=causes_text,
         counts=_counts,
         deciding_call=deciding_call,

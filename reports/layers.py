@@ -19,8 +19,9 @@ def pairs(devices: Sequence[DeviceReport]) -> list[tuple[int, int]]:
     for places in cameras.values():
         below = [place for place in places if devices[place].layer == KERNEL]
         above = [place for place in places if place not in below]
-        found += [(*below, *above)] if len(below) == len(above) == 1 else []
-    return [(below, above) for below, above in found]
+        if len(below) == len(above) == 1:
+            found.append((below[0], above[0]))
+    return found
 
 
 def compare_layers(devices: Sequence[DeviceReport]) -> list[LayerComparison]:
@@ -75,8 +76,12 @@ def _findings_only_in(one: DeviceReport, other: DeviceReport) -> Iterator[str]:
             yield from [named] * (absent or outcome is Outcome.PASSED)
 
 
+def layers_heading(camera: LayerComparison) -> str:
+    return f"{camera.name}: what lies between the kernel filter and applications"
+
+
 def differences(camera: LayerComparison) -> list[tuple[str, tuple[str, ...]]]:
-    """Under their headings. Empty where applications get what the kernel filter offers."""
+    """Under their headings."""
     headed = (
         ("adds", camera.added),
         ("hides", camera.hidden),
@@ -84,4 +89,6 @@ def differences(camera: LayerComparison) -> list[tuple[str, tuple[str, ...]]]:
         ("breaks", camera.introduced),
         ("masks", camera.masked),
     )
-    return [(heading, items) for heading, items in headed if items]
+    return [(heading, items) for heading, items in headed if items] or [
+        ("changes", ("nothing that the run saw",))
+    ]

@@ -14,6 +14,7 @@ from reports.causes import (
     totals_text,
     verdict_text,
 )
+from reports.layers import differences
 from reports.record import Report, verdict_of
 from reports.text import coverage_text, distinct_titles, printable
 
@@ -88,6 +89,10 @@ def _remarks(report: Report) -> Iterator[str]:
             yield f"{about}**Not restored:** {_code(left_changed)}"
         if device.earlier:
             yield about + _code(since_text(device))
+    for camera in report.cameras:
+        for heading, items in differences(camera):
+            where = f"Above the kernel filter of device {camera.devices[0] + 1}"
+            yield f"{where}, Windows or a plug-in {heading} {_code('; '.join(items))}"
     if report.selection:
         yield f"Only these rules were selected: {_code(', '.join(report.selection))}"
     yield from map(_code, report.notices[:_MOST_NOTICES])

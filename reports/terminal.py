@@ -21,7 +21,17 @@ from reports.causes import (
     verdict_text,
 )
 from reports.console import STYLES, fits, new_console, plain_table, say, say_parts, wraps, write_out
-from reports.record import UNCHECKED, Coverage, DeviceReport, Report, Result, Verdict, verdict_of
+from reports.layers import differences, layers_heading
+from reports.record import (
+    UNCHECKED,
+    Coverage,
+    DeviceReport,
+    LayerComparison,
+    Report,
+    Result,
+    Verdict,
+    verdict_of,
+)
 from reports.text import (
     counted,
     coverage_text,
@@ -103,6 +113,8 @@ def show_report(console: Console, report: Report, folder: Path | None = None) ->
         say(console)
         for result in findings_worst_first(causes, place):
             show_finding(console, result, folder)
+    for camera in report.cameras:
+        _show_layers(console, camera)
     if causes:
         say(console, causes_text(report, causes), "bold")
         _show_causes(console, causes, len(report.devices))
@@ -115,6 +127,15 @@ def show_report(console: Console, report: Report, folder: Path | None = None) ->
     for notice in report.notices:
         say(console, notice, "yellow")
     say(console, _closing_line(report), _VERDICT_STYLES[report.verdict])
+
+
+def _show_layers(console: Console, camera: LayerComparison) -> None:
+    say(console, layers_heading(camera), "bold")
+    for heading, items in differences(camera):
+        for place, line in enumerate(items if heading == "changes" else [", ".join(items)]):
+            label = f"  {'' if place else heading:<{_LABEL_WIDTH - 2}}"
+            say_parts(console, (label, "dim"), (line, ""), hang=_LABEL_WIDTH)
+    say(console)
 
 
 def _show_causes(console: Console, causes: list[Cause], devices: int) -> None:

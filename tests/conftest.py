@@ -1,10 +1,13 @@
 import gc
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from conformance.engine.garbage import collect_seldom
 from conformance.engine.search import without_source_literals
+
+collect_ignore = [] if sys.platform == "linux" else ["wine"]  # the rig needs Linux even to load
 
 settings.register_profile(
     "seeded",

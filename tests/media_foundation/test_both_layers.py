@@ -30,8 +30,9 @@ def test_one_report_shows_what_the_mft_adds_hides_changes_and_breaks(tmp_path):
     assert (camera.introduced, camera.masked) == (("C-7 EVCOMPENSATION",), ())
     failed = [[r.subject for r in d.results if r.outcome is Outcome.FAILED] for d in report.devices]
     assert failed == [[], [CONTROL + "EVCOMPENSATION"]]
-    for text in (shown, (tmp_path / "out" / "report.html").read_text("utf-8")):
-        assert "through Media Foundation" in text and "EYEGAZECORRECTION" in text
+    pages = [(tmp_path / "out" / name).read_text("utf-8") for name in ("report.html", "summary.md")]
+    for text in (shown, *pages):
+        assert "through Media Foundation" in text and "hides" in text and "CONTRAST" in text
     again = ksconform("replay", "out/failures", cwd=tmp_path, status=1).stdout
     assert "C-7 failed" in again and "Media Foundation" in again
 
