@@ -123,7 +123,9 @@ class DeviceView:
         own = self._by_rule.get(cause.lead.rule, [])
         subjects = {result.subject for result in ungrouped(cause.results)}
         alike = [result for result in own if result.subject in subjects]
-        return _most_urgent(alike or own) if own else None
+        if all(map(is_control, subjects)):  # a pass on other controls says nothing of these
+            own = [result for result in own if not is_control(result.subject)]
+        return _most_urgent(alike or own) if alike or own else None
 
     def anchor(self, result: Result) -> str:
         """Where the page says most about this result."""

@@ -238,5 +238,7 @@ def _seen(report: Report) -> str:
     members = ("rules_passed", "controls", "pins", "formats", "frames")
     sums: dict[str, Any] = {name: sum(getattr(one, name) for one in each) for name in members}
     layers = " and ".join(dict.fromkeys(one.layer for one in each))
-    plug_ins = tuple(dict.fromkeys(name for one in each for name in one.plug_ins))
+    also_above = {camera.devices[0] for camera in report.cameras}
+    only_below = (d.coverage for n, d in enumerate(report.devices) if n not in also_above)
+    plug_ins = tuple(dict.fromkeys(name for one in only_below if one for name in one.plug_ins))
     return f". Seen: {coverage_text(Coverage(layer=layers, plug_ins=plug_ins, **sums))}"
