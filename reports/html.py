@@ -25,6 +25,7 @@ from reports.causes import (
     subjects_of,
 )
 from reports.grouping import grouped, ungrouped
+from reports.layers import differences, layers_heading
 from reports.record import UNCHECKED, DeviceReport, ProfileLine, Report, Result, by_rule, verdict_of
 from reports.text import (
     coverage_text,
@@ -122,7 +123,9 @@ class DeviceView:
         own = self._by_rule.get(cause.lead.rule, [])
         subjects = {result.subject for result in ungrouped(cause.results)}
         alike = [result for result in own if result.subject in subjects]
-        return _most_urgent(alike or own) if own else None
+        if all(map(is_control, subjects)):  # a pass on other controls says nothing of these
+            own = [result for result in own if not is_control(result.subject)]
+        return _most_urgent(alike or own) if alike or own else None
 
     def anchor(self, result: Result) -> str:
         """Where the page says most about this result."""
@@ -166,6 +169,8 @@ def _environment() -> "Environment":
     environment.globals.update(signs=_SIGNS, area=plots, strip=stream_tables)
     environment.filters.update(
         by_rule=by_rule,
+        differences=differences,
+        layers_heading=layers_heading,
         causes_text=causes_text,
         counts=_counts,
         deciding_call=deciding_call,
