@@ -2,6 +2,7 @@
 
 import faulthandler
 import io
+import os
 import signal
 import socket
 import sys
@@ -11,7 +12,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from adapters.isolation import messages
-from adapters.isolation.messages import ORDERS, AnyOrder, Response, Wire, line_of
+from adapters.isolation.messages import LOOPBACK, ORDERS, AnyOrder, Response, Wire, line_of
 from adapters.live import LiveChannel
 from adapters.seam import Adapter, DeviceUnavailableError
 from adapters.specs import foreign_factory
@@ -80,7 +81,18 @@ def _text(said: object) -> str:
     return str(said).encode(errors="replace").decode() or repr(said)
 
 
-def serve(descriptor: int) -> None:
+def _socket_at(address: str) -> socket.socket:
+    """An inherited descriptor, or a port of this machine and the word that the run expects."""
+    number, _, password = address.partition(":")
+    if not password:
+        os.set_inheritable(int(number), False)
+        return socket.socket(fileno=int(number))
+    end = socket.create_connection((LOOPBACK, int(number)))
+    end.sendall(f"{password}\n".encode())
+    return end
+
+
+def serve(address: str) -> None:
     """Until the run closes its end, or is gone."""
     faulthandler.enable()
     for stream in (sys.stdout, sys.stderr):
@@ -89,10 +101,8 @@ def serve(descriptor: int) -> None:
     # A service manager signals every process, and the run still has to restore the camera.
     for each in (signal.SIGINT, signal.SIGTERM):
         signal.signal(each, lambda *_: None)
-    end = socket.socket(fileno=descriptor)
-    end.set_inheritable(False)
     alarm, host = _Alarm(), _Host()
-    wire = Wire(end, alarm.allow)
+    wire = Wire(_socket_at(address), alarm.allow)
     with suppress(ConnectionError):
         while True:
             order = ORDERS.decode(wire.read())

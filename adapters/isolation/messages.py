@@ -12,6 +12,7 @@ from adapters.recording.entries import ENCODER, from_text
 from adapters.seam import DeviceInfo
 from ksmedia.registry import CameraInterface
 
+LOOPBACK = "127.0.0.1"
 SLICE_SECONDS = 0.1  # on Windows no signal ends a wait, so Ctrl-C is seen between two
 
 
@@ -66,6 +67,8 @@ class Wire:
 
     def __init__(self, end: socket.socket, meanwhile: Callable[[], None]) -> None:
         end.settimeout(SLICE_SECONDS)
+        if end.family == socket.AF_INET:
+            end.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._end = end
         self._meanwhile = meanwhile
 
@@ -81,9 +84,6 @@ class Wire:
             if not parts[-1]:
                 raise ConnectionError
         return b"".join(parts)
-
-    def close(self) -> None:
-        self._end.close()
 
     def _patiently(self, operation: Callable[[Any], Any], argument: object) -> Any:
         while True:

@@ -1,5 +1,6 @@
 """No adapter can hang a run, end it without a report or give it status 0."""
 
+import socket
 import time
 from pathlib import Path
 
@@ -80,3 +81,22 @@ def test_a_thread_that_is_left_running_holds_nothing_up(monkeypatch):
     adapter, started = channel.connect(f"{UNRULY}:shutdown,thread", 100 * SECOND), time.monotonic()
     assert not adapter.shutdown()
     assert time.monotonic() - started < 30
+
+
+def test_as_on_windows_the_process_connects_back_and_a_stranger_is_turned_away(monkeypatch):
+    start = process._started
+
+    def after_a_stranger(address, log):
+        with socket.create_connection(("127.0.0.1", int(address.partition(":")[0]))) as stranger:
+            stranger.sendall(b"a guess\n")
+        return start(address, log)
+
+    monkeypatch.setattr(process, "_INHERITS_SOCKETS", False)
+    monkeypatch.setattr(process, "_started", after_a_stranger)
+    adapter = channel.connect(f"{UNRULY}:shutdown,exit", 10 * SECOND)
+    assert adapter.send(calls.OpenFilter()).handle == 1
+    assert "ended its process with status 0 in shutdown" in adapter.shutdown()
+
+    monkeypatch.setattr(process, "_START", "raise SystemExit(7)")
+    with pytest.raises(DeviceUnavailableError, match="status 7 in its import"):
+        channel.connect(UNRULY, 10 * SECOND)
