@@ -21,7 +21,17 @@ from reports.causes import (
     verdict_text,
 )
 from reports.console import STYLES, fits, new_console, plain_table, say, say_parts, wraps, write_out
-from reports.record import UNCHECKED, Coverage, DeviceReport, Report, Result, Verdict, verdict_of
+from reports.layers import differences, layers_heading
+from reports.record import (
+    UNCHECKED,
+    Coverage,
+    DeviceReport,
+    LayerComparison,
+    Report,
+    Result,
+    Verdict,
+    verdict_of,
+)
 from reports.text import (
     counted,
     coverage_text,
@@ -103,6 +113,8 @@ def show_report(console: Console, report: Report, folder: Path | None = None) ->
         say(console)
         for result in findings_worst_first(causes, place):
             show_finding(console, result, folder)
+    for camera in report.cameras:
+        _show_layers(console, camera)
     if causes:
         say(console, causes_text(report, causes), "bold")
         _show_causes(console, causes, len(report.devices))
@@ -115,6 +127,15 @@ def show_report(console: Console, report: Report, folder: Path | None = None) ->
     for notice in report.notices:
         say(console, notice, "yellow")
     say(console, _closing_line(report), _VERDICT_STYLES[report.verdict])
+
+
+def _show_layers(console: Console, camera: LayerComparison) -> None:
+    say(console, layers_heading(camera), "bold")
+    for heading, items in differences(camera):
+        for place, line in enumerate(items if heading == "changes" else [", ".join(items)]):
+            label = f"  {'' if place else heading:<{_LABEL_WIDTH - 2}}"
+            say_parts(console, (label, "dim"), (line, ""), hang=_LABEL_WIDTH)
+    say(console)
 
 
 def _show_causes(console: Console, causes: list[Cause], devices: int) -> None:
@@ -217,5 +238,7 @@ def _seen(report: Report) -> str:
     members = ("rules_passed", "controls", "pins", "formats", "frames")
     sums: dict[str, Any] = {name: sum(getattr(one, name) for one in each) for name in members}
     layers = " and ".join(dict.fromkeys(one.layer for one in each))
-    plug_ins = tuple(dict.fromkeys(name for one in each for name in one.plug_ins))
+    also_above = {camera.devices[0] for camera in report.cameras}
+    only_below = (d.coverage for n, d in enumerate(report.devices) if n not in also_above)
+    plug_ins = tuple(dict.fromkeys(name for one in only_below if one for name in one.plug_ins))
     return f". Seen: {coverage_text(Coverage(layer=layers, plug_ins=plug_ins, **sums))}"
