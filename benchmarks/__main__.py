@@ -4,7 +4,7 @@ import os
 import platform
 import sys
 
-from benchmarks import bench_time, files, generation, history, ioctl, overhead
+from benchmarks import bench_time, files, generation, history, overhead
 
 BENCHMARKS = {
     "engine": overhead.against_hypothesis_alone,
@@ -15,7 +15,6 @@ BENCHMARKS = {
     "device-time": bench_time.on_a_slow_camera,
     "certify-time": bench_time.at_certify_depth,
     "parallel": bench_time.two_devices,
-    "ioctl": ioctl.against_bare_ctypes,
     "files": files.ten_times_the_inf,
     "history": history.a_year_of_nights,
     "generation": generation.against_one_example,
