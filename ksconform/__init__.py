@@ -15,4 +15,5 @@ else:
         # Python asks here for a submodule too, before it looks for the file.
         if find_spec(f"ksconform.{name}") or (name.startswith("_") and name != "__all__"):
             raise AttributeError(name)
-        return getattr(import_module("ksconform.api"), name)
+        light = import_module("ksconform.for_adapters")
+        return getattr(light if name in light.__all__ else import_module("ksconform.api"), name)

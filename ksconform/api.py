@@ -1,18 +1,6 @@
 """What `import ksconform` offers. These names keep working from release to release."""
 
 from adapters.contract import check_adapter
-from adapters.seam import (
-    Ability,
-    Adapter,
-    DeviceInfo,
-    DeviceUnavailableError,
-    FrameReport,
-    Layer,
-    MetadataBuffer,
-    Opened,
-    Reply,
-)
-from adapters.simulator import Simulator, load_camera
 from conformance.client.errors import CannotLook, Unsupported, Violation
 from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
@@ -29,17 +17,36 @@ from ksconform.by_name import (
     valid_headers,
     valid_settings,
 )
+from ksconform.for_adapters import (
+    CONTROLS,
+    Ability,
+    Adapter,
+    CameraInterface,
+    DeviceInfo,
+    DeviceUnavailableError,
+    FrameReport,
+    Header,
+    Identifier,
+    InputError,
+    Layer,
+    MetadataBuffer,
+    Opened,
+    Profile,
+    ProfileSources,
+    RegistryKey,
+    RegistryValue,
+    Reply,
+    Role,
+    Simulator,
+    State,
+    Status,
+    VideoProcSetting,
+    load_camera,
+)
 from ksmedia.classic.settings import ClassicSetting
-from ksmedia.controls.extended import Header, VideoProcSetting
 from ksmedia.controls.per_frame import pack_settings as pack_per_frame_settings
 from ksmedia.controls.settings import Setting
-from ksmedia.controls.table import BY_NAME
-from ksmedia.errors import InputError
-from ksmedia.profiles.structures import Profile, ProfileSources
-from ksmedia.registry import CameraInterface, RegistryKey, RegistryValue
-from ksmedia.status import Status
 from ksmedia.streaming.grid import crop_grid, output_grid
-from ksmedia.streaming.ks import Identifier, Role, State
 from ksmedia.streaming.video import ConfigCaps
 from strategies.broken import Broken
 from strategies.config_caps import invalid_config_caps, valid_config_caps
@@ -47,8 +54,6 @@ from strategies.formats import invalid_crops, sizes_off_grid, sizes_on_grid, val
 from strategies.per_frame import invalid_per_frame_settings, valid_per_frame_settings
 from strategies.profiles import invalid_profile_sets, valid_profile_sets
 from strategies.streams import covering_histories, stream_histories
-
-CONTROLS = BY_NAME  # by SDK name without its prefix
 
 __all__ = [
     "CONTROLS",

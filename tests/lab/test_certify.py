@@ -12,12 +12,19 @@ from tests.lab.conftest import Lab
 from tests.running import rules
 
 WAIVER = '[[waivers]]\nrule = "R-1"\nreason = "next build"\nexpires = 2999-01-01\n'
+# Certifying takes time for each control and format.
+SMALL_CAMERA = """
+extends = "webcam"
+controls = { WHITEBALANCEMODE = false, EXPOSUREMODE = false, FACEDETECTION = false }
+pins = [{ ranges = [{ subtype = "YUY2", width = 640, height = 480 }] }]
+"""
 SOME = rules("R-1", "H-2")
 
 
 def certify(lab, *selection):
     (lab.folder / "waivers.toml").write_text(WAIVER)
-    product = ("--device", "stand-in:a,camera=webcam", "--require", "OIS")
+    (lab.folder / "small.toml").write_text(SMALL_CAMERA)
+    product = ("--device", "stand-in:a,camera=small.toml", "--require", "OIS")
     run = ("run", *product, "--waivers", "waivers.toml", "--depth", "certify", "--out", "out")
     return lab(*run, *selection, status=0).stdout
 

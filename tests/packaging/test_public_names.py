@@ -1,4 +1,6 @@
 import ast
+import subprocess
+import sys
 
 import pytest
 
@@ -22,6 +24,12 @@ def test_every_released_name_is_there_and_documented():
     assert set(RELEASED.split()) <= set(ksconform.__all__)
     assert [name for name in ksconform.__all__ if f"`{name}" not in manual] == []
     assert all(getattr(ksconform, name) for name in ksconform.__all__)
+
+
+def test_an_adapter_starts_without_the_rules():
+    code = "from ksconform import DeviceInfo, Reply, Status; import sys; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert {"adapters", "conformance", "hypothesis"}.intersection(loaded) == {"adapters"}
 
 
 def test_the_example_package_uses_only_the_documented_import():
