@@ -1,6 +1,6 @@
 """Simulated cameras that are unusual and break no must of Microsoft's pages.
 
-Each value is a table in the form of a camera file, as docs/simulator.md describes it.
+Each value is a table in the form of a camera file, as docs/camera-files.md describes it.
 """
 
 from hypothesis import strategies as st

@@ -1,6 +1,6 @@
 """Ways in which conforming drivers differ. Each default is the plainest reading of the pages.
 
-docs/simulator.md describes every habit.
+docs/camera-files.md describes every habit.
 """
 
 from typing import Annotated, Literal

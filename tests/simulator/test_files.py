@@ -10,7 +10,7 @@ from ksmedia.streaming.ks import MultipleItem, PinProperty
 from ksmedia.streaming.video import Size, VideoRangeStart
 from tests.simulator.rig import Rig
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "simulator.md").read_text(encoding="utf-8")
+MANUAL = (Path(__file__).parents[2] / "docs" / "camera-files.md").read_text(encoding="utf-8")
 RANGE = '[[pins]]\n[[pins.ranges]]\nsubtype = "YUY2"\nwidth = 640\nheight = 480\n'
 
 
