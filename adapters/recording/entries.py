@@ -9,6 +9,7 @@ from adapters.seam import DeviceInfo
 from ksmedia.layout import Hex
 
 FORMAT = 1
+INTERRUPTED = "the run was interrupted"
 SURVEY = "survey"  # in place of a rule id, on the case in which the device was first met
 
 

@@ -55,7 +55,7 @@ class Recording:
         self.damage = ""
         self.finished_rules: dict[str, RuleEnd] = {}
         self.end: SessionEnd | None = None
-        self.cut_case: RecordedCase | None = None  # the one that the damage falls in
+        self.cut_case: RecordedCase | None = None  # the one that damage or Ctrl-C left open
         self._last_line_end = 0
         self._offsets: list[int] = []
         self._by_subject: dict[tuple[str, str], list[int]] = defaultdict(list)
@@ -183,7 +183,7 @@ class Recording:
             offset += len(line)
         if not self.end:
             self.damage = self.damage or f"{problem} at line {number}"
-            self.cut_case = self._case_at(case[1]) if case else None
+        self.cut_case = self._case_at(case[1]) if case else None
 
     def _case_at(self, offset: int) -> RecordedCase:
         self._file.seek(offset)
@@ -210,6 +210,8 @@ def _decoded(line: bytes) -> AnyEntry | None:
 
 
 def _may_follow(entry: AnyEntry | None, in_case: bool, awaiting: bool) -> bool:
+    if isinstance(entry, SessionEnd) and entry.incomplete:
+        return True  # a run can be stopped anywhere
     if awaiting:
         return isinstance(entry, Answer)
     if in_case:

@@ -22,8 +22,6 @@ from reports.layers import compare_layers
 from reports.output import failure_file
 from reports.record import DeviceReport, Outcome, Report, verdict_of
 
-INTERRUPTED = "the run was interrupted"
-
 
 class Collector:
     def __init__(self, job: Job, listener: Callable[[Progress], None] | None = None) -> None:

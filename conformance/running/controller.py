@@ -8,9 +8,9 @@ from typing import Any
 import msgspec
 import pytest
 
-from adapters.recording.entries import ENCODER
+from adapters.recording.entries import ENCODER, INTERRUPTED
 from conformance.running import remote
-from conformance.running.collector import INTERRUPTED, Collector
+from conformance.running.collector import Collector
 from conformance.running.distribution import Scheduler, contain_losses, loss_of
 from conformance.running.interrupts import deferring_interrupts
 from conformance.running.plan import Share, divide

@@ -6,13 +6,14 @@ from threading import Event
 import msgspec
 import pytest
 
+from adapters.recording.entries import INTERRUPTED
 from conformance.engine.checks import Check
 from conformance.rules.suite import checks_in
 from conformance.running.controller import item_name
 from conformance.running.plan import Job, Share
 from conformance.running.worker import Progress, Worker
 from reports.allure_results import decorate_current_test
-from reports.record import UNCHECKED, Outcome, Result, worst
+from reports.record import FINDINGS, UNCHECKED, Outcome, Result, worst
 from reports.text import full_text, printable
 
 _ORDER = pytest.StashKey[tuple[int, int]]()
@@ -85,7 +86,7 @@ class Items:
             except KeyboardInterrupt:
                 self._interrupted.set()
                 session.shouldstop = "interrupted"
-                pytest.skip("the run was interrupted")
+                pytest.skip(INTERRUPTED)
             if progress.device:
                 self._titles[share] = progress.device.title
             results = self._to_show(position, progress)
@@ -105,7 +106,7 @@ class Items:
             key = share, result.rule, result.subject + result.location
             if (position, self._places[position].get(result.rule)) in self._to_come:
                 self._waiting.setdefault((share, result.rule), []).append(result)
-            elif result.outcome not in (Outcome.FAILED, Outcome.WARNED):
+            elif result.outcome not in FINDINGS:
                 shown.append(result)
             elif key not in self._shown:
                 self._shown.add(key)

@@ -9,9 +9,10 @@ from pathlib import Path
 
 import pytest
 
+from adapters.recording.entries import INTERRUPTED
 from conformance.rules.suite import test_packages
 from conformance.running import remote
-from conformance.running.collector import INTERRUPTED, Collector
+from conformance.running.collector import Collector
 from conformance.running.controller import Controller
 from conformance.running.interrupts import raising_interrupts
 from conformance.running.plan import local_processes

@@ -10,7 +10,7 @@ from adapters.blocklist import Blocklist
 from adapters.calls import Answer, Call, Channel
 from adapters.isolation.channel import Connection
 from adapters.live import LiveChannel
-from adapters.recording.entries import FORMAT, Session, SessionEnd
+from adapters.recording.entries import FORMAT, INTERRUPTED, Session, SessionEnd
 from adapters.recording.reader import Recording
 from adapters.recording.recorder import Recorder, Sink
 from adapters.recording.replay import ReplayChannel
@@ -41,7 +41,7 @@ class Replaceable:
 
 @dataclass
 class Wiring:
-    """What a run connects a run to. It fills in `live` and `blocklist` for a live device."""
+    """What a run is connected to. For a live device, `open_run` sets `live` and `blocklist`."""
 
     sink: Sink | None = None
     interrupted: Event = field(default_factory=Event)
@@ -89,8 +89,10 @@ def open_run(
                 device = LiveChannel(device, wiring.package)
             run, recorder = _live_run(device, options, wiring, stack)
         yield run
-        if recorder and not wiring.interrupted.is_set():
-            recorder.note(SessionEnd(run.incomplete))
+        if recorder:
+            recorder.note(
+                SessionEnd(INTERRUPTED if wiring.interrupted.is_set() else run.incomplete)
+            )
 
 
 def _live_run(
@@ -105,7 +107,7 @@ def _live_run(
     if not (wiring.resume_from and switch and recorder):
         return DeviceRun(RULEBOOK, device, new_session(info, options), examples, recorder), recorder
     earlier = stack.enter_context(Recording(wiring.resume_from))
-    if _build_of(earlier.session.device) != _build_of(info):
+    if device_and_build(earlier.session.device) != device_and_build(info):
         raise InputError(
             f"cannot resume: {info.name} is not the device and build that was recorded"
         )
@@ -114,7 +116,7 @@ def _live_run(
     ), recorder
 
 
-def _build_of(info: DeviceInfo) -> object:
+def device_and_build(info: DeviceInfo) -> object:
     return info.name, info.hardware_ids, info.driver_version, info.driver_files
 
 

@@ -15,6 +15,7 @@ from ksmedia.errors import InputError
 from ksmedia.status import Status
 
 _CASE_END = ENCODER.encode(CaseEnd())
+_SESSION_END = b'{"type":"end"'
 
 
 def join_parts(whole: Path) -> None:
@@ -28,7 +29,7 @@ def join_parts(whole: Path) -> None:
         for part in parts:
             ends.append(None)
             for block in _blocks(part):
-                if block.startswith(b'{"type":"end"'):
+                if block.startswith(_SESSION_END):
                     end = DECODER.decode(block)
                     ends[-1] = end if isinstance(end, SessionEnd) else None
                 elif block.startswith(ENCODER.encode(CaseStart(SURVEY))):
@@ -49,6 +50,8 @@ def _blocks(part: Path) -> Iterator[bytes]:
     block: list[bytes] = []
     with part.open("rb") as file:
         for line in file:
+            if line.startswith(_SESSION_END):
+                block = []  # a case that Ctrl-C left open
             block.append(line)
             in_case = block[0].startswith(b'{"type":"case",') and not line.startswith(_CASE_END)
             if not in_case and line.endswith(b"\n"):

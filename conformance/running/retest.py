@@ -13,7 +13,7 @@ import msgspec
 from msgspec.structs import replace
 
 from adapters.isolation.channel import Connection, connect
-from adapters.recording.entries import ENCODER, CaseEnd, Focus, RuleEnd, SessionEnd
+from adapters.recording.entries import ENCODER, INTERRUPTED, CaseEnd, Focus, RuleEnd, SessionEnd
 from adapters.recording.reader import Recording
 from adapters.seam import DeviceUnavailableError
 from adapters.transcript import transcript
@@ -26,7 +26,6 @@ from conformance.engine.judgement import finding_of
 from conformance.engine.options import Options
 from conformance.engine.replaying import RetestRun
 from conformance.rules.suite import RULEBOOK, all_checks
-from conformance.running.collector import INTERRUPTED
 from conformance.running.interrupts import deferring_interrupts
 from conformance.running.locks import owning
 from conformance.running.opening import new_session, open_run

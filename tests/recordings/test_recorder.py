@@ -4,16 +4,19 @@ import json
 from contextlib import closing
 from types import SimpleNamespace
 
+import pytest
 from msgspec.structs import replace
 
 from adapters import calls
 from adapters.calls import Answer
 from adapters.recording.entries import CaseEnd, CaseStart
+from adapters.recording.reader import Recording
 from adapters.recording.recorder import FileSink, Recorder
 from adapters.simulator import Simulator, load_camera
 from conformance.engine.options import Options
 from conformance.rules.suite import judge
 from conformance.running.opening import Wiring, open_run
+from conformance.running.recordings import join_parts
 from ksmedia.layout import Hex
 from ksmedia.streaming.ks import SECOND
 
@@ -95,3 +98,23 @@ def test_a_slow_disk_changes_no_verdict_and_no_measured_time():
     assert [r.outcome for r in slow.results if r.rule == "FM-19"] == ["passed"]
     assert slow.latencies == quick.latencies != []
     assert [s.first_frame for s in slow.streams] == [s.first_frame for s in quick.streams] != []
+
+
+@pytest.mark.parametrize("name", ["session.jsonl", "session.jsonl.part0"])
+def test_after_ctrl_c_a_recording_says_so_and_is_not_cut_off(tmp_path, name):
+    class Interrupted(Simulator):
+        def create_pin(self, handle, connect):
+            if run.tallies:
+                wiring.interrupted.set()
+            return super().create_pin(handle, connect)
+
+    with closing(FileSink(tmp_path / name)) as sink:
+        wiring = Wiring(sink)
+        camera = Interrupted(load_camera("webcam"))
+        with open_run(camera, Options(), wiring) as run, pytest.raises(KeyboardInterrupt):
+            judge(run, ["KS-3"])
+    join_parts(whole := tmp_path / "session.jsonl")
+    with Recording(whole) as recording:
+        assert recording.incomplete == "the recorded run was incomplete: the run was interrupted"
+        assert not recording.went_past("KS-3")
+        assert bool(recording.cut_case) == (name == whole.name)
