@@ -36,12 +36,13 @@ def _route(spec: str, options: Options, cameras: dict[object, int]) -> Answers:
     try:
         with ExitStack() as stack:
             stack.enter_context(deferring_interrupts(interrupted.set))
+            lock = stack.enter_context(ExitStack())  # let go after the shutdown
             adapter = connect(spec, options.timeout_ticks)
             stack.callback(adapter.shutdown)
             info = adapter.describe()
             told["camera"] = cameras.setdefault((info.instance_id, info.name), len(cameras))
             told |= _model(info)
-            stack.enter_context(owning(info, uuid.uuid4().hex, interrupted))
+            lock.enter_context(owning(info, uuid.uuid4().hex, interrupted))
             run = stack.enter_context(open_run(adapter, options, Wiring(interrupted=interrupted)))
             facts = run.facts
             camera = Camera(Link(run.device), facts)

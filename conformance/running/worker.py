@@ -14,7 +14,7 @@ from adapters.ioctl import list_cameras
 from adapters.isolation.channel import Connection, connect
 from adapters.recording.entries import ENCODER, SURVEY
 from adapters.recording.recorder import FileSink, Sink
-from adapters.seam import DeviceUnavailableError
+from adapters.seam import DeviceInfo, DeviceUnavailableError
 from adapters.specs import recording_of
 from conformance.engine.catalogue import catalogue
 from conformance.engine.device_run import DeviceRun
@@ -22,7 +22,7 @@ from conformance.engine.findings import Finding
 from conformance.engine.invariants import Tally
 from conformance.rules.suite import all_checks
 from conformance.running.locks import owning
-from conformance.running.opening import Wiring, open_run
+from conformance.running.opening import Wiring, device_and_build, open_run
 from conformance.running.plan import Job, Share
 from ksmedia.errors import InputError
 from reports.host import host_facts
@@ -231,15 +231,24 @@ class _OpenDevice:
         self._recovery = f"the command exited with status {status}"
         deadline = time.monotonic() + _REAPPEARANCE_SECONDS
         while not status:
-            try:
-                adapter = self._connect()
-            except DeviceUnavailableError:
-                if time.monotonic() > deadline or self._wiring.interrupted.wait(1):
-                    break
-                continue
-            self._recovery = "the command brought the camera back"
-            return adapter
+            if adapter := self._reconnect():
+                self._recovery = "the command brought the camera back"
+                return adapter
+            if time.monotonic() > deadline or self._wiring.interrupted.wait(1):
+                break
         return None
+
+    def _reconnect(self) -> Connection | None:
+        """While a camera is away, its index or a part of its name may select another."""
+        try:
+            adapter = self._connect()
+        except DeviceUnavailableError:
+            return None
+        if self._run and _identity(adapter.describe()) != _identity(self._run.device.info):
+            adapter.shutdown()
+            self._recovery = f"after the command, {self._target.spec} was another device or build"
+            return None
+        return adapter
 
     def _slice_end(self, run: DeviceRun, rule: str) -> float:
         """An even part of the time that is left, for each rule that can use it."""
@@ -252,3 +261,7 @@ class _OpenDevice:
             return 0
         now = time.monotonic()
         return now + (self._until - now) / (len(self._generating) - self._generating.index(rule))
+
+
+def _identity(info: DeviceInfo) -> object:
+    return device_and_build(info), info.instance_id
