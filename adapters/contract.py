@@ -63,9 +63,9 @@ def _check_properties(adapter: Adapter, handle: int) -> None:
     _expect(
         adapter.enable_event(handle, unknown).status, "enable_event() of no event gives a status"
     )
-    probe = _pin_property(adapter, handle, ks.PinProperty.DATARANGES, 0)
+    sized = _pin_property(adapter, handle, ks.PinProperty.DATARANGES, 0)
     _expect(
-        probe.status in NEEDS_ROOM and probe.returned, "an empty buffer reports the size needed"
+        sized.status in NEEDS_ROOM and sized.returned, "an empty buffer reports the size needed"
     )
 
 

@@ -290,7 +290,7 @@ class _Notices(logging.Handler):
 
 
 def _complain(message: str) -> None:
-    from reports.terminal import new_console, say
+    from reports.console import new_console, say
 
     say(new_console(sys.stderr), f"ksconform: {message}")
 

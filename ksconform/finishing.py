@@ -1,6 +1,5 @@
 """What `run`, `lint` and `replay` do with a report: waive, compare, write and show."""
 
-from collections.abc import Mapping
 from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,13 +9,13 @@ from rich.console import Console
 from conformance.engine.catalogue import catalogue, one_cause_rules
 from conformance.engine.options import suite_version
 from reports.compare import apply_baseline
+from reports.console import say
 from reports.grouping import group_findings
 from reports.history.pruning import keep_only
 from reports.host import host_facts
 from reports.layers import compare_layers
-from reports.output import claim_folder, write_outputs
-from reports.record import DeviceReport, Report, Verdict, read_report, verdict_of
-from reports.terminal import say
+from reports.output import claim_folder
+from reports.record import DeviceReport, Report, read_report, verdict_of
 from reports.waivers import apply_waivers, read_waivers
 
 if TYPE_CHECKING:
@@ -54,15 +53,6 @@ def make_room(console: Console, folder: Path, inputs: list[Path]) -> Path | None
     if aside:
         say(console, f"The earlier output in {folder} was moved to {aside}")
     return aside
-
-
-def store(report: Report, folder: Path, failures: Mapping[str, str] = {}) -> bool:
-    """A run whose report cannot be written is not complete."""
-    problem = write_outputs(report, folder, failures)
-    if problem:
-        report.notices.append(f"Incomplete: {problem}")
-        report.verdict = Verdict.FAIL if report.verdict is Verdict.FAIL else Verdict.INCOMPLETE
-    return not problem
 
 
 def remove_old_runs(console: Console, config: "Config", folder: Path, inputs: list[Path]) -> None:

@@ -11,8 +11,8 @@ from rich.console import Console
 from conformance.engine.catalogue import catalogue
 from conformance.running.plan import Job
 from conformance.running.worker import Progress
+from reports.console import say
 from reports.record import FINDINGS
-from reports.terminal import say
 from reports.text import headline, printable
 
 Listener = Callable[[Progress], None]

@@ -60,11 +60,11 @@ def carry_over(job: Job, saved: Saved, folder: Path, *, send_again: bool = False
     if send_again:
         saved.sent_again = list(saved.attempts)
         notices.append("What stopped the run earlier is sent again")
+    save(saved, folder)  # now, since reading a night's recording leaves time for a Ctrl-C
     for target in job.targets:
         _learn_from_attempts(target, saved, folder)
     if any(target.fatal_calls or target.fatal_cases for target in job.targets):
         notices.append("What stopped the run earlier is not tried again without --send-again")
-    save(saved, folder)
     return [*notices, f"Resumed. What the run had written is in {saved.attempts[-1]}"]
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from allure_commons import model2
 from allure_commons.logger import AllureFileLogger
 
-from reports.record import FINDINGS, DeviceReport, Level, Outcome, Report, Result, by_rule
+from reports.record import BROKEN, DeviceReport, Level, Outcome, Report, Result, by_rule
 from reports.text import full_text, headline, outcome_word, printable
 
 _SEVERITY = {Level.MUST: "critical", Level.SHOULD: "normal", Level.INFO: "trivial"}
@@ -146,7 +146,7 @@ def _attach(logger: AllureFileLogger, results: list[Result], out: Path) -> list[
 
 
 def _shown(results: list[Result]) -> list[Result]:
-    return [result for result in results if result.outcome in (*FINDINGS, Outcome.WAIVED)]
+    return [result for result in results if result.outcome in BROKEN]
 
 
 def _title(result: Result) -> str:

@@ -111,7 +111,8 @@ def since_text(device: DeviceReport) -> str:
 
 
 def verdict_text(report: Report) -> str:
-    on_simulator = " on the simulator" * all(device.simulated for device in report.devices)
+    simulated = {device.simulated for device in report.devices} == {True}
+    on_simulator = " on the simulator" * simulated
     if report.checked_nothing:
         return f"NOTHING CHECKED{on_simulator}"
     is_strict = report.exit_status != report.verdict.exit_status

@@ -1,6 +1,7 @@
 """The certificate of a build, and the manifest that ties it to its evidence."""
 
 import hashlib
+import re
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
@@ -18,12 +19,15 @@ LIMITS = (
     "This says that the build passed these rules of ksconform on this bench. It does not replace "
     "the Windows Hardware Lab Kit or Microsoft's driver signing."
 )
+CERTIFIED = f"Certified. {LIMITS}"
 _REFUSING = {
     Outcome.FAILED: "musts failed",
     Outcome.BENCH_FAULT: "the bench faulted",
     Outcome.NOT_RUN: "rules were not run",
 }
 _MOST_NAMED = 20
+# A release that wrote no summary left these names to the user.
+_LATER_NAMES = re.compile(r"summary\.md|report\.sarif|adapter(-\d+)?\.log")
 
 
 class CertifiedDevice(Struct, omit_defaults=True):
@@ -165,7 +169,12 @@ def check_files(folder: Path) -> tuple[Manifest | None, list[str]]:
             if manifest.format > FORMAT
             else f"{MANIFEST} is altered"
         ]
-    found = _hashes(folder)
+    try:
+        found = _hashes(folder)
+    except OSError as error:
+        raise InputError(f"cannot read {error.filename}: {error.strerror or error}") from None
+    if "summary.md" not in manifest.files:
+        found = {name: each for name, each in found.items() if not _LATER_NAMES.fullmatch(name)}
     problems = [f"{name} is missing" for name in manifest.files if name not in found]
     problems += [f"{name} is not in the manifest" for name in found if name not in manifest.files]
     problems += [

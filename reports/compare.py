@@ -23,7 +23,6 @@ _SLOWER = 0.8  # of the earlier rate: a glance at a stream measures no finer
 
 
 class Change(NamedTuple):
-    device: str
     kind: str  # new, fixed, no longer checked, capability, or slower
     text: str
     regression: bool = False
@@ -71,18 +70,14 @@ def apply_baseline(report: Report, baseline: Report) -> None:
     report.verdict = verdict_of(report.devices)
 
 
-def changes(old: Report, new: Report) -> list[Change]:
-    return [change for pair in device_pairs(old, new) for change in device_changes(*pair, new)]
-
-
 def device_changes(
     before: DeviceReport | None, after: DeviceReport | None, new: Report
 ) -> Iterator[Change]:
     if not after:
         assert before
-        yield Change(before.title, "no longer checked", "the whole device", regression=True)
+        yield Change("no longer checked", "the whole device", regression=True)
         return
-    title, then, now = after.title, _by_key(before), _by_key(after)
+    then, now = _by_key(before), _by_key(after)
     checked = Checked(after, all_rules=not new.selection)
     broken_rules = {rule for rule, _ in checked.findings}
     for key, result in now.items():
@@ -91,13 +86,12 @@ def device_changes(
         if result.outcome in FINDINGS and newly:
             unwaived = ", no longer waived" if was and was.outcome is Outcome.WAIVED else ""
             yield Change(
-                title,
                 "new",
                 f"{_named(result)} {result.outcome}{unwaived}: {result.observed}",
                 result.outcome is Outcome.FAILED,
             )
         elif result.outcome is Outcome.WAIVED and (not was or was.outcome not in BROKEN):
-            yield Change(title, "new", f"{_named(result)} waived: {result.observed}")
+            yield Change("new", f"{_named(result)} waived: {result.observed}")
     for key, was in then.items():
         if was.outcome in UNCHECKED:
             continue
@@ -110,12 +104,12 @@ def device_changes(
         else:  # a rule's own pass gives way to its findings, which have subjects
             accounted_for = seen is Seen.PASSED or was.rule in broken_rules
         if was.outcome in BROKEN and seen is Seen.PASSED:
-            yield Change(title, "fixed", _named(was))
+            yield Change("fixed", _named(was))
         elif not accounted_for:
             why = (
                 f"{current.outcome.replace('_', ' ')}: {current.observed}" if current else "absent"
             )
-            yield Change(title, "no longer checked", f"{_named(was)} ({why})", was.level == "must")
+            yield Change("no longer checked", f"{_named(was)} ({why})", was.level == "must")
     if (
         before
         and not (before.incomplete and not before.ranges)
@@ -132,9 +126,7 @@ def _slower_formats(before: DeviceReport, after: DeviceReport) -> Iterator[Chang
         then, now = rates.get(stream.key), stream.fps
         if then and now and now < then * _SLOWER:
             name = f"pin {stream.pin}, {format_name(stream)}"
-            yield Change(
-                after.title, "slower", f"{name}: {rate_text(then)} is now {rate_text(now)}"
-            )
+            yield Change("slower", f"{name}: {rate_text(then)} is now {rate_text(now)}")
 
 
 def _capability_changes(before: DeviceReport, after: DeviceReport) -> Iterator[Change]:
@@ -151,13 +143,11 @@ def _capability_changes(before: DeviceReport, after: DeviceReport) -> Iterator[C
     then, now = abilities(before), abilities(after)
     for name in {**then, **now}:
         if name not in now:
-            yield Change(
-                after.title, "capability", f"{name} is gone", regression=name not in before.ranges
-            )
+            yield Change("capability", f"{name} is gone", regression=name not in before.ranges)
         elif name not in then:
-            yield Change(after.title, "capability", f"{name} is new")
+            yield Change("capability", f"{name} is new")
         elif then[name] != now[name]:
-            yield Change(after.title, "capability", f"{name}: {then[name]} is now {now[name]}")
+            yield Change("capability", f"{name}: {then[name]} is now {now[name]}")
 
 
 def _named(result: Result) -> str:

@@ -6,7 +6,7 @@ from typing import TypeVar
 from msgspec.structs import replace
 
 from ksmedia.classic.names import is_control, short_name
-from reports.record import FINDINGS, Outcome, Report, Result
+from reports.record import BROKEN, Report, Result
 
 SEVERAL = "several controls"
 
@@ -29,8 +29,9 @@ def group_findings(report: Report, rules: Collection[str]) -> None:
     for device in report.devices:
         groups: dict[object, list[Result]] = {}
         for position, result in enumerate(device.results):
-            found = result.outcome in (*FINDINGS, Outcome.WAIVED)
-            shared = found and result.rule in rules and is_control(result.subject)
+            shared = (
+                result.outcome in BROKEN and result.rule in rules and is_control(result.subject)
+            )
             key = (result.rule, result.outcome, result.known, result.waiver) if shared else position
             groups.setdefault(key, []).append(result)
         device.results = [_joined(group) for group in groups.values()]

@@ -83,6 +83,7 @@ class DeviceView:
     ) -> None:
         results = device.results
         urgent_first = sorted(results, key=_urgency)
+        self._by_rule = by_rule(results)
         self.record = device
         self.number, self.title = number, title
         self.id = f"device{number}"
@@ -97,7 +98,7 @@ class DeviceView:
             (r for r in results if outcome_word(r) == "noted" and r.observed),
             lambda r: (r.rule, r.observed),
         )
-        self.topics = grouped(by_rule(results).values(), lambda rule: rule[0].topic)
+        self.topics = grouped(self._by_rule.values(), lambda rule: rule[0].topic)
         self.matrices = _matrices(ungrouped(results))
         self.profiles = _profiles(device)
         self.pin_tables = stream_tables.pin_tables(device.streams)
@@ -106,7 +107,6 @@ class DeviceView:
         self.size_plots = [
             plots.size_plot(grid) for grid in device.size_grids if not plots.has_one_size(grid)
         ]
-        self._by_rule = by_rule(results)
         self._rules = {rule: n for n, rule in enumerate(self._by_rule, start=1)}
         self._findings = {
             each: number

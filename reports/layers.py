@@ -4,9 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ksmedia.classic.names import is_control, short_name
 from reports.grouping import ungrouped
-from reports.record import FINDINGS, KERNEL, DeviceReport, LayerComparison, Outcome
-
-_BROKEN = (*FINDINGS, Outcome.WAIVED)
+from reports.record import BROKEN, KERNEL, DeviceReport, LayerComparison, Outcome
 
 
 def pairs(devices: Sequence[DeviceReport]) -> list[tuple[int, int]]:
@@ -56,9 +54,7 @@ def _advertised(text: str) -> str:
 
 def _only_in(one: DeviceReport, other: DeviceReport) -> Iterator[str]:
     # A control that cannot be read is not listed, and is not absent either.
-    unreadable = {
-        result.subject for result in ungrouped(other.results) if result.outcome in _BROKEN
-    }
+    unreadable = {result.subject for result in ungrouped(other.results) if result.outcome in BROKEN}
     for name in one.controls:
         if name not in other.controls and name not in unreadable:
             yield short_name(name)
@@ -71,7 +67,7 @@ def _findings_only_in(one: DeviceReport, other: DeviceReport) -> Iterator[str]:
     for result in ungrouped(one.results):
         outcome = theirs.get((result.rule, result.subject))
         absent = is_control(result.subject) and result.subject not in other.controls
-        if result.outcome in _BROKEN and outcome not in _BROKEN:
+        if result.outcome in BROKEN and outcome not in BROKEN:
             named = f"{result.rule} {short_name(result.subject)}".strip()
             yield from [named] * (absent or outcome is Outcome.PASSED)
 

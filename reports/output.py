@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
+from contextlib import ExitStack
 from itertools import count
 from pathlib import Path
 
@@ -44,12 +45,20 @@ def claim_folder(folder: Path, inputs: Iterable[Path] = ()) -> Path | None:
             return None
         numbers = count(max(numbered_runs(folder), default=0) + 1)  # --keep frees the low ones
         aside = next(path for n in numbers if not (path := folder / PREVIOUS / str(n)).exists())
-        aside.mkdir(parents=True)
-        for entry in earlier:
-            entry.rename(aside / entry.name)
+        _move_all(earlier, aside)
     except OSError as error:
         raise InputError(f"cannot use {folder} for output: {error.strerror or error}") from None
     return aside
+
+
+def _move_all(entries: Iterable[Path], aside: Path) -> None:
+    """Or none, so that no run is split. Windows does not move a file that a viewer has open."""
+    with ExitStack() as undo:
+        aside.mkdir(parents=True)
+        undo.callback(aside.rmdir)
+        for entry in entries:
+            undo.callback(entry.rename(aside / entry.name).rename, entry)
+        undo.pop_all()
 
 
 def moved(path: Path, folder: Path, aside: Path) -> Path:
@@ -70,8 +79,8 @@ def failure_file(result: Result, device: int, taken: Collection[str]) -> str:
     return next(name for name in names if name.casefold() not in lowered)
 
 
-def write_outputs(report: Report, folder: Path, failures: Mapping[str, str] = {}) -> str:
-    """Write all that can be written, the record first. Gives what went wrong, if anything did."""
+def write_outputs(report: Report, folder: Path, failures: Mapping[str, str] = {}) -> bool:
+    """Write what can be written, the record first. Unless that is all, the run is incomplete."""
 
     def write_failures() -> None:
         for name, recording in failures.items():
@@ -93,4 +102,6 @@ def write_outputs(report: Report, folder: Path, failures: Mapping[str, str] = {}
             write()
         except OSError as error:
             problem = f"not all output could be written to {folder}: {error.strerror or error}"
-    return problem
+    if problem:
+        report.cannot_pass(f"Incomplete: {problem}")
+    return not problem

@@ -256,6 +256,11 @@ class Report(Struct, kw_only=True):
     devices: list[DeviceReport]
     cameras: list[LayerComparison] = []  # those that were judged through both layers
 
+    def cannot_pass(self, notice: str) -> None:
+        """For trouble that comes after the last rule."""
+        self.notices.append(notice)
+        self.verdict = Verdict.FAIL if self.verdict is Verdict.FAIL else Verdict.INCOMPLETE
+
     @property
     def checked_nothing(self) -> bool:
         """No must failed, but only because no rule could look."""
@@ -291,7 +296,7 @@ def _unfinished(devices: list[DeviceReport]) -> bool:
 def _was_checked(device: DeviceReport) -> bool:
     outcomes = {result.outcome for result in device.results if result.level is not Level.INFO}
     passed = device.coverage.rules_passed if device.coverage else Outcome.PASSED in outcomes
-    return bool(passed or outcomes & {*FINDINGS, Outcome.WAIVED})
+    return bool(passed or outcomes.intersection(BROKEN))
 
 
 def by_rule(results: Iterable[Result]) -> dict[str, list[Result]]:

@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 import msgspec
 
-from reports.record import FINDINGS, DeviceReport, Level, Outcome, Report, Result
+from reports.record import BROKEN, DeviceReport, Level, Report, Result
 from reports.text import printable
 
 _SCHEMA = (
@@ -18,8 +18,7 @@ _LINK_SYNTAX = re.compile(r"(\\*)([\[\]])")
 
 
 def write_sarif(report: Report, path: Path) -> None:
-    shown = (*FINDINGS, Outcome.WAIVED)
-    found = [(d, result) for d in report.devices for result in d.results if result.outcome in shown]
+    found = [(d, r) for d in report.devices for r in d.results if r.outcome in BROKEN]
     rules = {result.rule: _rule(result) for _, result in found}
     has_baseline = any(result.known for _, result in found)
     results = [

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ksmedia.streaming.ks import SECOND
 from reports import plots
+from reports.grouping import grouped
 from reports.record import StreamedFormat
 
 # The size of a row's own small plot, in the units of its SVG in templates/sections/streams.html.
@@ -43,9 +44,7 @@ class PinTable(NamedTuple):
 
 
 def pin_tables(streams: list[StreamedFormat]) -> list[PinTable]:
-    pins: dict[tuple[int, str], list[StreamedFormat]] = {}
-    for stream in streams:
-        pins.setdefault((stream.pin, stream.role), []).append(stream)
+    pins = grouped(streams, lambda stream: (stream.pin, stream.role))
     return [
         PinTable(
             f"Pin {pin}, {role}",

@@ -20,7 +20,7 @@ from reports.causes import (
     totals_text,
     verdict_text,
 )
-from reports.console import STYLES, fits, new_console, plain_table, say, say_parts, wraps, write_out
+from reports.console import STYLES, fits, plain_table, say, say_parts, wraps
 from reports.layers import differences, layers_heading
 from reports.record import (
     UNCHECKED,
@@ -42,8 +42,6 @@ from reports.text import (
     outcome_word,
     printable,
 )
-
-__all__ = ["new_console", "say", "show_finding", "show_report", "write_out"]
 
 _LABEL_WIDTH = 12
 _VERDICT_STYLES = {

@@ -86,7 +86,7 @@ class AdapterProcess:
             return f"did not return within {self._allowed:g} s"
         if status < 0:
             return f"was ended by signal {-status}"
-        return f"ended its process with status {f'{status:#X}' if status > 255 else status}"
+        return f"ended its process with status {f'0x{status:X}' if status > 255 else status}"
 
     def _kill(self) -> None:
         if self._process.poll() is None:

@@ -152,5 +152,7 @@ def pytest_terminal_summary(
         for device in report.devices:
             trouble = f"; {device.incomplete}" if device.incomplete else ""
             terminalreporter.write_line(printable(f"ksconform: {device.title}{trouble}"))
+        for notice in report.notices:
+            terminalreporter.write_line(printable(f"ksconform: {notice}"))
         seed = f", seed {report.seed}" * (report.seed is not None)
         terminalreporter.write_line(f"ksconform: verdict {report.verdict}{seed}")

@@ -26,7 +26,7 @@ from ksmedia.profiles.structures import KSCAMERAPROFILE_FLAGS_VARIABLEPHOTOSEQUE
 from ksmedia.registry import RegistryKey
 from ksmedia.streaming.ranges import DataRange
 from ksmedia.streaming.video import Size
-from reports.terminal import write_out
+from reports.console import write_out
 
 Table = dict[str, Any]
 

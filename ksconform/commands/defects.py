@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from statistics import median
 
 from conformance.running.defect_matrix import Row, matrix
-from reports.terminal import new_console, say
+from reports.console import new_console, say
 
 
 def show_matrix(names: Sequence[str], seeds: int, *, all_rules: bool) -> int:

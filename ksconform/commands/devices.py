@@ -4,7 +4,7 @@ import sys
 
 from adapters.simulator import built_in_cameras
 from ksconform.commands.routes import present_routes
-from reports.terminal import new_console, say
+from reports.console import new_console, say
 
 
 def show_devices() -> None:

@@ -15,8 +15,8 @@ from conformance.running.plan import Job, make_job
 from conformance.running.worker import Worker, bench_facts
 from ksconform.commands.routes import Routes, present_routes
 from ksmedia.errors import InputError
+from reports.console import new_console, say
 from reports.record import Verdict
-from reports.terminal import new_console, say
 
 _STREAMS = "KS-3"  # it opens the camera and runs each pin, which shows whether it is in use
 

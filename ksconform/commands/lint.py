@@ -3,10 +3,12 @@
 from pathlib import Path
 
 from conformance.rules.packages.linting import NOT_FOLLOWED, lint
-from ksconform.finishing import Allowances, make_room, report_of, store
+from ksconform.finishing import Allowances, make_room, report_of
+from reports.console import new_console, say
 from reports.folder_lock import owning_folder
 from reports.history.news import mark_new
-from reports.terminal import new_console, say, show_report
+from reports.output import write_outputs
+from reports.terminal import show_report
 
 
 def lint_files(
@@ -28,7 +30,7 @@ def lint_files(
         with owning_folder(out):
             make_room(console, out, files)
             mark_new(report, out)
-            stored = store(report, out)
+            stored = write_outputs(report, out)
     show_report(console, report)
     if out and stored:
         say(console, f"Report: {out / 'report.html'}")

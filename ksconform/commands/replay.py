@@ -10,12 +10,14 @@ from conformance.engine.catalogue import one_cause_rules
 from conformance.engine.findings import Finding
 from conformance.engine.options import Options
 from conformance.running.retest import Fate, Retester, judge_recording
-from ksconform.finishing import make_room, report_of, store
+from ksconform.finishing import make_room, report_of
 from ksmedia.errors import InputError
+from reports.console import new_console, say
 from reports.folder_lock import owning_folder
 from reports.grouping import group_findings
+from reports.output import write_outputs
 from reports.record import FINDINGS, DeviceReport, Report
-from reports.terminal import new_console, say, show_finding, show_report
+from reports.terminal import show_finding, show_report
 
 _FATE_STYLES = {
     Fate.FIXED: "green",
@@ -45,7 +47,7 @@ def replay_files(
         report.strict = options.strict
         group_findings(report, one_cause_rules())
         if out:
-            store(report, out)
+            write_outputs(report, out)
     if not device:
         _show_offline(console, files, report)
     for notice in report.notices if device else ():

@@ -12,7 +12,7 @@ from ksmedia.classic.names import BY_SHORT_NAME, control_named, short_name
 from ksmedia.classic.table import CLASSIC
 from ksmedia.controls.model import Control
 from ksmedia.errors import InputError
-from reports.terminal import new_console, say, write_out
+from reports.console import new_console, say, write_out
 
 _INTRODUCTION = """\
 # Rules

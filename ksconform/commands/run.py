@@ -16,17 +16,18 @@ from conformance.running.launch import launch
 from conformance.running.plan import Job, make_job
 from conformance.running.recordings import earlier_failures
 from ksconform.config import Config, options_from
-from ksconform.finishing import Allowances, make_room, remove_old_runs, store
+from ksconform.finishing import Allowances, make_room, remove_old_runs
 from ksconform.progress import showing_progress
 from ksconform.resuming import Saved, carry_over, read_saved, save
 from ksmedia.errors import InputError
 from reports import certificate
+from reports.console import new_console, say
 from reports.folder_lock import owning_folder
 from reports.history.folders import DEFAULT_FOLDER
 from reports.history.news import mark_new
-from reports.output import moved
-from reports.record import Report, Verdict
-from reports.terminal import new_console, say, show_report
+from reports.output import moved, write_outputs
+from reports.record import Report
+from reports.terminal import show_report
 
 _RESERVE_BYTES = 4 * 2**20
 
@@ -104,7 +105,8 @@ def _judge(console: Console, job: Job, folder: Path) -> Collector:
     with showing_progress(console, job) as listener:
         collector = Collector(job, listener)
         launch(collector)
-    reserve.unlink(missing_ok=True)
+    with suppress(OSError):  # on Windows a virus scanner may have it open
+        reserve.unlink()
     return collector
 
 
@@ -126,11 +128,13 @@ def _finish(
     refusals = certificate.refusals(report, catalogue.catalogue())
     if options.depth is Depth.CERTIFY:
         report.notices += [f"Not certified: {reason}" for reason in refusals]
-        report.notices += [f"Certified. {certificate.LIMITS}"] * (not refusals)
-    stored = store(report, folder, collector.failures)
+        report.notices += [certificate.CERTIFIED] * (not refusals)
+    stored = write_outputs(report, folder, collector.failures)
     if collector.usage_error:
         raise InputError(collector.usage_error)
     digest = _seal(report, folder, refusals) if stored and options.depth is Depth.CERTIFY else ""
+    if not digest:
+        report.notices = [notice for notice in report.notices if notice != certificate.CERTIFIED]
     if stored:
         remove_old_runs(console, config, folder, job.inputs)
     show_report(console, report, folder)
@@ -147,8 +151,7 @@ def _seal(report: Report, folder: Path, refusals: list[str]) -> str:
             folder, certificate.statement_of(report, catalogue.digest()), refusals
         )
     except OSError as error:
-        (folder / certificate.CERTIFICATE).unlink(missing_ok=True)
-        report.notices = [notice for notice in report.notices if not notice.startswith("Certified")]
-        report.notices.append(f"Not certified: the manifest cannot be written: {error.strerror}")
-        report.verdict = Verdict.FAIL if report.verdict is Verdict.FAIL else Verdict.INCOMPLETE
+        with suppress(OSError):
+            (folder / certificate.CERTIFICATE).unlink()
+        report.cannot_pass(f"Not certified: the manifest cannot be written: {error.strerror}")
         return ""

@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from adapters.recording.entries import SURVEY
+from adapters.recording.entries import SURVEY, Session
 from adapters.recording.reader import Recording
 from adapters.transcript import transcript
 from conformance.engine.catalogue import select
 from ksmedia.classic.names import BY_SHORT_NAME, control_named
 from ksmedia.errors import InputError
 from reports.console import new_console, say, wrapped, write_out
-from reports.record import DeviceReport
+from reports.record import Coverage, DeviceReport
 from reports.text import printable
 
 
@@ -22,13 +22,7 @@ def show_calls(path: Path, globs: list[str], control_name: str | None) -> None:
             f"no control is named '{control_name}'; the names are {', '.join(BY_SHORT_NAME)}"
         )
     with Recording(path) as recording:
-        session = recording.session
-        title = DeviceReport(name=session.device.name, simulated=session.device.simulated).title
-        say(
-            console,
-            f"{title}, recorded by ksconform {session.suite_version}, seed {session.seed}",
-            "bold",
-        )
+        say(console, _heading(recording.session), "bold")
         for case in recording.all_cases():
             if rules is not None and case.start.rule not in rules:
                 continue
@@ -48,3 +42,10 @@ def show_calls(path: Path, globs: list[str], control_name: str | None) -> None:
                 write_out("".join(wrapped(console, printable(line)) + "\n" for line in shown))
         if recording.incomplete:
             say(console, f"Incomplete: {recording.incomplete}", "magenta")
+
+
+def _heading(session: Session) -> str:
+    info = session.device
+    seen = Coverage(layer=info.layer.value)
+    title = DeviceReport(name=info.name, simulated=info.simulated, coverage=seen).title
+    return f"{title}, recorded by ksconform {session.suite_version}, seed {session.seed}"

@@ -3,14 +3,17 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from conformance.engine import catalogue
 from conformance.engine.options import suite_version
 from conformance.running.retest import judge_recording
 from ksmedia.errors import InputError
 from reports import certificate
+from reports.builds import build_of
+from reports.console import new_console, say
 from reports.grouping import ungrouped
-from reports.record import FINDINGS, UNCHECKED, DeviceReport, Outcome, Report, read_report
-from reports.terminal import new_console, say
+from reports.record import FINDINGS, UNCHECKED, DeviceReport, Outcome, Report, Result, read_report
 
 
 def verify_folder(folder: Path) -> int:
@@ -27,11 +30,7 @@ def verify_folder(folder: Path) -> int:
             report = read_report(folder)
             problems = list(_contradictions(report, manifest, same_rules))
             same_rules |= bool(problems)  # these do not depend on the installed rules
-            problems += [
-                line
-                for device in report.devices
-                for line in _disagreements(folder, device, manifest)
-            ]
+            problems += _against_recordings(folder, report, manifest, same_rules)
         except InputError as error:
             problems, same_rules = [str(error)], True
     for problem in problems:
@@ -55,7 +54,7 @@ def verify_folder(folder: Path) -> int:
     for reason in manifest.refusals:
         say(console, f"Not certified: {reason}", "yellow")
     if not manifest.refusals:
-        say(console, f"Certified. {certificate.LIMITS}")
+        say(console, certificate.CERTIFIED)
     return 0
 
 
@@ -70,16 +69,43 @@ def _contradictions(
         yield "the certificate is not what the report earns"
 
 
-def _disagreements(
-    folder: Path, device: DeviceReport, manifest: certificate.Manifest
+def _against_recordings(
+    folder: Path, report: Report, manifest: certificate.Manifest, same_rules: bool
 ) -> Iterator[str]:
-    judged = [result for result in ungrouped(device.results) if result.outcome not in UNCHECKED]
-    if device.recording not in manifest.files:
-        yield from [f"{device.title} has results and no recording"] * bool(judged)
-        return
-    again, _ = judge_recording(folder / device.recording)
-    if again.simulated != device.simulated:
-        yield f"{device.recording} and the report differ on whether the device is a simulator"
+    as_recorded = []
+    for device in report.devices:
+        judged = [result for result in ungrouped(device.results) if result.outcome not in UNCHECKED]
+        if device.recording in manifest.files:
+            again, _ = judge_recording(folder / device.recording)
+            yield from _other_device(device, again) if judged else ()
+            yield from _disagreements(device, judged, again)
+            as_recorded.append(replace(device, coverage=again.coverage))
+        elif judged:
+            yield f"{device.title} has results and no recording"
+    # Other rules may see more or less in the same calls.
+    if not manifest.refusals and same_rules:
+        for reason in certificate.refusals(replace(report, devices=as_recorded), ()):
+            yield f"the recordings earn no certificate: {reason}"
+
+
+def _other_device(device: DeviceReport, again: DeviceReport) -> Iterator[str]:
+    def identity(each: DeviceReport) -> dict[str, object]:
+        build = build_of(each)
+        return {
+            "whether the device is a simulator": each.simulated,
+            "the camera": (each.name, each.hardware_ids, each.facts.get("instance id")),
+            "the driver build": (build.version, build.hashes),
+            "the layer": each.layer,
+        }
+
+    for what, value in identity(device).items():
+        if value != identity(again)[what]:
+            yield f"{device.recording} and the report differ on {what}"
+
+
+def _disagreements(
+    device: DeviceReport, judged: list[Result], again: DeviceReport
+) -> Iterator[str]:
     outcomes = {(result.rule, result.subject): result.outcome for result in again.results}
     for result in judged:
         found = outcomes.pop((result.rule, result.subject), None)

@@ -50,11 +50,11 @@ def findings_over(nights: Sequence[Night]) -> list[Finding]:
     """What needs attention comes first."""
     latest = {key: result for night in nights for key, result in night.checked.findings.items()}
 
-    def likeness(key: Key) -> tuple[str, str, tuple[Seen, ...]]:
+    def rule_and_nights(key: Key) -> tuple[str, str, tuple[Seen, ...]]:
         return key[0], latest[key].outcome, tuple(night.checked.of(key) for night in nights)
 
     findings = []
-    for (_, _, seen), keys in grouped(latest, likeness).items():
+    for (_, _, seen), keys in grouped(latest, rule_and_nights).items():
         intermittent = any(latest[key].intermittent for key in keys)
         subjects = [subject_name(subject) for _, subject in keys if subject]
         findings.append(

@@ -14,9 +14,9 @@ from conformance.running.retest import Fate, Retester, judge_recording
 from ksconform.commands.as_camera import camera_file
 from ksconform.commands.show import show_calls
 from ksconform.finishing import report_of
-from reports.compare import changes
 from reports.record import Outcome
 from tests.classic.camera import Knob, Webcam, speed
+from tests.reports.records import changes
 from tests.rules.support import results_of, run
 from tests.running import SAMPLES
 

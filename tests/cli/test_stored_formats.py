@@ -4,6 +4,7 @@
 """
 
 import json
+import shutil
 
 import msgspec
 
@@ -64,3 +65,8 @@ def test_the_camera_file_opens_whole(tmp_path):
     ksconform("run", "--device", f"sim:{file}", "--out", ".", *rules("M-*"), cwd=tmp_path, status=0)
     (device,), (recorded,) = report_in(tmp_path)["devices"], report_in(RUN)["devices"]
     assert (device["controls"], device["profiles"]) == (recorded["controls"], recorded["profiles"])
+
+
+def test_a_users_own_summary_beside_it_does_not_spoil_the_manifest(tmp_path):
+    (shutil.copytree(RUN, tmp_path / "run") / "summary.md").write_text("Ours.")
+    ksconform("verify", "run", cwd=tmp_path, status=0)

@@ -5,9 +5,10 @@ import pytest
 from conformance.engine.catalogue import catalogue
 from ksconform.finishing import report_of
 from ksmedia.errors import InputError
-from reports.compare import apply_baseline, changes
+from reports.compare import apply_baseline
 from reports.record import DeviceReport, Outcome, ProfileSummary, Verdict, read_report
 from reports.waivers import Waiver, apply_waivers, read_waivers
+from tests.reports.records import changes
 from tests.running import CONTROL, SAMPLES, ksconform, report_in, rules, rules_with
 
 TODAY = date(2030, 1, 1)

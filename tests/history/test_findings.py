@@ -1,9 +1,8 @@
 import pytest
 
-from reports.compare import changes
 from reports.record import Coverage, Latency, Outcome
 from tests.history.nights import device, histories, report_on, write_run, write_runs
-from tests.reports.records import ZOOM, result, streamed
+from tests.reports.records import ZOOM, changes, result, streamed
 
 
 @pytest.mark.parametrize(

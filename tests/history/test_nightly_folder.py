@@ -3,9 +3,12 @@
 import json
 import os
 import shutil
+from itertools import count
+from pathlib import Path
 
 import pytest
 
+from ksmedia.errors import InputError
 from reports.grouping import group_findings
 from reports.history.news import mark_new
 from reports.history.pruning import keep_only
@@ -133,3 +136,20 @@ def test_a_night_from_the_command_line(nightly):
     medians = {(e["control"], e["request"]): e["median"] for e in report["devices"][0]["latencies"]}
     assert medians[CONTROL + "PHOTOMAXFRAMERATE", "SET to event"] in range(20_000, 23_000)
     assert "1 new, 0 flaky" in ksconform("history", ".", cwd=nightly, status=0).stdout
+
+
+def test_a_run_with_a_file_that_cannot_be_moved_stays_whole(tmp_path, monkeypatch):
+    names, rename, tries = {"report.json", "run.json", "session.jsonl"}, Path.rename, count(1)
+    for name in names:
+        (tmp_path / name).touch()
+
+    def rename_but_the_third(path, target):
+        if next(tries) == 3:
+            raise PermissionError(13, "in use")
+        return rename(path, target)
+
+    monkeypatch.setattr(Path, "rename", rename_but_the_third)
+    with pytest.raises(InputError, match="in use"):
+        claim_folder(tmp_path)
+    assert {path.name for path in tmp_path.glob("*.*")} == names
+    assert not list(tmp_path.glob("previous/*"))

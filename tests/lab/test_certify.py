@@ -96,11 +96,28 @@ def test_a_forged_result_with_fresh_hashes_is_caught_by_judging_again(sealed, ca
         msgspec.structs.replace(r, outcome=Outcome.PASSED, waiver="") if r.waiver else r
         for r in results
     ]
-    write_report(report, sealed / "report.json")
-    refusals = certificate.refusals(report, catalogue.catalogue())
-    certificate.seal(sealed, certificate.statement_of(report, catalogue.digest()), refusals)
+    reseal(sealed, report, certificate.refusals(report, catalogue.catalogue()))
     status, shown = verify(sealed, capsys)
     assert (status, "was passed, is failed" in shown) == (1, True)
+
+
+def reseal(folder, report, refusals):
+    write_report(report, folder / "report.json")
+    certificate.seal(folder, certificate.statement_of(report, catalogue.digest()), refusals)
+
+
+def test_a_report_cannot_claim_more_than_its_recording_shows(sealed, capsys):
+    report = read_report(sealed)
+    (device,) = report.devices
+    device.facts["driver version"] = "2"
+    device.coverage = msgspec.structs.replace(device.coverage, layer="Media Foundation")
+    reseal(sealed, report, ["rules were deselected"])
+    status, shown = verify(sealed, capsys)
+    assert (status, "on the driver build" in shown, "on the layer" in shown) == (1, True, True)
+
+    device.facts["driver version"], device.coverage = "1", None
+    reseal(sealed, report, [])
+    assert "the recordings earn no certificate" in verify(sealed, capsys)[1]
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ksmedia.controls.model import SDK_PREFIX
+from reports.compare import device_changes, device_pairs
 from reports.record import (
     DeviceReport,
     EarlierRun,
@@ -98,3 +99,7 @@ def report_full_of(text: str) -> Report:
     )
     run = dict.fromkeys(("suite_version", "command", "depth"), text)
     return report_of(device, selection=[text], notices=[text], host={text: text}, **run)
+
+
+def changes(old, new):
+    return [change for pair in device_pairs(old, new) for change in device_changes(*pair, new)]

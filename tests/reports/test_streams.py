@@ -2,10 +2,9 @@
 
 import pytest
 
-from reports.compare import changes
 from reports.html import write_html
 from reports.stream_tables import pin_tables
-from tests.reports.records import camera, report_of, streamed
+from tests.reports.records import camera, changes, report_of, streamed
 from tests.running import ksconform, report_in, rules
 
 

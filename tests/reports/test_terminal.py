@@ -5,11 +5,11 @@ import pytest
 from msgspec.structs import replace
 
 from reports.causes import causes_of
-from reports.console import wrapped
+from reports.console import new_console, say, wrapped
 from reports.html import write_html
 from reports.markdown import write_markdown
 from reports.record import Coverage, Outcome, read_report
-from reports.terminal import new_console, say, show_report
+from reports.terminal import show_report
 from reports.text import deciding_call, distinct_titles
 from tests.reports.records import ISO, ZOOM, camera, mixed_camera, report_of, result
 from tests.reports.test_html import Page, texts
