@@ -142,6 +142,10 @@ class Camera:
         video = {factory.id for factory in self.facts.pins_of(Role.PREVIEW, Role.CAPTURE)}
         return [p for p in self.filter.pins.values() if p.id in video and p.state is State.RUN]
 
+    @property
+    def has_live_pin(self) -> bool:
+        return any(pin.state > State.STOP for pin in self.filter.pins.values())
+
     def pin_of(self, *roles: Role) -> Pin:
         factories = self.facts.pins_of(*roles)
         if not factories:

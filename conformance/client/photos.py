@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from msgspec import Struct
 
+from adapters.seam import Ability
 from conformance.client.camera import Camera
 from conformance.client.errors import CannotLook, NotRecorded, Symptom
 from conformance.client.per_frame import PerFrame
@@ -67,6 +68,7 @@ class Photos:
 
     def __init__(self, camera: Camera) -> None:
         camera.facts.offer("PHOTOMODE")
+        camera.facts.demand(Ability.PHOTOS)
         self._camera = camera
         self._pin: Pin | None = None
         self.limits: list[Fraction] = []  # the rates of the pin's format and of its profile

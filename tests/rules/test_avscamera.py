@@ -46,7 +46,7 @@ def test_the_rear_camera_fails_these_musts_and_no_other():
         ("C-15", "WHITEBALANCEMODE", ""),
         ("C-15", "FOCUSMODE", ""),
         ("C-27", "METADATA", "4 (16 bytes), 8 (256 bytes)"),
-        ("C-2", "MAXVIDFPS_PHOTORES", "filter"),
+        ("C-2", "MAXVIDFPS_PHOTORES", "FILTERSCOPE"),
         ("C-4", "FOCUSMODE", "CONTINUOUS"),
         ("C-6", "ISO_ADVANCED", "0"),
         ("CC-45", "data ranges", ""),

@@ -248,11 +248,48 @@ def test_a_closed_shutter_is_not_blamed_for_a_pin_that_is_the_device_mfts():
     assert result.outcome is Outcome.NOT_OBSERVABLE
 
 
-def test_an_adapter_that_knows_only_property_requests_cannot_be_seen_to_reset():
-    class PropertiesOnly(Simulator):
-        def ioctl(self, handle, code, request, output):
-            Identifier.unpack(request)
-            return super().ioctl(handle, code, request, output)
+class PropertiesOnly(Simulator):
+    def ioctl(self, handle, code, request, output):
+        Identifier.unpack(request)
+        return super().ioctl(handle, code, request, output)
 
-    report = run(PropertiesOnly(load_camera("webcam")), "FS-28")
-    assert [result.outcome for result in report.results] == [Outcome.NOT_OBSERVABLE]
+
+def test_a_reset_does_not_go_through_ioctl():
+    (result,) = run(PropertiesOnly(load_camera("webcam")), "FS-28").results
+    assert result.outcome is Outcome.PASSED
+
+
+def test_an_adapter_without_reset_pin_cannot_be_seen_to_reset(monkeypatch):
+    monkeypatch.delattr(Simulator, "reset_pin")
+    (result,) = run(PropertiesOnly(load_camera("webcam")), "FS-28").results
+    assert result.outcome is Outcome.NOT_OBSERVABLE
+
+
+def test_a_required_profile_is_not_missed_where_published_ones_cannot_be_read():
+    class Closed(Simulator):
+        def read_profiles(self):
+            return replace(super().read_profiles(), published=None)
+
+    wanted = {"required": ("KSCAMERAPROFILE_VideoRecording,0",)}
+    for kind, outcome in ((Simulator, Outcome.FAILED), (Closed, Outcome.NOT_OBSERVABLE)):
+        (result,) = run(kind(load_camera("webcam")), "R-2", **wanted).results
+        assert result.outcome is outcome
+
+
+def test_video_rates_beside_photos_do_not_pass_where_no_photo_pin_runs():
+    class NoPhotoPin(Simulator):
+        def create_pin(self, handle, connect):
+            is_photo = ks.PinConnect.unpack(connect).PinId == 2
+            return Opened(Status.GEN_FAILURE) if is_photo else super().create_pin(handle, connect)
+
+        def ioctl(self, handle, code, request, output):
+            reply = super().ioctl(handle, code, request, output)
+            asked = Identifier.unpack(request)
+            is_rates = asked.Set == guids.KSPROPERTYSETID_ExtendedCameraControl and asked.Id == 5
+            if is_rates and len(reply.data) == 56:  # one frame a second on either pin
+                return replace(reply, data=reply.data[:40] + (1).to_bytes(4, "little") * 4)
+            return reply
+
+    (result,) = run(NoPhotoPin(load_camera("reference")), "PH-12").results
+    assert result.outcome is Outcome.NOT_OBSERVABLE
+    assert "no video pin ran" in result.observed

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 
+from adapters.seam import Ability
 from conformance.client.errors import CannotLook, NotRecorded
 from conformance.engine.blame import blamed_on
 from conformance.rules.common.actions import accept, apply, valid_reading
@@ -24,12 +25,26 @@ def _pin_of(camera: Camera, setting: Setting) -> int:
     return route.pin
 
 
-def _outlasts_the_start(camera: Camera, setting: Setting, rule: str) -> None:
-    """Many drivers hand a setting to the pin only as it starts."""
+def _outlasts_the_start(camera: Camera, setting: Setting, rule: str) -> bool:
+    """Many drivers hand a setting to the pin only as it starts. False if that was not seen."""
     pin = camera.pin(_pin_of(camera, setting))
     with suppress(NotRecorded, CannotLook), blamed_on(rule, "once the pin runs"):
         if setting.control not in _NOT_STARTED and not pin.try_move(State.RUN):
             read_back.check(setting, valid_reading(camera, setting.control))
+            return True
+    return False
+
+
+def _reaches_started_stream(camera: Camera, setting: Setting) -> None:
+    """For an adapter whose pins, and their formats, reach the driver only as a stream starts."""
+
+    def while_it_runs() -> None:
+        if camera.controls.set(setting) or not kept(setting, camera.controls.get(setting.control)):
+            raise CannotLook(f"the stream's format may not allow {setting}")
+
+    with camera.unless_explained_by(while_it_runs):
+        if not _outlasts_the_start(camera, setting, "H-6"):
+            camera.facts.demand(Ability.PINS)
 
 
 def reaches_existing_pin(camera: Camera, setting: Setting) -> None:
@@ -50,6 +65,9 @@ def reaches_later_pin(camera: Camera, setting: Setting) -> None:
         raise CannotLook("the control answers only on the pin's own handle")
     apply(camera, setting, whole=True)
     camera.pin(pin)
+    if camera.facts.out_of_reach(Ability.PINS):
+        _reaches_started_stream(camera, setting)
+        return
 
     def with_the_pin() -> None:
         """The pin's format may rule the setting out, and then losing it is no fault."""

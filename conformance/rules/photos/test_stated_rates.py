@@ -107,12 +107,13 @@ def _video_beside(camera: Camera, pin: int, size: Size) -> tuple[Pin, Burst] | N
 
 @rule("PH-12", the_control(VIDEO_RATES, photo_sizes))
 def test_video_rates_beside_a_photo_size(camera: Camera, size: Size) -> None:
+    looked = False
     for pin, stated in _stated_rates(camera, size).items():
         intervals = [each.as_format().interval for each in camera.facts.cheap_ranges(pin)[:1]]
         if stated.fps and all(stated.fps * 11 * each >= 10 * SECOND for each in intervals):
-            continue  # the pin's format would not outrun it
-        if running := _video_beside(camera, pin, size):
-            video, burst = running
+            looked |= bool(intervals)  # the pin's format would not outrun it
+        elif running := _video_beside(camera, pin, size):
+            (video, burst), looked = running, True
             if stated.fps:
                 read_until_clear(video, burst, stated.fps)
             if not stated.fps or excess(burst, stated.fps):
@@ -121,3 +122,5 @@ def test_video_rates_beside_a_photo_size(camera: Camera, size: Size) -> None:
                     f"GET gives {stated}: pin {pin} ran at {spell_rate(real_rate(burst))} "
                     f"beside photos of {size}",
                 )
+    if not looked:
+        raise CannotLook(f"no video pin ran beside photos of {size}")

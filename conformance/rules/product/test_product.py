@@ -1,6 +1,6 @@
 """What a team requires of its own product, so that a build cannot drop it silently."""
 
-from conformance.client.errors import Unsupported
+from conformance.client.errors import CannotLook, Unsupported
 from conformance.engine.checks import Subject
 from conformance.rules.common.actions import demand_presence
 from conformance.rules.common.camera import Camera, Facts, rule
@@ -32,6 +32,10 @@ def test_required_control_is_offered(camera: Camera, name: str) -> None:
 @rule("R-2", lambda facts: _required(facts, controls=False))
 def test_required_profile_is_declared(camera: Camera, name: str) -> None:
     declared = [str(key) for key in camera.facts.declared.keys]
+    sources = camera.facts.sources
+    is_whole = camera.facts.declared.v2 or (sources.published, sources.listed) != (None, None)
+    if name not in declared and not is_whole:
+        raise CannotLook("it is not in the registry, but the driver may publish it from the kernel")
     demand_presence(
         camera,
         name in declared,

@@ -39,11 +39,11 @@ def test_requests_complete(camera: Camera, setting: Setting | None) -> None:
 
 @rule("KS-2", all_pins)
 def test_pin_replies_are_well_formed(camera: Camera, pin: int) -> None:
-    for factory in camera.facts.pins[pin : pin + 1]:
-        camera.cited += factory.evidence
-        expect(
-            not factory.damage, "a list whose sizes and count agree", f"pin {pin}: {factory.damage}"
-        )
+    if pin >= len(camera.facts.pins):
+        raise Unsupported(f"the camera has no pin {pin}")
+    factory = camera.facts.pins[pin]
+    camera.cited += factory.evidence
+    expect(not factory.damage, "a list whose sizes and count agree", f"pin {pin}: {factory.damage}")
 
 
 @rule("KS-3", streaming_pins)

@@ -12,7 +12,6 @@ from ksmedia.classic.settings import ClassicSetting, Target
 from ksmedia.classic.table import CLASSIC, ClassicControl
 from ksmedia.controls.model import Control
 from ksmedia.controls.table import BY_ID
-from ksmedia.streaming.ks import State
 
 LATE = "after the calls before it"
 # Extended controls that may take the picture's processing, or its exposure, out of manual hands.
@@ -39,7 +38,7 @@ class ClassicModel:
         camera, name = self._camera, setting.control
         for other in (name, *CLASSIC[name].moves):
             self.held.pop(other, None)
-        is_live = self._is_live
+        is_live = camera.has_live_pin
         if name == "EXPOSURE" and camera.filter.pins and not setting.is_automatic:
             camera.classic.set(setting)  # a pin's frame interval may rule the value out
             return
@@ -93,14 +92,11 @@ class ClassicModel:
             raise found
         self.held = {name: each for name, each in self.held.items() if self._can_hold(name)}
 
-    @property
-    def _is_live(self) -> bool:
-        return any(pin.state > State.STOP for pin in self._camera.filter.pins.values())
-
     def _can_hold(self, name: str) -> bool:
         """Exposure drives the gain, and a zoom that drifts with the frames is no call's doing."""
         control = CLASSIC[name]
-        return not (name == "GAIN" or control.is_relative or (control.motor and self._is_live))
+        may_drift = control.motor and self._camera.has_live_pin
+        return not (name == "GAIN" or control.is_relative or may_drift)
 
     def _hold(self, name: str) -> None:
         if self._can_hold(name):

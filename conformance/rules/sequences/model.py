@@ -7,6 +7,7 @@ The step at which a promise breaks decides which rule owns the fault.
 from collections.abc import Iterator
 from functools import partial
 
+from adapters.seam import Ability
 from conformance.client.errors import CallFailed, CannotLook, Hang, NotRecorded, Symptom, Violation
 from conformance.engine.blame import blamed_on, fault, filed_under, owner
 from conformance.rules.common.actions import apply, signals_when_cancelled, valid_reading
@@ -25,7 +26,7 @@ from ksmedia.controls.model import Content, Control
 from ksmedia.controls.settings import Reading, Setting
 from ksmedia.controls.state import same_state
 from ksmedia.controls.table import BY_ID, BY_NAME
-from ksmedia.streaming.ks import State
+from ksmedia.streaming.ks import Role, State
 from strategies.sequences import (
     Cancel,
     ClosePin,
@@ -39,7 +40,7 @@ from strategies.sequences import (
 )
 
 
-class _Dead(Exception):
+class _CannotGoOn(Exception):
     """The camera cannot do this step, as it may not have to. The sequence ends here."""
 
 
@@ -69,7 +70,7 @@ class Model:
                     self._camera.set_aside(found)
                     self._forget_all()
                     self._camera.start_over()
-            except (_Dead, CannotLook):
+            except (_CannotGoOn, CannotLook):
                 break
             except NotRecorded:
                 if not dropped:
@@ -115,11 +116,11 @@ class Model:
             self._verify_start("starting a stream")
 
         has_its_pin = camera.facts.offer(control.name).route.pin in camera.filter.pins
-        is_live = self._is_live()
+        is_live = camera.has_live_pin
 
         def on_its_own() -> None:
             apply(self._afresh(), setting)
-            if has_its_pin:
+            if has_its_pin and not camera.facts.out_of_reach(Ability.PINS):
                 reaches_existing_pin(self._afresh(), setting)
             if is_live and control.works_in_run:
                 works_while_streaming(self._afresh(), setting)
@@ -160,12 +161,9 @@ class Model:
         self._camera.start_over()
         return self._camera
 
-    def _is_live(self) -> bool:
-        return any(pin.state > State.STOP for pin in self._camera.filter.pins.values())
-
     def _is_promised(self, control: Control) -> bool:
         """Whether a valid SET has to work now. A profile may block it, and a live pin defer it."""
-        live = self._is_live()
+        live = self._camera.has_live_pin
         works_live = control.works_in_run or control.wants_stream
         return (
             not self._under_profile and (works_live or not live) and not self._range_moved(control)
@@ -203,8 +201,15 @@ class Model:
         if state < pin.state:
             self._forget_all()  # a torch or a window may well end with its stream
         if pin.try_move(state):
-            raise _Dead
-        self._verify_start(f"moving pin {number} to {state.name}")
+            raise _CannotGoOn
+        try:
+            self._verify_start(f"moving pin {number} to {state.name}")
+        except NotRecorded:
+            # Older recordings end here: a lost trigger time was a finding when they were made.
+            is_photo = camera.facts.pins[number].role is Role.PHOTO
+            if is_photo and "PHOTOTRIGGERTIME" in self._set_to:
+                raise _CannotGoOn from None
+            raise
 
     def _forget(self, control: Control, setting: Setting) -> None:
         self._held.pop(control.name, None)
@@ -313,7 +318,7 @@ def _target(step: Step) -> object:
 
 
 def _sequence_rule(control: Control, broken: str) -> str:
-    """None for a rule that holds of any reply, whatever came before."""
+    """Empty for a rule that holds of any reply, whatever came before."""
     not_taken = dict.fromkeys(("C-7", "C-8", "H-14", "M-12"), "S-5")
     general = {"H-22": "S-3", "H-1": "S-4", **not_taken}
     return {owner(control.sdk_name, rule): own for rule, own in general.items()}.get(broken, "")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from adapters.seam import Ability
 from conformance.client.errors import Unsupported
 from conformance.engine.checks import Check, Subject
 from conformance.rules.classic.actions import changes as classic_changes
@@ -12,7 +13,7 @@ from conformance.rules.common.cases import is_deep
 from conformance.rules.sequences.model import Model
 from ksmedia.controls.model import Timing
 from ksmedia.controls.table import BY_NAME
-from ksmedia.streaming.ks import State
+from ksmedia.streaming.ks import Role, State
 from strategies.sequences import (
     Cancel,
     ClosePin,
@@ -43,7 +44,9 @@ class Tour:
             return BY_NAME[step.setting.control].wants_stream
 
         self.is_deep = is_deep(facts)
-        self.pins = [pin.id for pin in facts.pins if pin.role]
+        # A sequence ends at a pin that cannot be created, with its later steps untried.
+        left_out = (None, Role.PHOTO) if facts.out_of_reach(Ability.PHOTOS) else (None,)
+        self.pins = [pin.id for pin in facts.pins if pin.role not in left_out]
         self.idle = tuple(step for step in sets if not streams(step))
         self.live = tuple(filter(streams, sets))
         self.asynchronous = tuple(
