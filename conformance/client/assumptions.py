@@ -6,12 +6,12 @@ from uuid import UUID
 from adapters import calls
 from adapters.calls import Answer
 from adapters.seam import Ability
+from conformance.client.bursts import Frame
 from conformance.client.camera import Camera
 from conformance.client.errors import EndOfCase
 from conformance.client.factories import PinFactory
 from conformance.client.framing import framing_replies
 from conformance.client.link import identifier
-from conformance.client.pins import Frame
 from ksmedia import guids
 from ksmedia.controls.extended import CAPS_ASYNCCONTROL, HEADER_SIZE, Header
 from ksmedia.layout import Hex

@@ -17,6 +17,11 @@ class Frame(NamedTuple):
     report: FrameReport
     queued: int = 0  # when its read was
 
+    @property
+    def seen(self) -> int:
+        """When it completed, as nearly as the adapter knows."""
+        return self.arrived if self.report.completed is None else self.report.completed
+
 
 class Burst(NamedTuple):
     """Frames, and the moment before which none of them can have been taken."""

@@ -80,14 +80,11 @@ class ClassicControls:
 
     def stop(self, name: str) -> None:
         """Goes out after a Ctrl-C too. Drivers differ in whether they want RELATIVE."""
-        was_restoring, self._link.restoring = self._link.restoring, True
-        try:
+        with self._link.despite_interrupt():
             for flags in (sets.MANUAL, sets.MANUAL | sets.RELATIVE):
                 if not self._send(ClassicSetting(name, flags)):
                     self.moving.discard(name)
                     return
-        finally:
-            self._link.restoring = was_restoring
 
     def _send(self, setting: ClassicSetting) -> int:
         target = self._facts.classic_offer(setting.control).target
@@ -124,11 +121,9 @@ class ClassicControls:
         try:
             yield answer
         finally:
-            was_restoring, self._link.restoring = self._link.restoring, True
-            with suppress(NotRun):
-                if not answer.status:
+            if not answer.status:
+                with self._link.despite_interrupt(), suppress(NotRun):
                     self._link.close(answer.handle)
-            self._link.restoring = was_restoring
 
     def signalled(self, event: Answer, timeout: int) -> bool:
         return not self._link.send(calls.WaitEvent(event.handle, timeout)).status

@@ -1,5 +1,7 @@
 """The calls of one case: traced, and screened for hangs and bench trouble."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
 from threading import Event
@@ -56,6 +58,15 @@ class Link:
 
     def lines(self, start: int = 0, end: int | None = None) -> tuple[str, ...]:
         return tuple(map(str, transcript(self.trace[start:end])))
+
+    @contextmanager
+    def despite_interrupt(self) -> Iterator[None]:
+        """For calls that clean up in the middle of a case."""
+        was_restoring, self.restoring = self.restoring, True
+        try:
+            yield
+        finally:
+            self.restoring = was_restoring
 
     def send(self, call: Call) -> Answer:
         if self.device.halted:

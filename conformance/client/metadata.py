@@ -7,17 +7,18 @@ from typing import NamedTuple
 from adapters import calls
 from adapters.calls import Exchange
 from adapters.seam import Ability, FrameReport, MetadataBuffer
+from conformance.client.bursts import Frame
 from conformance.client.camera import Camera
 from conformance.client.errors import CannotLook
 from conformance.client.facts import Survey
 from conformance.client.observations import delivered_frames
-from conformance.client.pins import Frame, Pin
+from conformance.client.pins import Pin
 from ksmedia.controls.extended import MetadataInfo
 from ksmedia.controls.settings import Reading
 from ksmedia.streaming.metadata import StreamMetadataInfo
 from ksmedia.streaming.video import Size
 
-_ALIGNMENTS = range(4, 14)  # as exponents of 2
+ALIGNMENTS = range(4, 14)  # as exponents of 2
 _LARGEST_BUFFER = 64 * 2**20
 
 
@@ -69,7 +70,7 @@ def buffer_for(camera: Camera, pin: int) -> MetadataBuffer:
         raise facts.absence(f"pin {pin} asks for no metadata buffer")
     if needs.MaxMetadataBufferSize > _LARGEST_BUFFER:
         raise CannotLook(f"pin {pin} claims {needs.MaxMetadataBufferSize} bytes of metadata")
-    exponent = needs.BufferAlignment if needs.BufferAlignment in _ALIGNMENTS else _ALIGNMENTS[-1]
+    exponent = needs.BufferAlignment if needs.BufferAlignment in ALIGNMENTS else ALIGNMENTS[-1]
     return MetadataBuffer(needs.MaxMetadataBufferSize, 1 << exponent)
 
 

@@ -7,10 +7,11 @@ from fractions import Fraction
 from msgspec import Struct
 
 from adapters.seam import Ability
+from conformance.client.bursts import Burst
 from conformance.client.camera import Camera
 from conformance.client.errors import CannotLook, NotRecorded, Symptom
 from conformance.client.per_frame import PerFrame
-from conformance.client.pins import Burst, Pin
+from conformance.client.pins import Pin
 from conformance.client.triggers import Refused, Trigger, accepted, run_photo_pin, trigger
 from ksmedia.controls import extended
 from ksmedia.controls.per_frame import Frames, pack_settings

@@ -23,8 +23,6 @@ from ksmedia.streaming import ks
 from ksmedia.streaming.ks import ConnectionProperty, State
 from ksmedia.streaming.ranges import Format, frame_room
 
-__all__ = ["Burst", "Frame", "Pin"]
-
 _MOST_READS = 64
 _EMPTY_READS = 8
 _MOST_EMPTY_READS = 90  # of a video pin, which may take seconds to warm up

@@ -198,10 +198,8 @@ class _Surveyor:
         if not control.pins:
             return [FILTERSCOPE]
         pins = self._facts.pins_of(*control.pins)
-        if not pins and Role.PHOTO not in control.pins:
-            pins = self._facts.pins_of(
-                Role.CAPTURE, Role.PREVIEW
-            )  # a lone video pin does both jobs
+        if not pins and Role.PHOTO not in control.pins:  # a lone video pin does both jobs
+            pins = self._facts.pins_of(Role.CAPTURE, Role.PREVIEW)
         return [pin.id for pin in pins] + [FILTERSCOPE] * control.may_answer_as_filter
 
     def _first_answer(

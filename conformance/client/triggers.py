@@ -2,10 +2,11 @@
 
 from enum import IntEnum
 
+from conformance.client.bursts import Frame
 from conformance.client.camera import Camera
 from conformance.client.errors import CannotLook, Unsupported
 from conformance.client.factories import video_control_caps
-from conformance.client.pins import Frame, Pin
+from conformance.client.pins import Pin
 from ksmedia import guids
 from ksmedia.status import status_name
 from ksmedia.streaming import ks
@@ -32,9 +33,13 @@ def accepted(camera: Camera, what: str, status: int) -> None:
 
 def trigger(camera: Camera, pin: int, kind: Trigger) -> int:
     """Gives the status."""
+    return set_video_mode(camera, pin, kind)
+
+
+def set_video_mode(camera: Camera, pin: int, flags: int) -> int:
     group, item = guids.PROPSETID_VIDCAP_VIDEOCONTROL, VideoControlProperty.MODE
     target = ks.Identifier(group, item, ks.KSPROPERTY_TYPE_SET)
-    request = ks.VideoControlMode(target, pin, kind).pack()
+    request = ks.VideoControlMode(target, pin, flags).pack()
     return camera.link.request(camera.filter.handle, request, request).status
 
 

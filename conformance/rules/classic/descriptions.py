@@ -27,7 +27,7 @@ def demand_verbs(offer: ClassicOffer) -> int:
     if offer.verbs is None:
         access = offer.access
         observed = status_name(access.status) if access.status else f"{len(access.data)} bytes"
-        raise fault(offer, "CL-1", "4 bytes that list the verbs", f"BASICSUPPORT gave {observed}")
+        raise fault(offer, "CL-1", "4 bytes of access flags", f"BASICSUPPORT gave {observed}")
     return offer.verbs
 
 

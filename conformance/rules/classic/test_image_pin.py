@@ -6,6 +6,7 @@ from contextlib import suppress
 from conformance.client.classic_facts import ABSENT
 from conformance.client.errors import BenchFault, CannotLook, Hang, Unsupported, Violation
 from conformance.client.photos import Photos, Plan, select_profile
+from conformance.client.triggers import Trigger, trigger
 from conformance.engine.checks import Subject
 from conformance.rules.classic.actions import read_property
 from conformance.rules.classic.cases import if_recorded, the_property
@@ -17,7 +18,6 @@ from ksmedia.classic.structures import ImagePinCapability
 from ksmedia.classic.windows8 import IMAGE_PIN
 from ksmedia.profiles.structures import ProfileKey
 from ksmedia.status import status_name
-from ksmedia.streaming import ks
 from ksmedia.streaming.ks import Role, State
 
 _LEGACY = ProfileKey(guids.KSCAMERAPROFILE_Legacy, 0)
@@ -43,9 +43,7 @@ def _record(camera: Camera) -> None:
 def _take_photo(camera: Camera, first: Callable[[Camera], object]) -> None:
     first(camera)
     pin = camera.run(camera.pin_of(Role.PHOTO))
-    asked = ks.Identifier(sets.VIDEOCONTROL, ks.VideoControlProperty.MODE, ks.KSPROPERTY_TYPE_SET)
-    request = ks.VideoControlMode(asked, pin.id, ks.KS_VideoControlFlag_Trigger).pack()
-    if status := camera.link.request(camera.filter.handle, request, request).status:
+    if status := trigger(camera, pin.id, Trigger.SINGLE):
         raise CannotLook(f"the trigger gave {status_name(status)}")
     if not pin.collect(1):
         raise CannotLook("no photo came")

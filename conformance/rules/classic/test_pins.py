@@ -172,7 +172,7 @@ def test_proposal_changes_nothing_and_foretells(camera: Camera, proposal: Propos
         raise Violation(f"{Format(before)}, unchanged by a proposal", observed)
     taken = _connection(camera, pin, ConnectionProperty.DATAFORMAT, wanted)
     if taken in ABSENT and not before:
-        raise CannotLook("the pin neither tells its format nor takes another")
+        raise CannotLook("the pin answers neither GET nor SET of its DATAFORMAT")
     if taken not in ABSENT:
         observed = f"on pin {pin}, the proposal gave {status_name(proposed)}"
         expected = f"the same answer as a SET of {wanted}, which gave {status_name(taken)}"

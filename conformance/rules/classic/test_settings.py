@@ -4,9 +4,10 @@ from fractions import Fraction
 
 from msgspec.structs import replace
 
+from conformance.client.bursts import Burst
 from conformance.client.classic_facts import ClassicOffer
 from conformance.client.errors import CannotLook, Unsupported, Violation
-from conformance.client.pins import Burst, Pin
+from conformance.client.pins import Pin
 from conformance.engine.blame import blamed_on, expect
 from conformance.engine.checks import Subject
 from conformance.rules.classic.actions import accept, apply, changes, let_time_pass, read, shows

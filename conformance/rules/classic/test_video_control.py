@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from adapters.calls import Answer
+from conformance.client.bursts import Burst
 from conformance.client.classic_facts import ABSENT
 from conformance.client.errors import CannotLook, EndOfCase, Unsupported, Violation
-from conformance.client.pins import Burst
+from conformance.client.triggers import set_video_mode
 from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
 from conformance.rules.classic.cases import each_pin, if_recorded
@@ -111,7 +112,7 @@ def test_caps_are_answered(camera: Camera, stray: int | None) -> None:
         _flags(camera, item, stray)
     for rates in sets.FrameRateProperty:
         _ask(camera, camera.filter.handle, ActualFrameRate(_get(rates), stray).pack())
-    _set_mode(camera, stray, 0)
+    set_video_mode(camera, stray, 0)
     for pin, caps in before.items():
         now = _flags(camera, VideoControlProperty.CAPS, pin)
         observed = f"pin {pin} gives {now.Mode:#x}" if now else f"GET fails for pin {pin}"
@@ -142,12 +143,6 @@ def test_photo_pin_advertises_its_triggers(camera: Camera, pin: int) -> None:
         raise Violation("both flags for sequences, since the pin takes them", observed)
 
 
-def _set_mode(camera: Camera, pin: int, mode: int) -> int:
-    asked = ks.Identifier(sets.VIDEOCONTROL, VideoControlProperty.MODE, ks.KSPROPERTY_TYPE_SET)
-    request = VideoControlMode(asked, pin, mode).pack()
-    return camera.link.request(camera.filter.handle, request, request).status
-
-
 @rule("VC-4", each_pin(*Role))
 def test_advertised_flip_reads_back(camera: Camera, pin: int) -> None:
     caps = _caps_of(camera, pin)
@@ -160,10 +155,10 @@ def test_advertised_flip_reads_back(camera: Camera, pin: int) -> None:
     if not first:
         raise Violation("MODE, since a flip is advertised", f"GET fails for pin {pin}")
     before = first.Mode & _LASTING
-    camera.undo.append(lambda: _set_mode(camera, pin, before))
+    camera.undo.append(lambda: set_video_mode(camera, pin, before))
     for flip, name in _FLIPS.items():
         for wanted in (before ^ flip, before) if caps & flip else ():
-            status = _set_mode(camera, pin, wanted)
+            status = set_video_mode(camera, pin, wanted)
             expect(not status, f"{name} can be set", f"pin {pin} gives {status_name(status)}")
             now = _flags(camera, VideoControlProperty.MODE, pin)
             observed = f"pin {pin} reads {now.Mode:#x}" if now else f"GET fails for pin {pin}"
@@ -183,12 +178,12 @@ def test_frame_rates_lie_within_the_range(camera: Camera, ref: RangeRef) -> None
     found = camera.facts.range(ref)
     asked = _get(sets.FrameRateProperty.FRAME_RATES)
     request = FrameRates(asked, ref.pin, ref.index, found.size.cx, found.size.cy).pack()
-    probe, answer = camera.link.sized_request(camera.filter.handle, request)
-    if probe.status in ABSENT:
+    size_query, answer = camera.link.sized_request(camera.filter.handle, request)
+    if size_query.status in ABSENT:
         raise camera.facts.absence("the driver does not offer FRAME_RATES")
-    camera.link.rule_out_bench(probe.status)
-    observed = f"{status_name(probe.status)} and {probe.returned} bytes"
-    is_size = probe.status in NEEDS_ROOM and probe.returned >= ks.MultipleItem.sizeof()
+    camera.link.rule_out_bench(size_query.status)
+    observed = f"{status_name(size_query.status)} and {size_query.returned} bytes"
+    is_size = size_query.status in NEEDS_ROOM and size_query.returned >= ks.MultipleItem.sizeof()
     expect(is_size, "the size that the list needs", observed)
     expect(not answer.status, "the list", f"with that room, {status_name(answer.status)}")
     # A camera may list one size in several ranges, and answer for them together.

@@ -49,7 +49,7 @@ def _subject(facts: Facts, control: Control, build: Build[C]) -> Subject[C]:
 
 
 def is_deep(facts: Facts) -> bool:
-    """Whether the run has time for generated cases that seldom find more than the fixed ones."""
+    """Whether the run has time for cases that seldom find more than the first ones."""
     return facts.depth != Depth.QUICK
 
 

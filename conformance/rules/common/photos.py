@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import TypeVar
 
+from conformance.client.bursts import Burst
 from conformance.client.errors import CannotLook, Unsupported
 from conformance.client.photos import Photos, Plan
-from conformance.client.pins import Burst
 from conformance.rules.common.camera import Camera
 from ksmedia.profiles.structures import (
     KSCAMERAPROFILE_FLAGS_VARIABLEPHOTOSEQUENCE,

@@ -9,7 +9,7 @@ from fractions import Fraction
 from itertools import pairwise
 from statistics import median_low
 
-from conformance.client.bursts import Burst, Frame, in_order
+from conformance.client.bursts import Burst, in_order
 from conformance.client.errors import CannotLook, NotRecorded
 from conformance.client.pins import Pin
 from ksmedia.streaming.ks import SECOND
@@ -21,10 +21,6 @@ _MOST_FRAMES = 160
 _LONGEST = 15 * SECOND
 
 
-def _arrival(frame: Frame) -> int:
-    return frame.report.completed or frame.arrived
-
-
 def by_stamps(burst: Burst) -> Burst | None:
     first, last = burst.frames[0].time, burst.frames[-1].time
     return burst if first is not None and last is not None and last > first else None
@@ -32,8 +28,8 @@ def by_stamps(burst: Burst) -> Burst | None:
 
 def by_arrival(burst: Burst) -> Burst:
     """Timed by arrival, without the frames that were waiting at the start and came together."""
-    frames = sorted((f._replace(time=_arrival(f)) for f in burst.frames), key=_arrival)
-    gaps = [_arrival(b) - _arrival(a) for a, b in pairwise(frames)]
+    frames = sorted((f._replace(time=f.seen) for f in burst.frames), key=lambda frame: frame.seen)
+    gaps = [b.seen - a.seen for a, b in pairwise(frames)]
     usual = median_low(gaps)
     return Burst(burst.started, frames[next(n for n, gap in enumerate(gaps) if 4 * gap >= usual) :])
 
@@ -46,7 +42,7 @@ def real_rate(burst: Burst) -> Fraction:
 
 def _surely_outruns(burst: Burst, limit: Fraction) -> bool:
     """No read is filled before it is queued, so no delay on the bench can feign this."""
-    first = min(map(_arrival, burst.frames))
+    first = min(frame.seen for frame in burst.frames)
     late = [frame._replace(time=None) for frame in burst.frames if frame.queued >= first]
     return len(late) > 2 and Burst(min(frame.queued for frame in late), late).outruns(limit)
 
@@ -78,9 +74,9 @@ def _doubt(burst: Burst, limit: Fraction) -> str:
     if stamps_outrun:
         return (
             f"the timestamps say {spell_rate(burst.fps)} while frames arrive at "
-            f"{spell_rate(arriving.fps)}, which is the matter of FS-8"
+            f"{spell_rate(arriving.fps)} (see FS-8)"
         )
-    return f"frames seem to arrive at {spell_rate(arriving.fps)}, but the bench may have held some"
+    return f"frames seem to arrive at {spell_rate(arriving.fps)}, but this machine may have delayed some"
 
 
 def excess(burst: Burst, limit: Fraction) -> str:

@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from conformance.client.errors import Violation
+from conformance.client.metadata import ALIGNMENTS
 from conformance.engine.blame import fault
 from conformance.rules.header import members
 from ksmedia.controls import extended, table
@@ -21,7 +22,6 @@ from ksmedia.controls.settings import (
 )
 
 _STEERED = (11, 12, 13)  # white balance, exposure and focus
-_ALIGNMENTS = range(4, 14)
 _PANELS = range(7)
 
 
@@ -187,7 +187,7 @@ def _geometry(reading: Reading, abilities: Abilities) -> Claims:
 def _metadata(reading: Reading, _: Abilities) -> Claims:
     alignment = reading.body(extended.MetadataInfo).BufferAlignment
     optional = not reading.flags & reading.control.flag("ALIGNMENTREQUIRED")
-    yield Claim(alignment in _ALIGNMENTS, "a BufferAlignment of 4 to 13", alignment, optional)
+    yield Claim(alignment in ALIGNMENTS, "a BufferAlignment of 4 to 13", alignment, optional)
 
 
 def _region_caps(reading: Reading, _: Abilities) -> Claims:
@@ -233,15 +233,18 @@ def _window_caps(reading: Reading, _: Abilities) -> Claims:
         yield from _zero(caps, "Reserved")
 
 
-def _window(reading: Reading, abilities: Abilities) -> Claims:
-    window, limits = reading.body(extended.DigitalWindow), abilities.window_caps()
+def window_fits(window: extended.DigitalWindow, caps: extended.WindowCaps) -> bool:
     size = window.WindowSize
-    fits = any(
+    return (
         caps.MinWindowSize <= size <= caps.MaxWindowSize
         and caps.PorchLeft <= window.OriginX <= caps.PorchRight - size
         and caps.PorchTop <= window.OriginY <= caps.PorchBottom - size
-        for caps in limits
     )
+
+
+def _window(reading: Reading, abilities: Abilities) -> Claims:
+    window, limits = reading.body(extended.DigitalWindow), abilities.window_caps()
+    fits = any(window_fits(window, caps) for caps in limits)
     yield Claim(fits or not limits, "a window within the advertised sizes and porches", reading)
     yield from _zero(window, "Reserved")
 

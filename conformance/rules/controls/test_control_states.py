@@ -6,9 +6,10 @@ from fractions import Fraction
 from msgspec import Struct
 
 from adapters.seam import Ability
+from conformance.client.bursts import Burst
 from conformance.client.errors import CannotLook, NotRecorded, Unsupported, Violation
 from conformance.client.facts import Offer
-from conformance.client.pins import Burst, Pin
+from conformance.client.pins import Pin
 from conformance.engine.blame import expect
 from conformance.rules.common.actions import accept, apply, changes, valid_reading
 from conformance.rules.common.camera import Camera, Facts, rule
@@ -237,7 +238,7 @@ def test_throttle_slows_the_stream(camera: Camera, _: None) -> None:
     if not full.outruns(limit):
         raise CannotLook(f"the stream gives only {spell_rate(full.fps)} unthrottled")
     if full.outruns(_nominal(pin)):
-        raise CannotLook("the pin outruns its format unthrottled")
+        raise CannotLook("frames come faster than the format with the throttle off")
     throttle.set(on=True)
     slowed = _steady(pin)
     expected = f"at most {spell_rate(limit)} at {throttle.percent}%"
@@ -272,7 +273,7 @@ def test_variable_rate_stays_under_the_format(camera: Camera, _: None) -> None:
         apply(camera, Setting.of("VFR", flags, bytes(8)))
         bursts.append(pin.measure(_FRAMES))
     if bursts[0].outruns(limit):
-        raise CannotLook("the pin outruns its format with VFR off too")
+        raise CannotLook("frames come faster than the format with VFR off too")
     expect(
         not bursts[1].outruns(limit),
         f"at most the format's {spell_rate(limit)}",

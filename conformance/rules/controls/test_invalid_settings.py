@@ -2,6 +2,7 @@
 
 from conformance.client.errors import Unsupported, Violation
 from conformance.client.facts import Offer
+from conformance.client.metadata import ALIGNMENTS
 from conformance.engine.checks import Subject
 from conformance.rules.common.actions import accept, may_be_refused, refused
 from conformance.rules.common.camera import Camera, Facts, rule
@@ -15,9 +16,6 @@ from strategies.broken import Broken
 from strategies.invalid_settings import invalid_settings, plain_invalid_settings
 from strategies.settings import plain_settings
 from strategies.varied_members import Varied, varied_settings
-
-_ALIGNMENTS = range(4, 14)
-
 
 Wrong = Broken[Setting] | tuple[Broken[Setting], ...]
 
@@ -73,11 +71,11 @@ def test_metadata_takes_every_alignment(camera: Camera, _: None) -> None:
     flags = first.flags | first.control.flag("ALIGNMENTREQUIRED")
     camera.undo.append(lambda: camera.controls.set(Setting.of("METADATA", first.flags, info)))
     refused = {}  # each with the number of calls up to its refusal
-    for alignment in _ALIGNMENTS:
+    for alignment in ALIGNMENTS:
         aligned = info.replace(BufferAlignment=alignment)
         if camera.controls.set(Setting.of("METADATA", flags, aligned)):
             refused[alignment] = len(camera.link.trace)
-    if len(refused) == len(_ALIGNMENTS):
+    if len(refused) == len(ALIGNMENTS):
         raise Unsupported("METADATA takes no SET, and need not")
     observed = ", ".join(f"{alignment} ({2**alignment} bytes)" for alignment in refused)
     if refused:

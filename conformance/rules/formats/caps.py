@@ -10,6 +10,8 @@ from ksmedia.streaming.ranges import DataRange
 from reports.record import Level
 
 SUBJECT = "data ranges"
+# A range with one of these faults has no grid to speak of.
+GRID_RULES = {"CC-12", "CC-14", "CC-15", "CC-30"}
 
 
 @lru_cache(maxsize=4096)

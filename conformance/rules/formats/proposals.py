@@ -9,7 +9,7 @@ from conformance.client.errors import Unsupported
 from conformance.engine.checks import Subject
 from conformance.rules.common.camera import Cases, Facts
 from conformance.rules.common.cases import listed
-from conformance.rules.formats.caps import SUBJECT
+from conformance.rules.formats.caps import GRID_RULES, SUBJECT
 from ksmedia.layout import GUID_NULL
 from ksmedia.streaming.grid import output_grid
 from ksmedia.streaming.ks import Role
@@ -17,8 +17,6 @@ from ksmedia.streaming.ranges import DataRange, Proposal, RangeRef
 from ksmedia.streaming.video import ConfigCaps, Size
 from strategies import config_caps, formats
 
-# A range with one of these faults has no grid to speak of.
-_GRID_RULES = {"CC-12", "CC-14", "CC-15", "CC-30"}
 _CROP_RULES = {"CC-5", "CC-6", "CC-7", "CC-8", "CC-9", "CC-10"}
 _MOST_FIXED = 48
 _FOURCCS = ("UYVY", "YVYU", "AYUV")
@@ -31,7 +29,7 @@ Drawn = Callable[[Facts, RangeRef], st.SearchStrategy[Proposal]]
 def unchanged(where: Callable[[DataRange], object] = bool) -> Cases[RangeRef]:
     def cases(facts: Facts) -> list[Subject[RangeRef]]:
         refs = (ref for ref, found in facts.sound_ranges.items() if where(found))
-        return listed(refs, SUBJECT, "the camera has no sound range of that kind")
+        return listed(refs, SUBJECT, "the camera has no valid data range of that kind")
 
     return cases
 
@@ -51,7 +49,9 @@ def proposals(
             (ref for ref in by_range if by_range[ref]), key=lambda ref: -len(by_range[ref])
         )
         if not refs:
-            return [Subject(SUBJECT, obstacle=Unsupported("no sound range leaves room for this"))]
+            return [
+                Subject(SUBJECT, obstacle=Unsupported("no valid data range leaves room for this"))
+            ]
         turns = [(turn, each) for ref in refs for turn, each in enumerate(by_range[ref])]
         fixed = [each for _, each in sorted(turns, key=lambda entry: entry[0] // 8)][:_MOST_FIXED]
         some = st.sampled_from(refs)
@@ -165,11 +165,11 @@ def _drawn_caps(facts: Facts, ref: RangeRef) -> st.SearchStrategy[Proposal]:
     )
 
 
-on_the_grid = proposals(_on_grid, _drawn_on_grid, _GRID_RULES)
-off_the_grid = proposals(_off_grid, _drawn_off_grid, _GRID_RULES)
+on_the_grid = proposals(_on_grid, _drawn_on_grid, GRID_RULES)
+off_the_grid = proposals(_off_grid, _drawn_off_grid, GRID_RULES)
 off_the_interval_limits = proposals(_off_limits)
 valid_crops = proposals(_crops, _drawn_crops, _CROP_RULES)
-foreign_caps = proposals(_doubled_caps, _drawn_caps, _GRID_RULES)
+foreign_caps = proposals(_doubled_caps, _drawn_caps, GRID_RULES)
 
 
 def not_offered(facts: Facts) -> list[Subject[Proposal]]:
@@ -191,7 +191,7 @@ def a_foreign_size(facts: Facts) -> list[Subject[Proposal]]:
     """For each pin, one that none of its ranges has."""
     (subject,) = not_offered(facts)
     sized = {each.range.pin: each for each in reversed(subject.fixed) if each.size}
-    return listed(sized.values(), SUBJECT, "the camera has no sound range")
+    return listed(sized.values(), SUBJECT, "the camera has no valid data range")
 
 
 def ends_of_each_subtype(facts: Facts) -> list[Subject[RangeRef]]:
@@ -199,4 +199,4 @@ def ends_of_each_subtype(facts: Facts) -> list[Subject[RangeRef]]:
     usable = [(ref, r) for ref, r in facts.sound_ranges.items() if r.makes_formats]
     ends = [{(ref.pin, r.subtype): ref for ref, r in each} for each in (usable[::-1], usable)]
     refs = [ref for by_subtype in ends for ref in by_subtype.values()]
-    return listed(refs, SUBJECT, "the camera has no sound range")
+    return listed(refs, SUBJECT, "the camera has no valid data range")

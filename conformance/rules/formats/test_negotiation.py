@@ -105,7 +105,7 @@ def test_size_probe_gives_enough_room(camera: Camera, ref: RangeRef) -> None:
     told = size_query.status in NEEDS_ROOM or not size_query.status
     expect(
         told and size_query.returned >= needed,
-        f"a size probe that reports {needed} bytes",
+        f"a size query that reports {needed} bytes",
         observed,
     )
 
@@ -230,7 +230,7 @@ def test_format_that_no_range_offers_cannot_be_set(camera: Camera, proposal: Pro
         return
     agreed = _agreed(camera, pin.id)
     if not agreed:
-        raise CannotLook("the pin does not tell its format")
+        raise CannotLook("the pin does not answer a GET of its DATAFORMAT")
     if not offers_size(camera.facts, proposal.range, agreed.size):
         found = Violation("a refusal of a size that no range offers", f"the pin has it: {agreed}")
         found.explained_by = "CC-51", SUBJECT
@@ -262,7 +262,7 @@ def test_pin_has_the_agreed_format(camera: Camera, ref: RangeRef) -> None:
     _create_default(camera, ref)
     wanted, agreed = camera.facts.range(ref), _agreed(camera, ref.pin)
     if not agreed:
-        raise CannotLook("the pin does not tell its format")
+        raise CannotLook("the pin does not answer a GET of its DATAFORMAT")
     same = (agreed.subtype, agreed.size) == (wanted.subtype, wanted.size)
     expect(same, "the format that the pin was created with", f"{agreed}, for {ref} ({wanted})")
 

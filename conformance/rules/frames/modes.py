@@ -10,6 +10,7 @@ from conformance.engine.checks import Subject
 from conformance.engine.options import Depth
 from conformance.rules.common.camera import Facts
 from conformance.rules.common.cases import listed
+from conformance.rules.formats.caps import GRID_RULES
 from ksmedia.streaming import ks
 from ksmedia.streaming.grid import output_grid
 from ksmedia.streaming.ks import Role
@@ -21,12 +22,11 @@ from strategies.formats import edge_sizes, sizes_on_grid
 T = TypeVar("T")
 
 VIDEO = (Role.CAPTURE, Role.PREVIEW)
-NO_VIDEO = "the camera has no video pin with a sound range"
+NO_VIDEO = "the camera has no video pin with a valid data range"
 # Some drivers offer a frame a minute, and wait for it before they stop.
 LONGEST_STREAMED = ks.SECOND
 _SLOW = ks.SECOND // 5
 _FURTHER_RANGES = 12  # at the default depth, beside the extremes of each subtype
-_GRID_RULES = {"CC-12", "CC-14", "CC-15", "CC-30"}
 
 
 def format_of(facts: Facts, mode: Proposal) -> Format:
@@ -74,7 +74,7 @@ def by_subtype(facts: Facts, *roles: Role) -> list[list[RangeRef]]:
 
 
 def _has_grid(facts: Facts, ref: RangeRef) -> bool:
-    return not facts.broken_by(ref) & _GRID_RULES
+    return not facts.broken_by(ref) & GRID_RULES
 
 
 def extreme_sizes(facts: Facts, group: Sequence[RangeRef]) -> list[Proposal]:
@@ -124,7 +124,7 @@ def sized_modes(facts: Facts) -> list[Subject[Proposal]]:
     """Modes at their range's own interval; at depth also generated sizes and intervals."""
     ranges = ranges_of(facts, *VIDEO, Role.PHOTO)
     if not ranges:
-        return [Subject(obstacle=Unsupported("the camera has no sound range"))]
+        return [Subject(obstacle=Unsupported("the camera has no valid data range"))]
     extremes = dict.fromkeys(mode for mode in _extremes(facts) if mode.interval is None)
     others = [Proposal(ref) for ref in ranges if Proposal(ref) not in extremes]
     drawn = [_on_the_grid(facts, ref) for ref in ranges] if facts.depth != Depth.QUICK else []

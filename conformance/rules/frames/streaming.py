@@ -57,7 +57,7 @@ def _idle_event(camera: Camera) -> int:
             event = camera.filter.event(camera.filter.handle, offer.route.control.id)
             if event.handle:
                 return event.handle
-    raise CannotLook("the camera has no event to wait on while the pin is starved")
+    raise CannotLook("the camera has no event to wait on while the pin has no reads")
 
 
 def idle(camera: Camera, time: int) -> None:
@@ -150,7 +150,7 @@ def tabulate(camera: Camera, pin: Pin, burst: Burst, started: int, interval: int
         stamped=timing.is_stamped(burst) and burst.times[-1] > 0,
         frame_bytes=max(frame.header.DataUsed for frame in frames),
         drops=_storable(frames[-1].info.DropCount - frames[0].info.DropCount) if counts else None,
-        first_frame=camera.link.time_taken(started, min(map(timing.seen_at, frames))),
+        first_frame=camera.link.time_taken(started, min(frame.seen for frame in frames)),
         gaps=tuple(_storable(max(gaps[at : at + few])) for at in range(0, len(gaps), few)),
     )
     camera.plots.append(row)

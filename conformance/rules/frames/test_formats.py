@@ -179,5 +179,7 @@ def _has_the_new_rate(camera: Camera, pin: Pin, burst: Burst, mode: Proposal) ->
         return
     after_set = timing.excess_rate(pin.measure(timing.RATE_FRAMES), interval)
     if after_set and timing.excess_rate(create(camera, mode).measure(timing.RATE_FRAMES), interval):
-        raise CannotLook("the pin outruns that interval when it is created with it, too")
+        raise CannotLook(
+            "frames come faster than that interval when the pin is created with it, too"
+        )
     expect(not after_set, f"frames at the new {spell_interval(interval)}", "they come faster")

@@ -26,7 +26,7 @@ _Fault = tuple[str, str]  # expected and observed
 def largest_modes(facts: Facts) -> list[Subject[Proposal]]:
     groups = by_subtype(facts, *VIDEO, Role.PHOTO)
     modes = (extreme_sizes(facts, group)[1] for group in groups)
-    return listed(modes, "", "the camera has no sound range")
+    return listed(modes, "", "the camera has no valid data range")
 
 
 @rule("FS-22", largest_modes)
@@ -34,7 +34,7 @@ def test_framing_is_sound(camera: Camera, mode: Proposal) -> None:
     pin = create(camera, mode)
     replies = framing_replies(camera.link, pin.handle)
     if not replies:
-        raise Unsupported("the pins tell no framing")
+        raise Unsupported("no pin reports allocator framing")
     for item, data in replies.items():
         judge = _plain if item is ConnectionProperty.ALLOCATORFRAMING else _extended
         for expected, observed in judge(data, pin.format.picture_bytes):

@@ -52,7 +52,7 @@ def test_discontinuity_is_told_once(camera: Camera, number: int) -> None:
 
 def _time_between(before: Frame, last: Frame) -> tuple[int, int]:
     """The least and the most time that can have passed between the two."""
-    seen = timing.seen_at(last) - timing.seen_at(before)
+    seen = last.seen - before.seen
     if before.time is not None and last.time is not None:
         return min(seen, last.time - before.time), max(seen, last.time - before.time)
     # A busy bench may have seen the first one late.
@@ -106,7 +106,7 @@ def _demand_flag(camera: Camera, pin: Pin, since: int, observed: str) -> None:
 def test_counted_drop_is_flagged(camera: Camera, number: int) -> None:
     """The second run loses fewer frames, which a count that outlasted STOP would take for told."""
     pin = camera.pin(number)
-    start_up = timing.seen_at(pin.measure(1).frames[0]) - pin.running_since
+    start_up = pin.measure(1).frames[0].seen - pin.running_since
     since = len(camera.link.trace)
     before, after = _counted_drops(camera, pin, _SHORT_STARVATION, 2)
     drops = after.frames[-1].info.DropCount - before.info.DropCount

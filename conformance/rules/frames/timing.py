@@ -4,7 +4,7 @@ from fractions import Fraction
 from itertools import pairwise
 from statistics import fmean
 
-from conformance.client.bursts import Burst, Frame
+from conformance.client.bursts import Burst
 from conformance.client.errors import CannotLook
 from ksmedia.streaming import ks
 
@@ -19,10 +19,6 @@ _STRETCH = 6  # gaps
 _WANDER = 1.15
 
 
-def seen_at(frame: Frame) -> int:
-    return frame.arrived if frame.report.completed is None else frame.report.completed
-
-
 def is_stamped(burst: Burst) -> bool:
     return all(frame.time is not None for frame in burst.frames)
 
@@ -30,7 +26,11 @@ def is_stamped(burst: Burst) -> bool:
 def times_of(burst: Burst) -> list[int]:
     """By the driver's clock where it has one that advances."""
     times = burst.times
-    return list(times) if is_stamped(burst) and times[-1] > 0 else [*map(seen_at, burst.frames)]
+    return (
+        list(times)
+        if is_stamped(burst) and times[-1] > 0
+        else [frame.seen for frame in burst.frames]
+    )
 
 
 def gaps_of(burst: Burst) -> list[int]:
@@ -48,9 +48,11 @@ def excess_rate(burst: Burst, interval: int) -> Fraction | None:
     # These frames were all taken between the queueing of the first and the sight of the last.
     fresh = [frame for frame in burst.frames if frame.queued >= burst.frames[0].arrived]
     if fresh:
-        span = max(map(seen_at, fresh)) - min(frame.queued for frame in fresh) + _CLOCK_SLACK
+        span = (
+            max(frame.seen for frame in fresh) - min(frame.queued for frame in fresh) + _CLOCK_SLACK
+        )
         if span < (len(fresh) - 1 - _HELD_BY_THE_DRIVER) * interval * (1 - _TOLERANCE):
-            times = sorted(map(seen_at, burst.frames))
+            times = sorted(frame.seen for frame in burst.frames)
             return Fraction((len(times) - 1) * ks.SECOND, max(1, times[-1] - times[0]))
     return None
 
@@ -62,7 +64,7 @@ def clock_speed(burst: Burst) -> Fraction | None:
     """
     if not is_stamped(burst):
         raise CannotLook("the frames have no timestamps")
-    points = sorted((seen_at(frame), frame.time or 0) for frame in burst.frames)
+    points = sorted((frame.seen, frame.time or 0) for frame in burst.frames)
     part = max(1, len(points) // 6)
     first, last = (
         min(some, key=lambda point: point[0] - point[1])
@@ -83,14 +85,14 @@ def unsteadiness(burst: Burst) -> str:
     usual = sorted(gaps)[len(gaps) // 4]
     if usual <= 0:
         raise CannotLook("the frames' times do not advance")
-    delay = min(seen_at(frame) - time for frame, time in zip(frames, times, strict=True))
+    delay = min(frame.seen - time for frame, time in zip(frames, times, strict=True))
     owed = [
         gap
         for gap, before, frame in zip(gaps, times, frames[1:], strict=False)
         if gap < 1.5 * usual or frame.queued < before + delay
     ]
     if len(owed) < 2 * _STRETCH:
-        raise CannotLook("the bench did not queue reads in time")
+        raise CannotLook("this machine did not queue reads in time")
     even = [gap for gap in owed if abs(gap - usual) <= usual * _JITTER]
     if len(owed) - len(even) > len(owed) * _ODD_SHARE:
         return f"gaps from {_ms(min(owed))} to {_ms(max(owed))} ms"

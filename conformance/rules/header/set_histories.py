@@ -55,9 +55,9 @@ def result_is_zero(camera: Camera, history: SetHistory) -> None:
         control = first.control
         if first.header.Result and control.result_is_read_error:
             raise CannotLook("Result is not 0, which on this control may mean a failed read")
-        with only_if_fresh(
-            camera, owner(control.sdk_name, "H-10") if control.settable else "no rule"
-        ):
+        if not control.settable:  # so no earlier program can have left a Result
+            members.result(first)
+        with only_if_fresh(camera, owner(control.sdk_name, "H-10")):
             members.result(first)
         return
     prepare(camera, history.control)
@@ -102,7 +102,7 @@ def reserved_flags_are_clear(camera: Camera, history: SetHistory) -> None:
         observed = f"an undefined flag comes back: Flags={reading.header.Flags:#x}"
         is_reserved = history.invalid.flags & FLAG_MASK
         found = Violation(
-            "Flags without the caller's stray bits",
+            "Flags without the caller's undefined bits",
             observed,
             "H-15" if is_reserved else "C-14",
             subject,

@@ -91,7 +91,7 @@ def test_driver_fills_in_the_header(camera: Camera, control: str) -> None:
     if route.control.result_unspecified:
         written.pop("Result", None)
     if not written:
-        raise CannotLook("the driver refuses a buffer with junk in its header, as it may")
+        raise CannotLook("the driver refuses a GET whose buffer holds arbitrary values, as it may")
     unwritten = [member for member, is_written in written.items() if not is_written]
     expect(not unwritten, "a header that the driver wrote", f"the caller's {', '.join(unwritten)}")
 

@@ -6,6 +6,7 @@ from conformance.client.errors import Violation
 from conformance.client.metadata import Filled, filled_buffers
 from conformance.engine.invariants import Observer
 from conformance.rules.common.camera import Facts
+from conformance.rules.controls.payloads import window_fits
 from ksmedia.controls.extended import HEADER_SIZE, SegmentationCaps
 from ksmedia.controls.table import BY_NAME, EV_STEPS_PER_STOP
 from ksmedia.layout import aligned
@@ -169,12 +170,7 @@ def _window(facts: Facts, filled: Filled, item: Item) -> Faults:
     limits = [
         c for c in facts.abilities.window_caps() if Size(c.ResolutionX, c.ResolutionY) == size
     ]
-    if limits and not any(
-        caps.MinWindowSize <= side <= caps.MaxWindowSize
-        and caps.PorchLeft <= window.OriginX <= caps.PorchRight - side
-        and caps.PorchTop <= window.OriginY <= caps.PorchBottom - side
-        for caps in limits
-    ):
+    if limits and not any(window_fits(window, caps) for caps in limits):
         observed = f"a window outside them: {side} at ({window.OriginX}, {window.OriginY})"
         yield "FM-21", f"a window within the limits listed for {size}", observed
 

@@ -5,9 +5,10 @@ from typing import NamedTuple, TypeVar
 
 from msgspec.structs import replace
 
+from conformance.client.bursts import Frame
 from conformance.client.errors import CannotLook, EndOfCase, Hang, Unsupported, Violation
 from conformance.client.metadata import Filled, buffer_for, check_attachable, filled_with
-from conformance.client.pins import Frame, Pin
+from conformance.client.pins import Pin
 from conformance.client.triggers import still_pin, take_photo
 from conformance.engine.checks import Subject
 from conformance.rules.common.actions import apply, demand_presence

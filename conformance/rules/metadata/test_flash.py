@@ -48,7 +48,7 @@ def photo_pin(facts: Facts) -> list[Subject[Pins]]:
 def _fired(frame: Tagged) -> bool:
     stats = frame.find(MetadataId.CaptureStats, CaptureStats)
     if not stats or not stats.Flags & Stat.FLASH:
-        raise Unsupported("the photo's capture stats do not tell of the flash")
+        raise Unsupported("the photo's capture stats have no Flash")
     return bool(stats.Flash)
 
 

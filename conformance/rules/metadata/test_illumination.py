@@ -102,7 +102,7 @@ def _is_lit(frame: Tagged) -> bool | None:
 
 
 def _spell(frames: Sequence[Tagged]) -> str:
-    words = {True: "lit", False: "unlit", None: "untold"}
+    words = {True: "lit", False: "unlit", None: "no item"}
     return f"the frames are: {', '.join(words[_is_lit(each)] for each in frames)}"
 
 
@@ -137,7 +137,7 @@ def test_illumination_alternates(camera: Camera, _: None) -> None:
     if not _alternates(pin, frames):  # the light may take some frames to start
         frames = read(pin, 5 * _FRAMES)[-3 * _FRAMES :]
     if any(_is_lit(each) is None for each in frames):
-        raise CannotLook("not every frame tells its illumination")
+        raise CannotLook("some frames lack MetadataId_FrameIllumination")
     alternates = _alternates(pin, frames)
     if alternates is None:
         raise CannotLook("the timestamps do not rule out that frames were dropped")
@@ -198,7 +198,7 @@ def _follows_the_torch(camera: Camera, pin: Pin, mode: int) -> None:
     if holds:
         return
     if any(_is_lit(each) is None for each in frames):
-        raise camera.facts.absence(f"the frames of pin {pin.id} do not tell their illumination")
+        raise camera.facts.absence(f"the frames of pin {pin.id} have no illumination item")
     if as_set(frames) is None:
         raise CannotLook("the timestamps do not rule out that frames were dropped")
     if _face_modes(camera.facts) and valid_reading(camera, FACE.name).flags != DISABLED:
@@ -257,7 +257,7 @@ def test_face_authentication_is_fast_enough(camera: Camera, mode: int) -> None:
     pin.queue_reads()  # allocating buffers is the bench's time
     queued = camera.link.now
     frames = pin.measure(_FRAMES).frames
-    first = min(each.report.completed or each.arrived for each in frames)
+    first = min(each.seen for each in frames)
     wait += camera.link.time_taken(queued, first)
     expect(wait <= _START, "a first frame within 500 ms", f"it took {wait // MILLISECOND} ms")
     times = [each.time for each in frames if each.time is not None]

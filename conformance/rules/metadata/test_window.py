@@ -74,5 +74,5 @@ def test_frames_reach_the_window(camera: Camera, pins: Pins) -> None:
     reached, frames = until(pin, 1, is_there)
     judge(camera, "FM-21", frames)
     if not told:
-        raise CannotLook("the frames stopped telling their window")
+        raise CannotLook("later frames lack MetadataId_DigitalWindow")
     expect(reached, f"frames with {_spell(wanted)}, as set", f"they stay at {_spell(told[-1])}")

@@ -28,7 +28,11 @@ def test_size_query(camera: Camera, _: None) -> None:
 @rule("VP-2", once)
 def test_set_is_refused(camera: Camera, _: None) -> None:
     own = bytes(offer(camera.facts).reply.data).ljust(PerFrameCapsHeader.sizeof(), b"\0")
-    expect(PerFrame(camera).put(PerFrameProperty.CAPABILITY, own), "an error for a SET", "ok")
+    expect(
+        PerFrame(camera).put(PerFrameProperty.CAPABILITY, own),
+        "an error for a SET",
+        "the SET succeeded",
+    )
 
 
 @rule("VP-3", once)

@@ -49,13 +49,11 @@ def _size_after_set(camera: Camera, frames: Frames) -> int:
 
 @rule("VP-11", with_settings)
 def test_size_query(camera: Camera, _: None) -> None:
-    size, is_untouched = (
-        _stored_size(camera),
-        camera.facts.fresh and not camera.facts.per_frame_sent,
-    )
+    size = _stored_size(camera)
+    is_untouched = camera.facts.fresh and not camera.facts.per_frame_sent
     if is_untouched or size < PerFrameHeader.sizeof():
         expect(not size, "a size of 0 before any SET", str(size))
-    elif size:
+    else:
         camera.notes.append("settings may have been left behind, so a size of 0 was not demanded")
     _size_after_set(camera, _ONE_FRAME)
 
@@ -95,7 +93,7 @@ def without_frames(facts: Facts) -> list[Subject[Hex]]:
 
 @rule("VP-13", without_frames)
 def test_no_frames_is_refused(camera: Camera, payload: Hex) -> None:
-    expect(PerFrame(camera).set(payload), "an error for a FrameCount of 0", "ok")
+    expect(PerFrame(camera).set(payload), "an error for a FrameCount of 0", "the SET succeeded")
     set_valid(camera, _ONE_FRAME)  # else the refusal showed nothing
 
 

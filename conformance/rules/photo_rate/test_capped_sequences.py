@@ -5,10 +5,10 @@ from fractions import Fraction
 
 from hypothesis import strategies as st
 
+from conformance.client.bursts import Burst
 from conformance.client.errors import CannotLook, NotRecorded, Unsupported, Violation
 from conformance.client.facts import Offer
 from conformance.client.photos import Photos
-from conformance.client.pins import Burst
 from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
 from conformance.rules.common.actions import demand_presence
@@ -127,7 +127,7 @@ def test_cap_governs_a_pin_created_later(camera: Camera, _: None) -> None:
     wanted = set_cap(camera, cap)
     photos.create(plan, keep_profile=True)
     if camera.controls.get(CAP).body(Ratio) != wanted:
-        raise CannotLook("GET no longer shows the cap, which is the matter of H-6")
+        raise CannotLook("GET no longer shows the cap (see H-6)")
     photos.enter()
 
     def with_the_pin() -> None:

@@ -37,10 +37,8 @@ def test_get_and_set_work(camera: Camera, control: str) -> None:
     access = camera.controls.ask(
         camera.facts.offer(CAP).route, ks.KSPROPERTY_TYPE_BASICSUPPORT, room=4
     )
-    verbs, both = (
-        int.from_bytes(access.data, "little"),
-        ks.KSPROPERTY_TYPE_GET | ks.KSPROPERTY_TYPE_SET,
-    )
+    verbs = int.from_bytes(access.data, "little")
+    both = ks.KSPROPERTY_TYPE_GET | ks.KSPROPERTY_TYPE_SET
     expect(access.status or verbs & both == both, "BASICSUPPORT lists GET and SET", hex(verbs))
 
 

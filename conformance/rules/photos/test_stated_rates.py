@@ -2,10 +2,11 @@
 
 from fractions import Fraction
 
+from conformance.client.bursts import Burst
 from conformance.client.errors import CannotLook, Hang, Violation
 from conformance.client.facts import Offer
 from conformance.client.photos import ranges_with
-from conformance.client.pins import Burst, Pin
+from conformance.client.pins import Pin
 from conformance.client.triggers import run_photo_pin
 from conformance.engine.checks import Subject
 from conformance.rules.common.actions import accept

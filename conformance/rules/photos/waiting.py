@@ -78,6 +78,6 @@ def unless_the_clock_drifts(camera: Camera, moment: Click) -> AbstractContextMan
         camera.stream().measure(_FRAMES_TO_SHOW_DRIFT)
         later = click(camera)
         if abs(later.lag - moment.lag) * 10 > abs(later.time - moment.time):
-            raise CannotLook("the timestamps do not follow real time, which is the matter of FS-8")
+            raise CannotLook("the timestamps do not follow real time (see FS-8)")
 
     return camera.unless_explained_by(keeps_time)

@@ -7,9 +7,10 @@ from uuid import UUID
 
 from msgspec import Struct
 
+from conformance.client.bursts import Burst
 from conformance.client.errors import BenchFault, CannotLook, NotRecorded, Unsupported, Violation
 from conformance.client.photos import Photos, Plan, ranges_with, select_profile
-from conformance.client.pins import Burst, Pin
+from conformance.client.pins import Pin
 from conformance.client.survey import meet_partner
 from conformance.client.triggers import Refused
 from conformance.engine.blame import blamed_on, expect

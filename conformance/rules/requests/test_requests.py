@@ -14,7 +14,11 @@ from ksmedia.streaming.ks import Role, State
 
 
 def streaming_pins(facts: Facts) -> list[Subject[int]]:
-    return listed((pin.id for pin in facts.pins if pin.role), "", "the camera has no camera pin")
+    return listed(
+        (pin.id for pin in facts.pins if pin.role),
+        "",
+        "the camera has no capture, preview or photo pin",
+    )
 
 
 def all_pins(facts: Facts) -> list[Subject[int]]:

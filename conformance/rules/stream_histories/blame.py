@@ -75,7 +75,7 @@ class Run:
             self._afresh()
             check(self._camera)
         if simple := alone or (together if is_contention else None):
-            raise CannotLook(f"even without a history, {simple.observed}")
+            raise CannotLook(f"even on a new handle, {simple.observed}")
         if broken.status in IN_USE:  # another program may have had the camera for a moment
             again = self._first_break(taken)
             if not again or again.observed != broken.observed:

@@ -23,7 +23,6 @@ _STEERING = frozenset({
 
 
 def stream_abilities(facts: Facts) -> StreamAbilities:
-    """For `stream_histories`."""
     offer = facts.offers.get("PHOTOMODE") if "PHOTOMODE" in facts.abilities.readings else None
     pins = []
     for factory in facts.pins:

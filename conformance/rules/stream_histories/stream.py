@@ -9,7 +9,6 @@ from conformance.client.errors import BenchFault, CallFailed, Symptom
 from conformance.client.link import Link
 from conformance.client.pins import Pin
 from conformance.rules.frames.every_frame import JPEG_SUBTYPES
-from conformance.rules.frames.timing import seen_at
 from conformance.rules.stream_histories.promises import BrokenPromise, Fault
 from ksmedia.status import IN_USE, Status, status_name
 from ksmedia.streaming.ks import KSSTREAM_HEADER_OPTIONSF_TYPECHANGED, MILLISECOND, SECOND, State
@@ -184,14 +183,14 @@ class Stream:
     def check_rate(self, frames: list[Frame]) -> None:
         """Against the rate that the driver says it agreed to, by timestamps and by arrival.
 
-        Timestamps alone may just run slow, which is the matter of FS-8.
+        Timestamps alone may just run slow (see FS-8).
         """
         burst = Burst(0, in_order(frames))
         times = [frame.time for frame in burst.frames if frame.time is not None]
         if len(times) < max(len(frames), 3) or times[-1] <= times[0]:
             return
         agreed = self.pin.agreed_format()
-        seen = Burst(0, [frame._replace(time=seen_at(frame)) for frame in burst.frames])
+        seen = Burst(0, [frame._replace(time=frame.seen) for frame in burst.frames])
         most = Fraction(SECOND, agreed.interval) if agreed.interval > 0 else None
         if most and burst.outruns(most) and seen.outruns(most):
             observed = f"frames come faster than the format: {spell_rate(burst.fps)}"
