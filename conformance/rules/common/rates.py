@@ -76,7 +76,7 @@ def _doubt(burst: Burst, limit: Fraction) -> str:
             f"the timestamps say {spell_rate(burst.fps)} while frames arrive at "
             f"{spell_rate(arriving.fps)} (see FS-8)"
         )
-    return f"frames seem to arrive at {spell_rate(arriving.fps)}, but this machine may have delayed some"
+    return f"frames seem to arrive at {spell_rate(arriving.fps)}, but the bench may have been busy"
 
 
 def excess(burst: Burst, limit: Fraction) -> str:

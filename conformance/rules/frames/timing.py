@@ -92,7 +92,7 @@ def unsteadiness(burst: Burst) -> str:
         if gap < 1.5 * usual or frame.queued < before + delay
     ]
     if len(owed) < 2 * _STRETCH:
-        raise CannotLook("this machine did not queue reads in time")
+        raise CannotLook("the bench did not queue reads in time")
     even = [gap for gap in owed if abs(gap - usual) <= usual * _JITTER]
     if len(owed) - len(even) > len(owed) * _ODD_SHARE:
         return f"gaps from {_ms(min(owed))} to {_ms(max(owed))} ms"
