@@ -7,7 +7,8 @@ _CLSID = "{5B1C0A52-7D0E-4C55-9A31-6F2E8D40D3F7}"
 
 
 def registered(spec: CameraSpec) -> CameraSpec:
-    """With the MFT named on the interface key, unless the file names one itself."""
+    """With each camera's MFT named on its interface key, unless the file names one itself."""
+    spec = spec.replace(partners=tuple(map(registered, spec.partners)))
     values = spec.registry.get("", {})
     if not spec.mft or any(name.lower().startswith("cameradevicemftclsid") for name in values):
         return spec
@@ -30,5 +31,6 @@ def above_the_mft(spec: CameraSpec) -> CameraSpec:
         classic=classic | mft.classic,
         pins=tuple(pin.replace(without_mft="streams") for pin in spec.pins),
         defects=(*spec.defects, *mft.defects),
+        partners=tuple(map(above_the_mft, spec.partners)),
         mft=None,
     )

@@ -1,6 +1,8 @@
 """Reading camera files: `extends`, checking, and the built-in cameras."""
 
 import re
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -21,7 +23,8 @@ from ksmedia.toml_files import explained, read_table
 _BUILT_IN = {path.stem: path for path in sorted(Path(__file__).with_name("cameras").glob("*.toml"))}
 _FILE_AND_DEFECTS = re.compile(r"(.*\.toml)(?:\+(.*))?", re.IGNORECASE | re.DOTALL)
 _PROFILE_VALUES = ("oemcameraprofiles", "oemcameraprofileversion")
-_NAMED_SECTIONS = ("controls", "classic", "registry")
+_MFT_SECTIONS = ("controls", "classic")
+_NAMED_SECTIONS = (*_MFT_SECTIONS, "registry")
 _MAX_EXTENDS_DEPTH = 32
 
 RawTable = dict[str, Any]
@@ -112,15 +115,28 @@ def _inherit(table: RawTable, folder: Path, chain: tuple[Path, ...]) -> RawTable
             raise InputError(f"extends: {error}") from None
     if "pins" in own:
         base = _without_profiles(base)
-    merged = _merge(base, own)
-    for section in _NAMED_SECTIONS:
-        if isinstance(entries := merged.get(section), dict):
-            merged[section] = {
-                name: {} if entry is True else entry
-                for name, entry in entries.items()
-                if entry is not False
-            }
+    merged = _with_sections_switched(_merge(base, own), _NAMED_SECTIONS)
+    merged = _switched(merged, ("mft",))
+    if isinstance(mft := merged.get("mft"), dict):
+        merged["mft"] = _with_sections_switched(mft, _MFT_SECTIONS)
     return merged
+
+
+def _with_sections_switched(table: RawTable, sections: Collection[str]) -> RawTable:
+    return table | {
+        section: _switched(entries, entries)
+        for section in sections
+        if isinstance(entries := table.get(section), dict)
+    }
+
+
+def _switched(table: RawTable, names: Collection[str]) -> RawTable:
+    """Of these entries, one that is `true` gets its defaults and one that is `false` goes."""
+    return {
+        name: {} if name in names and entry is True else entry
+        for name, entry in table.items()
+        if name not in names or entry is not False
+    }
 
 
 def _check_format(number: object) -> None:
@@ -152,8 +168,10 @@ def _merge(base: RawTable, own: RawTable) -> RawTable:
 
 
 def _check(table: RawTable) -> None:
-    for section in _NAMED_SECTIONS:
-        _check_entries(table, section)
+    _check_entries(table, _NAMED_SECTIONS)
+    if isinstance(mft := table.get("mft"), dict):
+        with _under("mft"):
+            _check_entries(mft, _MFT_SECTIONS)
     spec = _convert(table, "")
     with_defects(spec, ())
     if spec.crash.on_set and spec.crash.on_set not in BY_NAME:
@@ -162,16 +180,28 @@ def _check(table: RawTable) -> None:
     Driver(spec, Clock(), Parts(), [])
     offered_items(spec)
     if spec.mft:
-        Driver(with_defects(above_the_mft(spec), ()), Clock(), Parts(), [])
+        served = above_the_mft(spec)
+        with _under("mft"):  # the driver's own keys have passed
+            Driver(with_defects(served, ()), Clock(), Parts(), [])
     references = [camera.device.reference.casefold() for camera in (spec, *spec.partners)]
     if len(set(references)) < len(references):
         raise InputError("partners: each camera needs a device.reference of its own")
 
 
-def _check_entries(table: RawTable, section: str) -> None:
+@contextmanager
+def _under(section: str) -> Iterator[None]:
+    """Every error starts with its key, which is then one of this section."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{section}.{error}") from None
+
+
+def _check_entries(table: RawTable, sections: Collection[str]) -> None:
     """msgspec leaves dictionary keys out of its messages, so try the entries one by one."""
-    if isinstance(entries := table.get(section), dict):
-        for name, entry in entries.items():
+    for section in sections:
+        entries = table.get(section)
+        for name, entry in entries.items() if isinstance(entries, dict) else ():
             if section == "registry" and isinstance(entry, dict):
                 for value_name, data in entry.items():
                     _convert({section: {name: {value_name: data}}}, f".{name!r}.{value_name}")

@@ -8,7 +8,7 @@ from adapters.seam import Ability
 from adapters.simulator import DEFECTS, ServedCamera, camera_from_table
 from adapters.specs import open_adapter
 from conformance.engine.catalogue import catalogue
-from ksconform import InputError, Status, check_adapter
+from ksconform import Status, check_adapter
 from ksmedia import guids
 from ksmedia.streaming.video import subtype_guid
 from reports.record import Outcome
@@ -104,16 +104,3 @@ def test_streams_keep_their_ids_and_absurd_types_are_passed_over():
 def test_a_stream_is_not_blamed_for_a_format_that_a_profile_rules_out():
     spec = camera_from_table({"extends": "reference", "habits": {"profile_narrows_ranges": True}})
     assert not results_of(run(MediaFoundationAdapter(ServedCamera(spec)), "PC-10", "S-*"))
-
-
-@pytest.mark.parametrize(
-    ("mft", "complaint"),
-    [
-        ({"hides": ["ISO"]}, "mft.hides: the driver has no control 'ISO'"),
-        ({"controls": {"NOTHING": {}}}, "NOTHING"),
-        ({"defects": ["nothing"]}, "unknown defect 'nothing'"),
-    ],
-)
-def test_a_wrong_mft_table_is_refused_with_its_cause(mft, complaint):
-    with pytest.raises(InputError, match=complaint):
-        camera_from_table({"extends": "webcam", "mft": mft})

@@ -12,7 +12,6 @@ from ksmedia.classic.sets import ASYNCHRONOUS, AUTO, MANUAL
 from ksmedia.classic.structures import ControlValue, DroppedFrames, Region
 from ksmedia.classic.table import CLASSIC
 from ksmedia.controls.extended import Q24, DigitalWindow, Value
-from ksmedia.errors import InputError
 from ksmedia.status import Status
 from ksmedia.streaming import ks
 from ksmedia.streaming.ks import SECOND, Identifier, Rect, State
@@ -164,8 +163,3 @@ def test_a_file_can_set_any_member_of_a_data_range() -> None:
     (listed,) = usb(pins=[{"ranges": [described]}]).ranges(0)
     info: Any = listed.default.info
     assert (listed.head.Reserved, info.dwBitErrorRate, info.bmiHeader.biPlanes) == (1, 2, 3)
-
-
-def test_an_unknown_classic_control_is_named() -> None:
-    with pytest.raises(InputError, match=r"classic\.SHINE: unknown control"):
-        usb(classic={"SHINE": {}})

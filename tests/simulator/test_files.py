@@ -4,8 +4,11 @@ from pathlib import Path
 import pytest
 
 from adapters.simulator import DEFECTS, Simulator, built_in_cameras, load_camera
+from adapters.simulator.device_mft import above_the_mft
 from adapters.simulator.habits import Habits
+from adapters.simulator.spec import MftSpec
 from ksmedia.errors import InputError
+from ksmedia.registry import plug_ins
 from ksmedia.streaming.ks import MultipleItem, PinProperty
 from ksmedia.streaming.video import Size, VideoRangeStart
 from tests.simulator.rig import Rig
@@ -47,6 +50,43 @@ def test_files_extend_their_neighbours_and_take_defects(tmp_path: Path) -> None:
     assert spec.defects == ("hang-on-set", "max-rate-version")
 
 
+@pytest.mark.parametrize("section", ["controls", "classic"])
+def test_the_entries_of_an_mft_merge_as_the_drivers_do(tmp_path: Path, section: str) -> None:
+    kept, reset, dropped, added = {
+        "controls": ("ZOOM", "OIS", "VFR", "TORCHMODE"),
+        "classic": ("HUE", "GAIN", "GAMMA", "PAN"),
+    }[section]
+
+    def in_both(entries: str) -> str:
+        return f"[{section}]\n{entries}\n[mft.{section}]\n{entries}"
+
+    base = "\n".join(f"{name}.read_only = true" for name in (kept, reset, dropped))
+    own = f"{kept}.flags = 1\n{reset} = true\n{dropped} = false\n{added} = true"
+    written(tmp_path, f"{RANGE}{in_both(base)}", "base.toml")
+    spec = load_camera(written(tmp_path, f'extends = "base.toml"\n{in_both(own)}'))
+    entries = getattr(spec.mft, section)
+    assert entries == getattr(spec, section)
+    assert {name: (each.read_only, each.flags) for name, each in entries.items()} == {
+        kept: (True, 1),
+        reset: (False, None),
+        added: (False, None),
+    }
+
+
+@pytest.mark.parametrize(("switch", "mft"), [("true", MftSpec()), ("false", None)])
+def test_a_whole_mft_is_reset_or_removed(tmp_path: Path, switch: str, mft: MftSpec | None) -> None:
+    spec = load_camera(written(tmp_path, f'extends = "laptop"\nmft = {switch}'))
+    assert (spec.mft, bool(spec.registry)) == (mft, bool(mft))
+    assert "ZOOM" in getattr(load_camera("laptop").mft, "controls", ())
+
+
+def test_a_partner_has_its_own_mft(tmp_path: Path) -> None:
+    text = f'partners = [{{ extends = "laptop" }}]\n{RANGE}'
+    spec = load_camera(written(tmp_path, text))
+    assert plug_ins(Simulator(spec).read_profiles().others[0])
+    assert list(above_the_mft(spec).partners[0].classic) == ["BRIGHTNESS"]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -72,6 +112,15 @@ def test_files_extend_their_neighbours_and_take_defects(tmp_path: Path) -> None:
         ("controls.ZOOM.capability = -1", "controls.ZOOM.capability"),
         ("controls.ZOOM.payload.Max = 4294967296", "controls.ZOOM.payload.Max: out of range"),
         ("controls.ZOOM.items = []", "controls.ZOOM.items"),
+        ("classic.SHINE = true", "classic.SHINE: unknown control"),
+        ("mft = 1", "mft: Expected `object`"),
+        ("mft.hide = []", "mft: unknown key `hide`; did you mean `hides`?"),
+        ('mft.hides = ["ISO"]', "toml: mft.hides: the driver has no control 'ISO'"),
+        ('mft.defects = ["nothing"]', "mft.defects: unknown defect"),
+        ("mft.controls.ZOOOM = true", "mft.controls.ZOOOM: unknown control"),
+        ("mft.controls.ZOOM.timing = 1", "mft.controls.ZOOM.timing: Expected"),
+        ('mft.classic.HUE.flags = ["FAST"]', "mft.classic.HUE.flags: unknown flag"),
+        ("mft.classic.HUE = 1", "mft.classic.HUE: Expected"),
         ("registry.A.B = -1", "registry.'A'.B"),
         ('[[profiles]]\nid = "Video"', "profiles[0].id"),
         ('[[pins]]\ncategory = "foto"', "pins[0].category"),
