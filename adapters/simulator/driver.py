@@ -84,7 +84,7 @@ class Driver:
 
 
 def _declares_concurrency(pin: Pin, rival: Pin) -> bool:
-    profile = pin.settings.store.find(pin.settings.profile)
+    profile = pin.settings.declared_profile
     reference = rival.settings.spec.device.reference.strip("{}").casefold()
     return profile is not None and any(
         str(entry.reference) == reference and rival.settings.profile in entry.profiles

@@ -97,7 +97,7 @@ class Filter(PropertyTarget):
 
     def sizes_of_profile(self, factory: PinFactory) -> list[Size] | None:
         """None unless the selected profile limits this pin to some sizes."""
-        profile = self.driver.store.find(self.settings.profile)
+        profile = self.settings.declared_profile
         if not self.habits.profile_narrows_ranges or not profile or not factory.role:
             return None
         entries = self.driver.store.media(profile, factory.role)

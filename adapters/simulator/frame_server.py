@@ -8,6 +8,7 @@ from adapters.media_foundation.source import MediaType, Sample, Source, Stream
 from adapters.seam import DeviceInfo, FrameReport, MetadataBuffer, Opened, Reply
 from adapters.simulator.adapter import Simulator
 from adapters.simulator.device_mft import above_the_mft
+from adapters.simulator.properties import ulong
 from adapters.simulator.spec import CameraSpec
 from ksmedia import guids
 from ksmedia.errors import MalformedError
@@ -21,16 +22,19 @@ from ksmedia.streaming.ranges import Format, walk_ranges
 _ROOM = 2**20
 _METADATA = MetadataBuffer(_ROOM, 8192)
 _AS_ATTRIBUTES = (MetadataId.CaptureStats, MetadataId.FrameIllumination, MetadataId.DigitalWindow)
+_DATAFLOW_OUT = ulong(ks.KSPIN_DATAFLOW_OUT)
 _SET_STATE = ks.Identifier(guids.KSPROPSETID_Connection, 0, ks.KSPROPERTY_TYPE_SET).pack()
 _GET_HEADER_SIZE = ks.Identifier(
     guids.KSPROPSETID_StreamInterface, 0, ks.KSPROPERTY_TYPE_GET
 ).pack()
 
+_Streams = dict[int, tuple[UUID | None, list[Format]]]  # category and formats, by pin
+
 
 class ServedCamera:
     def __init__(self, spec: CameraSpec) -> None:
         self._device = Simulator(above_the_mft(spec))
-        self._formats: dict[str, dict[int, tuple[UUID | None, list[Format]]]] = {}
+        self._formats: dict[str, _Streams] = {}
 
     def describe(self) -> DeviceInfo:
         return self._device.describe()
@@ -51,13 +55,15 @@ class ServedCamera:
             return opened.status
         if reference not in self._formats:
             self._formats[reference] = _default_formats(self._device, opened.handle)
-        return _Source(self._device, opened.handle, self._formats[reference])
+        own = self._device.spec
+        named = (p for p in own.partners if p.device.reference.casefold() == reference.casefold())
+        return _Source(self._device, next(named, own), opened.handle, self._formats[reference])
 
     def shutdown(self) -> None:
         self._device.shutdown()
 
 
-def _default_formats(device: Simulator, handle: int) -> dict[int, tuple[UUID | None, list[Format]]]:
+def _default_formats(device: Simulator, handle: int) -> _Streams:
     """Each output pin's category, and the default format of each range that has one."""
 
     def ask(item: PinProperty, pin: int = 0) -> bytes:
@@ -77,7 +83,7 @@ def _default_formats(device: Simulator, handle: int) -> dict[int, tuple[UUID | N
             and standard.Interface.Set.bytes_le in ask(PinProperty.INTERFACES, pin)
             and standard.Medium.Set.bytes_le in ask(PinProperty.MEDIUMS, pin)
         )
-        if formats and is_public and ask(PinProperty.DATAFLOW, pin)[0] == ks.KSPIN_DATAFLOW_OUT:
+        if formats and is_public and ask(PinProperty.DATAFLOW, pin) == _DATAFLOW_OUT:
             category = ask(PinProperty.CATEGORY, pin)
             found[pin] = UUID(bytes_le=category) if category else None, formats
     return found
@@ -86,8 +92,8 @@ def _default_formats(device: Simulator, handle: int) -> dict[int, tuple[UUID | N
 class _Running:
     """A pin that keeps its reads queued."""
 
-    def __init__(self, device: Simulator, handle: int, wanted: Format) -> None:
-        self._device, self._handle, self._format = device, handle, wanted
+    def __init__(self, device: Simulator, handle: int, frame_size: int) -> None:
+        self._device, self._handle, self._frame_size = device, handle, frame_size
         self._state = State.STOP
         self._reads: deque[int] = deque()
         asked = device.ioctl(handle, ks.IOCTL_KS_PROPERTY, _GET_HEADER_SIZE, bytes(4)).data
@@ -127,13 +133,12 @@ class _Running:
         return None
 
     def _queue(self) -> int:
-        room = 2 * self._format.head.SampleSize + _ROOM
-        read = self._device.queue_read(self._handle, room, self._header_size, _METADATA)
+        read = self._device.queue_read(self._handle, self._frame_size, self._header_size, _METADATA)
         self._reads.extend(() if read.status else [read.handle])
         return read.status
 
     def _move(self, state: State) -> int:
-        value = state.to_bytes(4, "little")
+        value = ulong(state)
         status = self._device.ioctl(self._handle, ks.IOCTL_KS_PROPERTY, _SET_STATE, value).status
         self._state = self._state if status else state
         return status
@@ -163,10 +168,8 @@ def _jpeg_start(report: FrameReport) -> bytes:
 
 
 class _Source:
-    def __init__(
-        self, device: Simulator, handle: int, formats: dict[int, tuple[UUID | None, list[Format]]]
-    ) -> None:
-        self._device, self._handle, self._formats = device, handle, formats
+    def __init__(self, device: Simulator, spec: CameraSpec, handle: int, formats: _Streams) -> None:
+        self._device, self._spec, self._handle, self._formats = device, spec, handle, formats
         self._current: dict[int, Format] = {}
         self._running: dict[int, _Running] = {}
 
@@ -198,9 +201,11 @@ class _Source:
         pin = self._device.create_pin(self._handle, connect)
         if pin.status:
             return pin.status
-        self._running[stream] = _Running(self._device, pin.handle, wanted)
-        pins = self._device.spec.pins
-        status = self._running[stream].start(pins[stream].frames if stream < len(pins) else 1)
+        pins, habits = self._spec.pins, self._spec.habits
+        frame_size = 2 * wanted.head.SampleSize + max(_ROOM, habits.frame_padding)
+        frames = pins[stream].frames if stream < len(pins) else 1  # a defect may add a pin
+        self._running[stream] = _Running(self._device, pin.handle, frame_size)
+        status = self._running[stream].start(max(frames, habits.min_queued_reads))
         if status:
             self.stop(stream)
         return status

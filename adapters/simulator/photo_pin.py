@@ -114,7 +114,7 @@ class PhotoPin(Pin):
 
     def records_without_profile(self) -> bool:
         """A profile says by itself which pins work together."""
-        has_profile = self.settings.store.find(self.settings.profile) is not None
+        has_profile = self.settings.declared_profile is not None
         return not has_profile and bool(self.settings.pins_in(State.RUN, Role.CAPTURE))
 
     def take_photo(self) -> int:

@@ -17,7 +17,7 @@ from adapters.simulator.per_frame import PerFrameSettings
 from adapters.simulator.pin_factory import PinFactory
 from adapters.simulator.profile_store import ProfileStore
 from adapters.simulator.spec import CameraSpec
-from ksmedia.profiles.structures import ProfileKey
+from ksmedia.profiles.structures import Profile, ProfileKey
 from ksmedia.streaming.ks import Role, State
 
 
@@ -81,6 +81,11 @@ class Settings:
     def profile(self) -> ProfileKey | None:
         choice = self.control("PROFILE")
         return ProfileKey(choice.payload.ProfileId, choice.payload.Index) if choice else None
+
+    @property
+    def declared_profile(self) -> Profile | None:
+        """The selected profile V1. None under Legacy, and where none is selected."""
+        return self.store.find(self.profile)
 
     def pin(self, pin_id: int) -> OpenPin | None:
         return next((pin for pin in self.pins if pin.id == pin_id), None)

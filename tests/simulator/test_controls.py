@@ -140,6 +140,15 @@ def test_field_of_view_zoom_window_and_regions() -> None:
     assert rig.payload("FIELDOFVIEW2").Value == 100
 
 
+@pytest.mark.parametrize("driver", ["conforming", "avscamera"])
+def test_a_region_for_a_control_that_does_not_exist_steers_nothing(driver: str) -> None:
+    caps = {"ROI_CONFIGCAPS": {"items": [{"ControlId": 99, "MaxNumberOfROIs": 1, "Capability": 1}]}}
+    rig = reference(driver=driver, controls=caps, habits={"regions_set_modes": True})
+    region = ONE_REGION.replace(RoiControl(13, 1).pack(), RoiControl(99, 1).pack())
+    assert rig.set("ROI_ISPCONTROL", 0, region) == 0
+    assert rig.get("ROI_ISPCONTROL").data[32:] == region
+
+
 def test_smooth_zoom_may_lag() -> None:
     rig = reference(habits={"zoom_lag_ms": 500})
     rig.set("ZOOM", 2, VideoProcSetting(VideoProc=3 * Q16))

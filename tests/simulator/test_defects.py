@@ -1,6 +1,7 @@
 """Defects do what they say. That rules catch them is shown in tests/rules."""
 
 from collections.abc import Callable
+from uuid import UUID
 
 import pytest
 
@@ -113,6 +114,17 @@ def test_a_defect_changes_what_it_says(name: str) -> None:
     calls, conforming, faulty = CASES[name]
     assert calls(reference())[-1] == conforming
     assert calls(reference(defects=[name]))[-1] == faulty
+
+
+@pytest.mark.parametrize(
+    ("profile", "status"),
+    [(guids.KSCAMERAPROFILE_Legacy, 0), (guids.KSCAMERAPROFILE_VideoRecording, Status.GEN_FAILURE)],
+)
+def test_pins_that_exclude_each_other_only_under_a_profile(profile: UUID, status: int) -> None:
+    rig = reference(defects=["profile-pins-exclude-each-other"])
+    rig.select(profile)
+    rig.run(CAPTURE)
+    assert rig.start(rig.create(PREVIEW).handle) == status
 
 
 def versions(rig: Rig, count: int) -> list[int]:

@@ -14,7 +14,6 @@ from ksmedia.controls.extended import (
     RoiInfo,
     VideoProcSetting,
 )
-from ksmedia.controls.table import BY_ID
 from ksmedia.errors import MalformedError
 from ksmedia.status import Status
 from ksmedia.streaming.ks import MILLISECOND, State
@@ -175,7 +174,7 @@ class RegionModes(regions.Regions):
 
     def affect_others(self) -> None:
         for group in self.steering:
-            steered = self.camera.control(BY_ID[group.control_id].name)
+            steered = self.steered_by(group)
             mode = group.regions[0].ROIInfo.Flags if group.regions else 0
             if steered and (mode or steered.model.name != "FOCUSMODE"):
                 steered.flags = mode

@@ -61,10 +61,14 @@ class Regions(Control):
 
     def affect_others(self) -> None:
         for group in self.payload if self.habits.regions_set_modes else ():
-            steered = self.camera.control(BY_ID[group.control_id].name)
+            steered = self.steered_by(group)
             mode = group.regions[0].ROIInfo.Flags if group.regions else 0
             if steered and steered.accepts_flags(mode):
                 steered.store(Setting(mode, steered.payload))
+
+    def steered_by(self, group: Group) -> Control | None:
+        shape = BY_ID.get(group.control_id)
+        return self.camera.control(shape.name) if shape else None
 
     def accepts_region(self, caps: RoiCaps, info: RoiInfo) -> bool:
         area = info.Region

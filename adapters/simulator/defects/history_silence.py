@@ -134,7 +134,7 @@ class NoPhotoAfterSequence(PhotoPin):
 )
 class DryAfterProfile(VideoPin):
     def is_producing(self) -> bool:
-        is_legacy = self.settings.store.find(self.settings.profile) is None
+        is_legacy = self.settings.declared_profile is None
         if not is_legacy and self.state == State.RUN:
             traces(self.filter)["ran under a profile"] = True
         keeps_its_mode = is_legacy and "ran under a profile" in traces(self.filter)

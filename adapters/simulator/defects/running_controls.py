@@ -76,7 +76,7 @@ class OneVideoPinInAProfile(Filter):
     def acquire(self, pin: Pin) -> int:
         video = (Role.CAPTURE, Role.PREVIEW)
         others = self.settings.pins_in(State.ACQUIRE, *video)
-        if self.settings.profile and pin.role in video and others:
+        if self.settings.declared_profile and pin.role in video and others:
             return Status.GEN_FAILURE
         return super().acquire(pin)
 
@@ -89,8 +89,7 @@ class OneVideoPinInAProfile(Filter):
 )
 class NoPhotoInAProfile(PhotoPin):
     def take_photo(self) -> int:
-        has_profile = self.settings.store.find(self.settings.profile) is not None
-        if has_profile and self.settings.pins_in(State.RUN, Role.CAPTURE):
+        if self.settings.declared_profile and self.settings.pins_in(State.RUN, Role.CAPTURE):
             return Status.SUCCESS
         return super().take_photo()
 
