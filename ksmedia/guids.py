@@ -57,6 +57,11 @@ BY_NAME: dict[str, UUID] = {
 _NAMES = {value: name for name, value in BY_NAME.items()}
 
 
+def braced(guid: UUID) -> str:
+    """As INF files and the registry spell it."""
+    return f"{{{str(guid).upper()}}}"
+
+
 def guid_name(guid: UUID) -> str:
-    """The SDK name where there is one, else the braced form that INF files use."""
-    return _NAMES.get(guid) or f"{{{str(guid).upper()}}}"
+    """The SDK name where there is one."""
+    return _NAMES.get(guid) or braced(guid)

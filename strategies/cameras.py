@@ -126,7 +126,7 @@ def _some_of(options: dict[str, tuple[object, ...]]) -> st.SearchStrategy[Table]
 
 
 @st.composite
-def legal_cameras(draw: st.DrawFn) -> Table:
+def conforming_cameras(draw: st.DrawFn) -> Table:
     pins = draw(pin_tables())
     controls = draw(control_tables(pins))
     camera: Table = {

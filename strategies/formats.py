@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from hypothesis import strategies as st
 
 from ksmedia.layout import I32_MAX
-from ksmedia.streaming.grid import Axis, Grid, crop_grid, output_grid
+from ksmedia.streaming.grid import Axis, Grid, crop_grid, output_grid, size_of
 from ksmedia.streaming.ks import Rect
 from ksmedia.streaming.video import ConfigCaps, Size
 from strategies.broken import Broken
@@ -105,7 +105,7 @@ def valid_crops(draw: st.DrawFn, caps: ConfigCaps) -> Rect:
 @st.composite
 def invalid_crops(draw: st.DrawFn, caps: ConfigCaps) -> Broken[Rect]:
     crop = draw(valid_crops(caps))
-    size, align = Size(crop.right - crop.left, crop.bottom - crop.top), max(caps.CropAlignX, 1)
+    size, align = size_of(crop), max(caps.CropAlignX, 1)
     grid, last_left = crop_grid(caps), _places(caps, size)[0][-1]
     outside = last_left + align if last_left + align + size.cx <= I32_MAX else -align
     wrongs = [Broken("CC-35", _rect(outside, crop.top, size))]

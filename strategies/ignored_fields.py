@@ -7,7 +7,7 @@ from ksmedia.controls import extended, table
 from ksmedia.controls.model import Content
 from ksmedia.controls.settings import Abilities, Setting
 from ksmedia.controls.table import BY_NAME
-from ksmedia.layout import I32_MAX, U32_MAX
+from ksmedia.layout import I32_MAX
 from strategies.edges import between
 from strategies.settings import plain_settings
 
@@ -35,7 +35,7 @@ def plain_settings_with_junk(
 
 def settings_with_junk(name: str, abilities: Abilities) -> st.SearchStrategy[WithJunk]:
     """For a control of which `plain_settings_with_junk` gives any."""
-    junk = between(1, U32_MAX >> 1)
+    junk = between(1, I32_MAX)
     return junk.flatmap(
         lambda value: st.sampled_from(plain_settings_with_junk(name, abilities, value))
     )

@@ -60,8 +60,8 @@ def invalid_settings(
 ) -> st.SearchStrategy[Broken[Setting]]:
     reading = abilities.readings[name]
     control, payload = reading.control, _some_payload(reading, abilities)
-    legal = offered_flags(reading) or [reading.flags]
-    strays = st.builds(int.__or__, st.sampled_from(legal), st.sampled_from(_stray_bits(reading)))
+    valid = offered_flags(reading) or [reading.flags]
+    strays = st.builds(int.__or__, st.sampled_from(valid), st.sampled_from(_stray_bits(reading)))
     wrong_flags = [strays.map(lambda flags: ("H-13", flags))]
     if _wrong_mixes(reading):
         wrong_flags.append(st.sampled_from(_wrong_mixes(reading)))

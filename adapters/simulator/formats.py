@@ -1,5 +1,6 @@
 """Data formats and data ranges, and their bytes."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from uuid import UUID
@@ -59,9 +60,13 @@ def image_bytes(subtype: UUID, size: Size, bit_count: int) -> int:
     return min(U32_MAX, (width * height * bit_count + 7) // 8)
 
 
-def pack_list(*items: Structure) -> bytes:
-    body = b"".join(item.pack() for item in items)
+def multiple_item(items: Sequence[bytes]) -> bytes:
+    body = b"".join(items)
     return MultipleItem(MultipleItem.sizeof() + len(body), len(items)).pack() + body
+
+
+def pack_list(*items: Structure) -> bytes:
+    return multiple_item([item.pack() for item in items])
 
 
 def attributes_after(head: DataFormat, data: bytes) -> frozenset[UUID]:

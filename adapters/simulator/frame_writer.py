@@ -10,7 +10,6 @@ from ksmedia.status import Status
 from ksmedia.streaming import ks
 from ksmedia.streaming.ks import FrameInfo, StreamHeader, Time
 
-DATA_DISCONTINUITY = 0x4
 _TIMES_VALID = ks.KSSTREAM_HEADER_OPTIONSF_TIMEVALID | ks.KSSTREAM_HEADER_OPTIONSF_DURATIONVALID
 _HEADER_SIZE, _INFO_SIZE = StreamHeader.sizeof(), FrameInfo.sizeof()
 _SUCCESS = int(Status.SUCCESS)
@@ -78,7 +77,7 @@ class FrameWriter:
     def options(self) -> int:
         flags = ks.KSSTREAM_HEADER_OPTIONSF_ENDOFPHOTOSEQUENCE if self.pin.ends_sequence() else 0
         follows_drop = self.habits.counts_drops and self.pin.dropped > self._drops_told
-        return flags | DATA_DISCONTINUITY if follows_drop else flags
+        return flags | ks.KSSTREAM_HEADER_OPTIONSF_DATADISCONTINUITY if follows_drop else flags
 
     def timestamp(self, captured: int) -> int:
         return captured - self.settings.time_origin

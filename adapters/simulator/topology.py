@@ -2,14 +2,13 @@
 
 from uuid import UUID
 
-from adapters.simulator.formats import pack_list
+from adapters.simulator.formats import multiple_item, pack_list
 from adapters.simulator.properties import Property, list_or_its_start
 from adapters.simulator.settings import Settings
 from adapters.simulator.table import parse_guid
 from ksmedia.classic import sets
 from ksmedia.classic.sets import KSFILTER_NODE, TopologyProperty
 from ksmedia.classic.structures import TopologyConnection
-from ksmedia.streaming.ks import MultipleItem
 
 # KSNODETYPE_VIDEO_CAMERA_TERMINAL and _PROCESSING, and the set on which each answers.
 _NODES = tuple(UUID(f"DFF229{kind}-F70F-11D0-B917-00A0C9223196") for kind in ("E6", "E5"))
@@ -26,9 +25,11 @@ class Topology:
         match property_id:
             case TopologyProperty.CATEGORIES:
                 names = self.settings.spec.device.categories
-                listing = _guid_list([parse_guid(name, "device.categories") for name in names])
+                listing = multiple_item(
+                    [parse_guid(name, "device.categories").bytes_le for name in names]
+                )
             case TopologyProperty.NODES:
-                listing = _guid_list(list(_NODES))
+                listing = multiple_item([node.bytes_le for node in _NODES])
             case TopologyProperty.CONNECTIONS:
                 listing = pack_list(*self.connections())
             case _:
@@ -41,8 +42,3 @@ class Topology:
             TopologyConnection(_TERMINAL, _OUT, _PROCESSING, _IN),
             *(TopologyConnection(_PROCESSING, _OUT, KSFILTER_NODE, pin) for pin in outputs),
         ]
-
-
-def _guid_list(items: list[UUID]) -> bytes:
-    body = b"".join(item.bytes_le for item in items)
-    return MultipleItem(MultipleItem.sizeof() + len(body), len(items)).pack() + body

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from adapters.simulator.formats import Range
+from adapters.simulator.formats import Range, multiple_item
 from adapters.simulator.photo_pin import PhotoPin, depends_on_capture
 from adapters.simulator.pin import Pin
 from adapters.simulator.pin_factory import PinFactory
@@ -13,7 +13,7 @@ from ksmedia.classic.sets import FrameRateProperty
 from ksmedia.classic.structures import ActualFrameRate, FrameRates
 from ksmedia.status import Status
 from ksmedia.streaming import ks
-from ksmedia.streaming.ks import MultipleItem, Role, VideoControlMode, VideoControlProperty
+from ksmedia.streaming.ks import Role, VideoControlMode, VideoControlProperty
 
 FLIPS = sets.KS_VideoControlFlag_FlipHorizontal | sets.KS_VideoControlFlag_FlipVertical
 _SEQUENCE_TRIGGERS = (
@@ -109,8 +109,7 @@ class VideoControl:
         if not entries or not isinstance(entries[0], Range):
             return Status.INVALID_PARAMETER
         intervals = self.intervals(entries[0])
-        body = b"".join(each.to_bytes(8, "little", signed=True) for each in intervals)
-        return MultipleItem(MultipleItem.sizeof() + len(body), len(intervals)).pack() + body
+        return multiple_item([each.to_bytes(8, "little", signed=True) for each in intervals])
 
     def actual_intervals(self, pin: Pin | None) -> tuple[int, int] | None:
         """The present one, and the shortest that could be had."""

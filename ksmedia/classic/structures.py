@@ -25,17 +25,6 @@ class NodeRequest(Structure, frozen=True):
     Reserved: U32 = 0
 
 
-class NodeControlValue(Structure, frozen=True):
-    """ControlValue for a node of the topology."""
-
-    SDK_NAME = "KSPROPERTY_VIDEOPROCAMP_NODE_S2"
-    NodeProperty: NodeRequest = NodeRequest()
-    Value: I32 = 0
-    Flags: U32 = 0
-    Capabilities: U32 = 0
-    Value2: I32 = 0
-
-
 class ControlValueEx(Structure, frozen=True):
     SDK_NAME = "KSPROPERTY_CAMERACONTROL_S_EX"
     Property: Identifier = Identifier()

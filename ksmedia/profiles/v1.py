@@ -121,7 +121,7 @@ def _profile_key(profile: Profile) -> RegistryKey:
 
 
 def _concurrency_value(concurrency: Concurrency) -> RegistryValue:
-    items = [f"{{{str(concurrency.reference).upper()}}}", *map(str, concurrency.profiles)]
+    items = [guids.braced(concurrency.reference), *map(str, concurrency.profiles)]
     return RegistryValue("Concurrency", REG_SZ, ";".join(items))
 
 

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
-from uuid import UUID
 
 from msgspec import Struct
 
@@ -25,6 +24,7 @@ from ksmedia.streaming.video import (
     DataFormat,
     Size,
     VideoTiming,
+    subtype_from_code,
     subtype_name,
 )
 
@@ -190,7 +190,7 @@ class DataRange(Format):
             code = int.from_bytes(proposal.fourcc.encode(), "little")
             bitmap = bitmap.replace(biCompression=code)
             raw = patched(raw, self._info_at + (self._shape.bitmap_at or 0), bitmap.pack())
-            subtype = UUID(f"{code:08x}-0000-0010-8000-00aa00389b71")
+            subtype = subtype_from_code(code)
             raw = patched(raw, 0, DataFormat.unpack(raw).replace(SubFormat=subtype).pack())
         return DataRange(raw)
 

@@ -3,6 +3,7 @@
 from functools import lru_cache
 from uuid import UUID
 
+from ksmedia.guids import braced
 from ksmedia.layout import GUID_NULL, I32, I64, U16, U32, Structure
 from ksmedia.streaming.ks import Rect
 
@@ -122,11 +123,6 @@ class VideoRange(VideoRangeStart, frozen=True):
     VideoInfoHeader: VideoInfo = VideoInfo()
 
 
-class VideoRange2(VideoRangeStart, frozen=True):
-    SDK_NAME = "KS_DATARANGE_VIDEO2"
-    VideoInfoHeader: VideoInfo2 = VideoInfo2()
-
-
 class ImageRange(Structure, frozen=True):
     SDK_NAME = "KS_DATARANGE_IMAGE"
     DataRange: DataFormat = DataFormat()
@@ -181,4 +177,4 @@ def subtype_name(guid: UUID) -> str:
     code = guid.bytes_le[:4]
     if guid.bytes_le[4:] == _FOURCC_BASE.bytes_le[4:] and code.isalnum():
         return code.decode("ascii")
-    return f"{{{str(guid).upper()}}}"
+    return braced(guid)

@@ -13,7 +13,7 @@ from ksmedia.profiles.structures import Profile
 from ksmedia.streaming.ks import Role
 from ksmedia.streaming.video import COMPRESSED
 from reports.record import DeviceReport, Outcome
-from strategies.cameras import legal_cameras
+from strategies.cameras import conforming_cameras
 from strategies.profiles import valid_profile_sets
 from tests.rules.support import SEED, drawn, reference, results_of, run, setting
 
@@ -25,7 +25,7 @@ PROFILE_SETS = setting("PROFILE_SETS", 4)
 
 @cache
 def cameras() -> list[dict[str, Any]]:
-    return drawn(legal_cameras(), CAMERAS)
+    return drawn(conforming_cameras(), CAMERAS)
 
 
 @cache

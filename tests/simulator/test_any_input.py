@@ -23,7 +23,7 @@ from ksmedia.layout import patched
 from ksmedia.streaming import ks
 from ksmedia.streaming.ks import SECOND, Identifier, MultipleItem
 from ksmedia.streaming.video import ConfigCaps
-from strategies.cameras import legal_cameras
+from strategies.cameras import conforming_cameras
 from tests.simulator.rig import CONTROL_SET, GET, SET, Rig
 from tests.simulator.test_controls import ONE_REGION
 
@@ -89,7 +89,7 @@ def send_damaged_requests(rig: Rig, pin_count: int, random: Random, rounds: int 
 
 
 @SEEDED
-@given(legal_cameras(), st.integers(0, 2**32))
+@given(conforming_cameras(), st.integers(0, 2**32))
 def test_generated_cameras_stream_and_survive_any_bytes(table: dict[str, Any], seed: int) -> None:
     spec = camera_from_table(table)
     plain = tuple(each.replace(without_mft="streams") for each in spec.pins)
@@ -123,6 +123,7 @@ def test_extreme_camera_files_are_refused_or_work() -> None:
             if name not in ("guid", "ProfileId", "DiscreteFoVStops")
         }  # fmt: skip
 
+    worked = 0
     for _ in range(30):
         pins = [
             {
@@ -144,6 +145,8 @@ def test_extreme_camera_files_are_refused_or_work() -> None:
         table = {"pins": pins, "controls": controls, "habits": {"invalid_set": "clamped"}}
         with suppress(InputError):
             send_damaged_requests(Rig(camera_from_table(table)), len(pins), random)
+            worked += 1
+    assert worked
 
 
 @pytest.mark.parametrize("one_in", [1, 2])
@@ -163,7 +166,7 @@ def test_a_built_in_camera_survives_any_bytes(name: str) -> None:
 
 
 @SEEDED
-@given(legal_cameras().map(camera_from_table) | st.sampled_from(BUILT_IN).map(load_camera))
+@given(conforming_cameras().map(camera_from_table) | st.sampled_from(BUILT_IN).map(load_camera))
 def test_no_conforming_range_scales_without_taps(spec: CameraSpec) -> None:
     rig = Rig(spec)
     for caps in (each.caps for pin in range(len(spec.pins)) for each in rig.ranges(pin)):

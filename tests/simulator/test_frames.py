@@ -6,9 +6,9 @@ from typing import Any
 import pytest
 
 from adapters.simulator import load_camera
-from adapters.simulator.frame_writer import DATA_DISCONTINUITY
 from ksmedia.controls.extended import Q16, Q24, DigitalWindow, EvCompensation, VideoProcSetting
 from ksmedia.streaming import ks
+from ksmedia.streaming.ks import KSSTREAM_HEADER_OPTIONSF_DATADISCONTINUITY as DATA_DISCONTINUITY
 from ksmedia.streaming.ks import SECOND, State
 from ksmedia.streaming.metadata import (
     FrameIllumination,

@@ -42,17 +42,13 @@ def test_a_trigger_gives_one_photo() -> None:
         ({"habits": {"jitter_percent": 25}}, 12),
         ({"habits": {"light_percent": 20}}, 6),
         ({"defects": ["max-rate-ignored"]}, 30),
-        ({"defects": ["setting-lost-on-pin-creation"]}, None),
+        ({"defects": ["setting-lost-on-pin-creation"]}, 30),
     ],
 )
-def test_a_cap_set_before_the_pin_exists(keys: dict[str, Any], fps: int | None) -> None:
+def test_a_cap_set_before_the_pin_exists(keys: dict[str, Any], fps: int) -> None:
     rig = reference(**keys)
     assert rig.set("PHOTOMAXFRAMERATE", 0, Ratio.of(12, 1), PHOTO) == 0
-    if fps:
-        assert rig.fps(sequence(rig)) == pytest.approx(fps, rel=0.01)
-    else:
-        rig.create(PHOTO)
-        assert rig.payload("PHOTOMAXFRAMERATE", PHOTO).fps == 30
+    assert rig.fps(sequence(rig)) == pytest.approx(fps, rel=0.01)
 
 
 @pytest.mark.parametrize(("defects", "fps"), [([], 30), (["max-rate-zero-keeps-cap"], 5)])

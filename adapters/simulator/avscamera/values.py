@@ -19,7 +19,6 @@ from ksmedia.status import Status
 from ksmedia.streaming.ks import SECOND
 
 _ULONG = 2**32
-_SMOOTH = 0x2
 
 
 class Unchecked(Control):
@@ -120,7 +119,7 @@ class WholeZoom(view.Zoom):
 
     def current_ratio(self) -> int:
         """A smooth zoom moves only with frames."""
-        is_stuck = self.flags == _SMOOTH and not self.camera.streams()
+        is_stuck = self.flags == view.SMOOTH and not self.camera.streams()
         return self.left_from if is_stuck else super().current_ratio()
 
 

@@ -1,4 +1,4 @@
-"""Defects that capture stats show: stats that are not legal, and settings that have no effect."""
+"""Defects that capture stats show: stats that are invalid, and settings that have no effect."""
 
 from collections.abc import Callable
 from typing import Any

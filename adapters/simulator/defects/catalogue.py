@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from adapters.simulator.avscamera import OVERRIDES as AVSCAMERA
 from adapters.simulator.controls.base import Answer, Control, Setting
-from adapters.simulator.defects.edits import with_control, without_controls
+from adapters.simulator.defects.edits import with_control, without_control
 from adapters.simulator.formats import Range
 from adapters.simulator.intermittent import Chance
 from adapters.simulator.parts import Override, Parts
@@ -107,7 +107,7 @@ def describes(name: str, rule: str, description: str, control: str, **keys: obje
 
 
 def omits(name: str, rule: str, description: str, control: str) -> None:
-    transforms(name, rule, description, lambda spec: without_controls(spec, control), control)
+    transforms(name, rule, description, lambda spec: without_control(spec, control), control)
 
 
 def alters_get(

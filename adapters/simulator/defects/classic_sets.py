@@ -95,7 +95,7 @@ transforms(
     needs="sequence",
     transform=lambda spec: spec.replace(habits=spec.habits.replace(still_pin="independent")),
 )
-class SecretlyExclusive(PhotoPin):
+class ExclusiveWithRecord(PhotoPin):
     def limits_while_recording(self) -> int:
         return sets.EXCLUSIVE_WITH_RECORD
 
@@ -106,7 +106,7 @@ class SecretlyExclusive(PhotoPin):
     "A driver with profiles takes no photo during a recording, and lacks the image pin capability",
     transform=lambda spec: with_properties(spec, image_pin=False),
 )
-class SilentlyExclusive(PhotoPin):
+class ExclusiveWithoutProfile(PhotoPin):
     def limits_while_recording(self) -> int:
         return sets.EXCLUSIVE_WITH_RECORD
 

@@ -16,8 +16,8 @@ def with_control(spec: CameraSpec, name: str, **keys: object) -> CameraSpec:
     return spec.replace(controls=spec.controls | {name: spec.controls[name].replace(**keys)})
 
 
-def without_controls(spec: CameraSpec, *names: str) -> CameraSpec:
-    return spec.replace(controls={n: each for n, each in spec.controls.items() if n not in names})
+def without_control(spec: CameraSpec, name: str) -> CameraSpec:
+    return spec.replace(controls={n: each for n, each in spec.controls.items() if n != name})
 
 
 def with_values(spec: CameraSpec, path: str, **values: RegistryData) -> CameraSpec:

@@ -2,10 +2,11 @@
 
 from adapters.seam import FrameReport, Reply
 from adapters.simulator.defects.catalogue import overrides
-from adapters.simulator.frame_writer import DATA_DISCONTINUITY, FrameWriter
+from adapters.simulator.frame_writer import FrameWriter
 from adapters.simulator.pin import Pin
 from adapters.simulator.reads import Read
 from ksmedia.layout import U32_MAX
+from ksmedia.streaming.ks import KSSTREAM_HEADER_OPTIONSF_DATADISCONTINUITY as DATA_DISCONTINUITY
 from ksmedia.streaming.ks import SECOND, FrameInfo, StreamHeader
 
 _OLD_HEADER_SIZE = 48  # on 32-bit Windows

@@ -1,7 +1,7 @@
 """After some history, frames come that should not, or in the wrong format."""
 
 from adapters.simulator.defects.histories import after_history, neighbours
-from adapters.simulator.defects.traces import traces
+from adapters.simulator.defects.stale_state import stale_state
 from adapters.simulator.formats import Format
 from adapters.simulator.per_frame import PerFrameSettings
 from adapters.simulator.photo_pin import PhotoPin
@@ -62,11 +62,11 @@ class InheritsFormat(Pin):
 
     def close(self) -> int:
         left = self.format if self.state != State.STOP else None
-        traces(self.filter)["format", self.id] = left
+        stale_state(self.filter)["format", self.id] = left
         return super().close()
 
     def admission(self) -> int:
-        self.inherited = traces(self.filter).get(("format", self.id))
+        self.inherited = stale_state(self.filter).get(("format", self.id))
         return super().admission()
 
     def streamed_format(self) -> Format:

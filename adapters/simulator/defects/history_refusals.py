@@ -1,7 +1,7 @@
 """After some history, a valid request is refused."""
 
 from adapters.simulator.defects.histories import after_history, has_run, neighbours
-from adapters.simulator.defects.traces import traces
+from adapters.simulator.defects.stale_state import stale_state
 from adapters.simulator.photo_pin import PhotoPin
 from adapters.simulator.pin import Pin
 from adapters.simulator.properties import Request
@@ -51,11 +51,11 @@ class FormatRefusedAfterFlush(Pin):
 class ClosedInPause(Pin):
     def close(self) -> int:
         if self.state == State.PAUSE and has_run(self):
-            traces(self.filter)["closed in PAUSE", self.id] = True
+            stale_state(self.filter)["closed in PAUSE", self.id] = True
         return super().close()
 
     def admission(self) -> int:
-        is_held = ("closed in PAUSE", self.id) in traces(self.filter)
+        is_held = ("closed in PAUSE", self.id) in stale_state(self.filter)
         return Status.GEN_FAILURE if is_held else super().admission()
 
 
@@ -86,11 +86,11 @@ class NeighbourClosed(Pin):
     def close(self) -> int:
         for other in neighbours(self) if has_run(self) else ():
             if other.state == State.PAUSE:
-                traces(other)["lost its clock"] = True
+                stale_state(other)["lost its clock"] = True
         return super().close()
 
     def start(self) -> int:
-        return Status.GEN_FAILURE if "lost its clock" in traces(self) else super().start()
+        return Status.GEN_FAILURE if "lost its clock" in stale_state(self) else super().start()
 
 
 @after_history(

@@ -1,7 +1,7 @@
 """After some history, a pin in RUN fills no reads."""
 
 from adapters.simulator.defects.histories import after_history, has_run, neighbours
-from adapters.simulator.defects.traces import traces
+from adapters.simulator.defects.stale_state import stale_state
 from adapters.simulator.photo_pin import PhotoPin
 from adapters.simulator.pin import Pin
 from adapters.simulator.properties import Request
@@ -86,11 +86,11 @@ class DryAfterPhotoPin(Pin):
     def close(self) -> int:
         if isinstance(self, PhotoPin) and (self.place or self.photos_owed or self.in_sequence):
             for other in self.settings.streams():
-                traces(other)["lost the sensor in run"] = other.running_since
+                stale_state(other)["lost the sensor in run"] = other.running_since
         return super().close()
 
     def is_producing(self) -> bool:
-        has_lost = traces(self).get("lost the sensor in run") == self.running_since
+        has_lost = stale_state(self).get("lost the sensor in run") == self.running_since
         return not has_lost and super().is_producing()
 
 
@@ -104,11 +104,11 @@ class DryWhenRecreated(VideoPin):
 
     def close(self) -> int:
         beside = any(other.state == State.RUN for other in neighbours(self))
-        traces(self.filter)["closed beside another", self.id] = beside
+        stale_state(self.filter)["closed beside another", self.id] = beside
         return super().close()
 
     def admission(self) -> int:
-        self.is_unrouted = traces(self.filter).get(("closed beside another", self.id), False)
+        self.is_unrouted = stale_state(self.filter).get(("closed beside another", self.id), False)
         return super().admission()
 
     def is_producing(self) -> bool:
@@ -122,11 +122,15 @@ class NoPhotoAfterSequence(PhotoPin):
     def start_sequence(self) -> int:
         status = super().start_sequence()
         if self.in_sequence:
-            traces(self.filter)["took a sequence"] = True
+            stale_state(self.filter)["took a sequence"] = True
         return status
 
     def take_photo(self) -> int:
-        return Status.SUCCESS if "took a sequence" in traces(self.filter) else super().take_photo()
+        return (
+            Status.SUCCESS
+            if "took a sequence" in stale_state(self.filter)
+            else super().take_photo()
+        )
 
 
 @after_history(
@@ -136,6 +140,6 @@ class DryAfterProfile(VideoPin):
     def is_producing(self) -> bool:
         is_legacy = self.settings.declared_profile is None
         if not is_legacy and self.state == State.RUN:
-            traces(self.filter)["ran under a profile"] = True
-        keeps_its_mode = is_legacy and "ran under a profile" in traces(self.filter)
+            stale_state(self.filter)["ran under a profile"] = True
+        keeps_its_mode = is_legacy and "ran under a profile" in stale_state(self.filter)
         return not keeps_its_mode and super().is_producing()

@@ -36,7 +36,7 @@ def advertises(name: str, rule: str, description: str, *items: Item) -> None:
 
 
 @overrides("per-frame-probe-too-small", "VP-1", "The capability's size query has the wrong status")
-class ProbeTooSmall(PerFrameSettings):
+class SizeQueryTooSmall(PerFrameSettings):
     def find_property(self, property_id: int) -> Property | None:
         found = super().find_property(property_id)
         if found and property_id == PerFrameProperty.CAPABILITY:

@@ -2,7 +2,7 @@
 
 from adapters.simulator.connection import Connection
 from adapters.simulator.defects.catalogue import overrides
-from adapters.simulator.defects.traces import traces
+from adapters.simulator.defects.stale_state import stale_state
 from adapters.simulator.formats import Format
 from adapters.simulator.photo_pin import PhotoPin
 from adapters.simulator.pin import Pin
@@ -144,7 +144,10 @@ class NoResume(VideoPin):
 
 
 @overrides(
-    "no-frames-after-stop", "FS-17", "A pin that ran and was stopped stays dry", needs="sequence"
+    "no-frames-after-stop",
+    "FS-17",
+    "A pin that ran and was stopped gives no more frames",
+    needs="sequence",
 )
 class NoRestart(VideoPin):
     was_stopped = False
@@ -166,11 +169,11 @@ class NoRestart(VideoPin):
 class LostInRun(Pin):
     def close(self) -> int:
         if self.state == State.RUN and self.reads:
-            traces(self.filter)["closed in RUN", self.id] = True
+            stale_state(self.filter)["closed in RUN", self.id] = True
         return super().close()
 
     def admission(self) -> int:
-        is_lost = ("closed in RUN", self.id) in traces(self.filter)
+        is_lost = ("closed in RUN", self.id) in stale_state(self.filter)
         return Status.GEN_FAILURE if is_lost else super().admission()
 
 
@@ -267,7 +270,9 @@ class IgnoresReset(Pin):
         pass
 
 
-@overrides("no-frames-after-reset", "FS-28", "A pin that was reset stays dry", needs="sequence")
+@overrides(
+    "no-frames-after-reset", "FS-28", "A pin that was reset gives no more frames", needs="sequence"
+)
 class DryAfterReset(VideoPin):
     was_reset = False
 

@@ -3,9 +3,9 @@
 from typing import Any
 from weakref import WeakKeyDictionary
 
-_TRACES: WeakKeyDictionary[object, dict[object, Any]] = WeakKeyDictionary()
+_LEFT: WeakKeyDictionary[object, dict[object, Any]] = WeakKeyDictionary()
 
 
-def traces(part: object) -> dict[object, Any]:
+def stale_state(part: object) -> dict[object, Any]:
     """What has been left on this filter or pin. It lasts as long as the part does."""
-    return _TRACES.setdefault(part, {})
+    return _LEFT.setdefault(part, {})
