@@ -93,18 +93,27 @@ def edge_crops(caps: ConfigCaps) -> list[Rect]:
     return list(dict.fromkeys(crops))
 
 
+def valid_crops(caps: ConfigCaps) -> st.SearchStrategy[Rect]:
+    """Empty for caps that allow no crop."""
+    return _crops(caps) if can_crop(caps) else st.nothing()
+
+
 @st.composite
-def valid_crops(draw: st.DrawFn, caps: ConfigCaps) -> Rect:
-    """For caps of which `can_crop` is true."""
+def _crops(draw: st.DrawFn, caps: ConfigCaps) -> Rect:
     grid, whole = crop_grid(caps), caps.InputSize
     size = Size(draw(among(_usable(grid.x, whole.cx))), draw(among(_usable(grid.y, whole.cy))))
     lefts, tops = _places(caps, size)
     return _rect(draw(among(lefts)), draw(among(tops)), size)
 
 
+def invalid_crops(caps: ConfigCaps) -> st.SearchStrategy[Broken[Rect]]:
+    """Empty for caps that allow no crop."""
+    return _wrong_crops(caps) if can_crop(caps) else st.nothing()
+
+
 @st.composite
-def invalid_crops(draw: st.DrawFn, caps: ConfigCaps) -> Broken[Rect]:
-    crop = draw(valid_crops(caps))
+def _wrong_crops(draw: st.DrawFn, caps: ConfigCaps) -> Broken[Rect]:
+    crop = draw(_crops(caps))
     size, align = size_of(crop), max(caps.CropAlignX, 1)
     grid, last_left = crop_grid(caps), _places(caps, size)[0][-1]
     outside = last_left + align if last_left + align + size.cx <= I32_MAX else -align

@@ -7,7 +7,7 @@ what they add to the histories that were written before.
 
 from collections import Counter
 from collections.abc import Collection, Sequence
-from itertools import compress
+from itertools import compress, cycle, islice
 
 from hypothesis import strategies as st
 from msgspec import Struct
@@ -155,7 +155,7 @@ def covering_histories(abilities: StreamAbilities, count: int, rounds: int = 4) 
     writer, pins = _Writer(abilities, _chooser(-1)), abilities.pins
     # What one pin does may be hidden by another that keeps the sensor running.
     groups = [group for pin in pins for group in (pins, pins, (pin,))]
-    return [writer.history(groups[number % len(groups)], rounds) for number in range(count)]
+    return [writer.history(group, rounds) for group in islice(cycle(groups), count)]
 
 
 def hurried_histories(abilities: StreamAbilities, count: int, rounds: int = 4) -> list[History]:

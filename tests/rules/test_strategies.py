@@ -32,6 +32,7 @@ from strategies.broken import Broken
 from strategies.headers import invalid_headers, valid_headers
 from strategies.invalid_settings import invalid_settings, plain_invalid_settings
 from strategies.settings import plain_settings, valid_settings
+from strategies.streams import StreamAbilities, covering_histories
 from tests.rules.support import SEED, drawn, for_all, reference
 
 T = TypeVar("T")
@@ -214,3 +215,8 @@ def test_per_frame_settings_are_drawn_from_the_cameras_capability() -> None:
     assert [per_frame.unpack_settings(ksconform.pack_per_frame_settings(v)) for v in valid] == valid
     invalid = drawn(ksconform.invalid_per_frame_settings(capability), 8)
     assert invalid and {each.rule for each in invalid} <= {"VP-13", "VP-14"}
+
+
+def test_a_camera_that_offers_nothing_gives_no_cases():
+    assert valid_crops(ConfigCaps()).is_empty and invalid_crops(ConfigCaps()).is_empty
+    assert covering_histories(StreamAbilities(()), 3) == []
