@@ -217,6 +217,7 @@ def test_per_frame_settings_are_drawn_from_the_cameras_capability() -> None:
     assert invalid and {each.rule for each in invalid} <= {"VP-13", "VP-14"}
 
 
-def test_a_camera_that_offers_nothing_gives_no_cases():
-    assert valid_crops(ConfigCaps()).is_empty and invalid_crops(ConfigCaps()).is_empty
+def test_a_camera_that_offers_nothing_gives_no_cases() -> None:
+    assert formats.valid_crops(ConfigCaps()).is_empty
+    assert formats.invalid_crops(ConfigCaps()).is_empty
     assert covering_histories(StreamAbilities(()), 3) == []

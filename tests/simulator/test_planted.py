@@ -87,6 +87,7 @@ def profile(rig: Rig) -> Iterator[object]:
     yield rig.run(CAPTURE), rig.set("OPTIMIZATIONHINT", 0x6), rig.get("OPTIMIZATIONHINT")
     photo = rig.run(PHOTO)
     yield rig.trigger(SINGLE), rig.read(photo, 1, 0)
+    yield rig.start(rig.create(PREVIEW).handle)
 
 
 def photos(rig: Rig) -> Iterator[object]:
@@ -220,7 +221,7 @@ PLANTED = {
     for rules, tour in TOURS.items()
     for defect in DEFECTS.values()
     if defect.override and defect.needs != "history" and re.fullmatch(rules, defect.rule)
-} | {"profile-photo-lost-while-recording": profile}
+} | {"profile-photo-lost-while-recording": profile, "profile-pins-exclude-each-other": profile}
 
 
 @cache
