@@ -3,6 +3,7 @@
 import logging
 import re
 import tomllib
+import unicodedata
 from datetime import date, datetime, time
 from difflib import get_close_matches
 from pathlib import Path
@@ -45,6 +46,7 @@ def read_table(path: Path) -> dict[str, Any]:
     except (RecursionError, ValueError) as error:
         # In Shift-JIS, GBK and Big5, the second byte of a character may be a backslash.
         cause = f". The likely cause is its encoding: {doubt}" * bool(doubt)
+        cause = cause or _pasted_character(text, str(error))
         raise InputError(f"{path}: not valid TOML: {error}{cause}") from None
     if doubt:
         logging.getLogger("ksconform").warning(doubt)
@@ -61,6 +63,17 @@ def read_toml(path: Path, kind: type[T]) -> T:
         raise InputError(": ".join(filter(None, (str(path), key, cause)))) from None
     except RecursionError as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
+
+
+def _pasted_character(text: str, complaint: str) -> str:
+    """A no-break space or a curly quote from a web page looks just like the right character."""
+    place = re.search(r"at line (\d+), column (\d+)\)$", complaint)
+    if not place:
+        return ""
+    found = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :][:1]
+    if found.isascii():
+        return ""
+    return f". The character there is U+{ord(found):04X} {unicodedata.name(found, '')}".rstrip()
 
 
 def _refuse_long_keys(path: Path, text: str) -> None:

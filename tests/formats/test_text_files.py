@@ -67,3 +67,19 @@ def test_a_toml_error_in_a_guessed_encoding_names_that_as_its_cause(file, monkey
     file.write_bytes('name = "表示"'.encode("cp932"))
     with pytest.raises(InputError, match=f"likely cause is its encoding.*{CODE_PAGE_VARIABLE}"):
         read_table(file)
+
+
+@pytest.mark.parametrize(
+    ("line", "end"),
+    [
+        ('name =\u00a0"a"', "U+00A0 NO-BREAK SPACE"),
+        ("name = \u201ca\u201d", "U+201C LEFT DOUBLE QUOTATION MARK"),
+        ("name = a", "column 8)"),
+        ("name =", "column 7)"),
+    ],
+)
+def test_a_character_that_only_looks_right_is_named(file, line, end):
+    file.write_text(f"first = 1\n{line}\n", encoding="utf-8")
+    with pytest.raises(InputError) as caught:
+        read_table(file)
+    assert str(caught.value).endswith(end)
