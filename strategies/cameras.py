@@ -1,6 +1,6 @@
 """Simulated cameras that are unusual and break no must of Microsoft's pages.
 
-Each value is a table in the form of a camera file, as docs/simulator.md describes it.
+Each value is a table in the form of a camera file, as docs/camera-files.md describes it.
 """
 
 from hypothesis import strategies as st
@@ -126,7 +126,7 @@ def _some_of(options: dict[str, tuple[object, ...]]) -> st.SearchStrategy[Table]
 
 
 @st.composite
-def legal_cameras(draw: st.DrawFn) -> Table:
+def conforming_cameras(draw: st.DrawFn) -> Table:
     pins = draw(pin_tables())
     controls = draw(control_tables(pins))
     camera: Table = {
