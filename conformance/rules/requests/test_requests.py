@@ -14,7 +14,11 @@ from ksmedia.streaming.ks import Role, State
 
 
 def streaming_pins(facts: Facts) -> list[Subject[int]]:
-    return listed((pin.id for pin in facts.pins if pin.role), "", "the camera has no camera pin")
+    return listed(
+        (pin.id for pin in facts.pins if pin.role),
+        "",
+        "the camera has no capture, preview or photo pin",
+    )
 
 
 def all_pins(facts: Facts) -> list[Subject[int]]:
@@ -39,11 +43,11 @@ def test_requests_complete(camera: Camera, setting: Setting | None) -> None:
 
 @rule("KS-2", all_pins)
 def test_pin_replies_are_well_formed(camera: Camera, pin: int) -> None:
-    for factory in camera.facts.pins[pin : pin + 1]:
-        camera.cited += factory.evidence
-        expect(
-            not factory.damage, "a list whose sizes and count agree", f"pin {pin}: {factory.damage}"
-        )
+    if pin >= len(camera.facts.pins):
+        raise Unsupported(f"the camera has no pin {pin}")
+    factory = camera.facts.pins[pin]
+    camera.cited += factory.evidence
+    expect(not factory.damage, "a list whose sizes and count agree", f"pin {pin}: {factory.damage}")
 
 
 @rule("KS-3", streaming_pins)
