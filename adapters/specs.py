@@ -42,7 +42,7 @@ def check_spec(spec: str) -> None:
             raise InputError("replay needs a file, as in --device replay:session.jsonl")
     elif not _is_installed(scheme):
         known = ", ".join([*_BUILT_IN, *sorted(entry_points(group=ENTRY_POINT_GROUP).names)])
-        raise InputError(f"unknown device '{spec}': a spec starts with one of {known}")
+        raise InputError(f"unknown device '{spec}': a spec starts with one of {known}{_hint(spec)}")
 
 
 def open_adapter(spec: str, timeout: int) -> Adapter:
@@ -73,6 +73,15 @@ def foreign_factory(spec: str) -> Callable[[int], Adapter]:
         function, text = named_adapter(rest)
         return partial(function, text)
     return partial(entry_points(group=ENTRY_POINT_GROUP)[scheme].load(), rest)
+
+
+def _hint(spec: str) -> str:
+    from adapters.simulator import built_in_cameras
+
+    name = spec.removesuffix(_THROUGH_MF).partition("+")[0]
+    if name in built_in_cameras() or name.lower().endswith(".toml"):
+        return f". Did you mean sim:{spec}?"
+    return f". Did you mean replay:{spec}?" * (".jsonl" in spec)
 
 
 def _simulator(spec: str) -> Adapter:

@@ -269,11 +269,12 @@ def verify(folder: Path) -> None:
     "--seeds", metavar="N", type=click.IntRange(min=1), default=1, help="How many seeds to try."
 )
 @option("--all-rules", is_flag=True, help="Run every rule on every defect, to show cascades.")
-def defects(names: tuple[str, ...], seeds: int, all_rules: bool) -> None:
+@option("--list", "only_list", is_flag=True, help="Run nothing: list those that mention a NAME.")
+def defects(names: tuple[str, ...], seeds: int, all_rules: bool, only_list: bool) -> None:
     """Plant each known defect, and print which rule catches it."""
-    from ksconform.commands.defects import show_matrix
+    from ksconform.commands.defects import list_defects, show_matrix
 
-    sys.exit(show_matrix(names, seeds, all_rules=all_rules))
+    sys.exit(list_defects(names) if only_list else show_matrix(names, seeds, all_rules=all_rules))
 
 
 class _Notices(logging.Handler):

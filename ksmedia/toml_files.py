@@ -26,6 +26,7 @@ _IN_TOML_WORDS = {
     "Expected `str` matching regex '\\\\S'": "Expected text that is not blank",
 }
 
+_MOST_KEYS_LISTED = 25
 # tomllib takes time and memory by the square of a key's parts.
 _MOST_KEY_PARTS = 32
 _STRING_OR_COMMENT = re.compile(
@@ -98,7 +99,10 @@ def explained(error: msgspec.ValidationError, kind: Any) -> tuple[str, str]:
     elif unknown := re.fullmatch("unknown key `(.*)`", cause):
         structs = [each for each in wanted if isinstance(each, inspect.StructType)]
         names = [field.encode_name for struct in structs for field in struct.fields]
-        cause += "".join(f"; did you mean `{n}`?" for n in get_close_matches(unknown[1], names, 1))
+        if similar := get_close_matches(unknown[1], names, 1):
+            cause += f"; did you mean `{similar[0]}`?"
+        elif 0 < len(names) <= _MOST_KEYS_LISTED:
+            cause += f"; the keys are {', '.join(names)}"
     return key, cause
 
 

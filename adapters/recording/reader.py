@@ -47,11 +47,22 @@ class _Stamp(msgspec.Struct):
     format: int
 
 
+def recording_at(path: Path) -> Path:
+    """A run's output folder stands for its recording, if it has just one."""
+    if not path.is_dir():
+        return path
+    found = sorted(path.glob("session*.jsonl"))
+    if len(found) != 1:
+        names = ", ".join(file.name for file in found)
+        raise InputError(f"{path} is a folder: name a recording{f', one of {names}' * bool(found)}")
+    return found[0]
+
+
 class Recording:
     """Everything up to the first damage is usable, and `damage` says what that was."""
 
     def __init__(self, path: Path) -> None:
-        self.path = path
+        self.path = path = recording_at(path)
         self.damage = ""
         self.finished_rules: dict[str, RuleEnd] = {}
         self.end: SessionEnd | None = None

@@ -1,5 +1,6 @@
 """Reading camera files: `extends`, checking, and the built-in cameras."""
 
+import logging
 import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -11,6 +12,7 @@ import msgspec
 
 from adapters.simulator.clock import Clock
 from adapters.simulator.defects import with_defects
+from adapters.simulator.defects.catalogue import DEFECTS, control_lacking
 from adapters.simulator.device_mft import above_the_mft, registered
 from adapters.simulator.driver import Driver
 from adapters.simulator.parts import Parts
@@ -40,7 +42,14 @@ def load_camera(name_or_path: str) -> CameraSpec:
         source, defects = match[1], [] if match[2] is None else match[2].split("+")
     else:
         source, *defects = name_or_path.split("+")
-    return with_defects(_finished(_load(source, Path(), ()), source), defects)
+    spec = with_defects(_finished(_load(source, Path(), ()), source), defects)
+    for name in defects:
+        if needed := control_lacking(spec, name):
+            logging.getLogger("ksconform").warning(
+                f"{name} is a defect of {needed}, which {spec.name} lacks. "
+                f"It shows on sim:{DEFECTS[name].camera}"
+            )
+    return spec
 
 
 def camera_from_table(table: RawTable) -> CameraSpec:

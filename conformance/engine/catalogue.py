@@ -17,7 +17,7 @@ import msgspec
 from msgspec import Meta, Struct
 
 from adapters.seam import Ability
-from ksmedia.classic.names import short_name
+from ksmedia.classic.names import control_named, short_name
 from ksmedia.classic.table import CLASSIC_BY_SDK_NAME
 from ksmedia.controls.table import BY_SDK_NAME
 from ksmedia.errors import InputError
@@ -95,10 +95,10 @@ class Rule(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
 
 class _Topic(Struct, forbid_unknown_fields=True):
     topic: str
-    order: int
-    source: str
-    needs: str
     rules: list[Rule]
+    order: int = 1000  # after the built-in topics
+    source: str = ""
+    needs: str = ""
     subject: str = ""
     uses: tuple[Ability, ...] = ()
     of_the_driver: bool = True
@@ -169,6 +169,11 @@ def select(patterns: list[str]) -> list[Rule]:
             if fnmatchcase(rule.id, pattern.upper()) or fnmatchcase(rule.name, pattern.lower())
         }
         if not matches:
-            raise InputError(f"no rule matches '{pattern}'; `ksconform rules` lists them")
+            listing = (
+                f"rules {pattern}` lists that control's"
+                if control_named(pattern)
+                else "rules` lists them"
+            )
+            raise InputError(f"no rule matches '{pattern}'; `ksconform {listing}")
         chosen |= matches
     return [rule for rule in rules if rule.id in chosen]

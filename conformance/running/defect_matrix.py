@@ -58,7 +58,7 @@ def matrix(
     known = [*DEFECTS, *PLANTED_INPUTS]
     for name in names:
         if name not in known:
-            raise InputError(f"no planted defect is named {name!r}")
+            raise InputError(f"no planted defect is named {name!r}; --list searches for one")
     for name in names or known:
         if name in DEFECTS:
             defect = DEFECTS[name]

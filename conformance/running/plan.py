@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from adapters.calls import Call
 from adapters.isolation.channel import check_import
-from adapters.recording.reader import Recording
+from adapters.recording.reader import Recording, recording_at
 from adapters.specs import check_spec, recording_of, scheme_of
 from conformance.engine.catalogue import catalogue, select
 from conformance.engine.options import Depth, Options, RemoteBench
@@ -72,7 +72,8 @@ class Job(Struct, kw_only=True):
     @property
     def inputs(self) -> list[Path]:
         """The recordings that it replays."""
-        return [path for t in self.targets if not t.bench and (path := recording_of(t.spec))]
+        named = (recording_of(target.spec) for target in self.targets if not target.bench)
+        return [recording_at(path) for path in named if path]
 
     @property
     def seed(self) -> int | None:

@@ -3,8 +3,19 @@
 from collections.abc import Sequence
 from statistics import median
 
+from adapters.simulator import DEFECTS
 from conformance.running.defect_matrix import Row, matrix
 from reports.console import new_console, say
+
+
+def list_defects(words: Sequence[str]) -> int:
+    """Those of the simulator that have every word in their name, rule or description."""
+    console = new_console()
+    lines = [f"sim:{d.camera}+{d.name} ({d.rule}): {d.description}" for d in DEFECTS.values()]
+    found = [line for line in lines if all(word.lower() in line.lower() for word in words)]
+    for line in found or ["No defect of the simulator mentions that."]:
+        say(console, line, hang=4)
+    return 0
 
 
 def show_matrix(names: Sequence[str], seeds: int, *, all_rules: bool) -> int:
@@ -22,7 +33,7 @@ def show_matrix(names: Sequence[str], seeds: int, *, all_rules: bool) -> int:
         also = f" (also {', '.join(row.others)})" * bool(row.others)
         caught = f"{len(row.caught_on)}/{seeds}"
         line = f"{row.defect:<44} {row.rule:<6} {caught:<7} {row.calls or '-':<6} {row.description}"
-        say(console, line + also, "red" * (len(row.caught_on) < seeds or bool(also)))
+        say(console, line + also, "red" * (len(row.caught_on) < seeds or bool(also)), hang=4)
     caught_always = sum(len(row.caught_on) == seeds for row in rows)
     cascades = sum(bool(row.others) for row in rows)
     summary = [

@@ -14,12 +14,12 @@ def show_devices() -> None:
         info = camera.info
         driver = f"{info.driver_provider} {info.driver_version}".strip()
         parts = (info.name, *info.hardware_ids[:1], driver)
-        say(console, f"  {' '.join(camera.specs):<20} {', '.join(filter(None, parts))}")
-        say(console, f"  {'':<20} {camera.advice}", "dim")
+        say(console, f"  {' '.join(camera.specs):<20} {', '.join(filter(None, parts))}", hang=23)
+        say(console, f"  {'':<20} {camera.advice}", "dim", hang=23)
     if not cameras:
         say(
             console, "  none is present" if sys.platform == "win32" else "  none: they need Windows"
         )
     say(console, "Simulated cameras. Add @mf to see one as applications do", "bold")
     for name, description in built_in_cameras().items():
-        say(console, f"  {f'sim:{name}':<20} {description}")
+        say(console, f"  {f'sim:{name}':<20} {description}", hang=23)

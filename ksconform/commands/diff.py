@@ -4,7 +4,7 @@ from pathlib import Path
 
 from rich.console import Console
 
-from reports.builds import build_of, run_name
+from reports.builds import build_of, run_name, start_time
 from reports.compare import Change, device_changes, device_pairs
 from reports.console import new_console, say
 from reports.record import read_report
@@ -33,6 +33,9 @@ def show_diff(old_path: Path, new_path: Path) -> int:
         own = list(device_changes(before, after, new))
         _show_changes(console, own)
         found += own
+    then, now = start_time(old.started), start_time(new.started)
+    if then and now and now < then:
+        say(console, "The second run is the earlier one. The order is: diff OLD NEW", "yellow")
     regressions = sum(change.regression for change in found)
     say(
         console,

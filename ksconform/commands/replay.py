@@ -61,7 +61,11 @@ def _on_a_device(
     judged: list[tuple[DeviceReport, list[Finding]]],
     retester: Retester,
 ) -> Report:
-    failures = [(f, each) for f, (_, found) in zip(files, judged, strict=True) for each in found]
+    failures = [
+        (file, recorded.name, each)
+        for file, (recorded, found) in zip(files, judged, strict=True)
+        for each in found
+    ]
     devices = _retest(console, failures, retester)
     for file, (recorded, found) in zip(files, judged, strict=True):
         if recorded.incomplete and not found:
@@ -103,15 +107,16 @@ def _show_offline(console: Console, files: list[Path], report: Report) -> None:
 
 
 def _retest(
-    console: Console, failures: list[tuple[Path, Finding]], retester: Retester
+    console: Console, failures: list[tuple[Path, str, Finding]], retester: Retester
 ) -> list[DeviceReport]:
     devices: list[DeviceReport] = []
     with closing(retester):
-        for file, failure in failures:
+        for file, camera, failure in failures:
             fate, device = retester.retest(failure)
             devices.append(device)
             name = f"{failure.result.rule} {failure.result.subject}".strip()
             why = f" ({device.incomplete})" * (fate is Fate.NOT_REPRODUCIBLE)
+            why += f", which was recorded on {camera}" * (camera != device.name and not why)
             say(console, f"{fate} on {device.title}: {name}, from {file}{why}", _FATE_STYLES[fate])
             for result in device.results:
                 if result.outcome in FINDINGS:

@@ -11,7 +11,7 @@ from reports.history.nights import Night
 from reports.record import BROKEN, Result
 from reports.text import subject_name
 
-_PASSES_THAT_FIX = 3  # a finding that is back after fewer never left
+_PASSES_THAT_FIX = 3  # where a pass may be luck: the fault is intermittent, or the build unknown
 _SHOWINGS_THAT_STEADY = 7  # in a row, however it came and went before
 _LUCK = 0.05  # a flaky finding is fixed once its passes are less likely than this
 
@@ -80,7 +80,7 @@ def _course(nights: Sequence[Night], seen: Sequence[Seen], intermittent: bool) -
     since_first = [place for place in checked if place >= showings[0]]
     stretches = [list(places) for _, places in groupby(since_first, seen.__getitem__)]
     shows_now, latest = len(stretches) % 2 == 1, stretches[-1]
-    flaky = _comes_and_goes(nights, stretches)
+    flaky = _comes_and_goes(nights, stretches, intermittent=intermittent)
     came = showings[0] if flaky else stretches[-1 if shows_now else -2][0]
     if not shows_now:
         is_fixed = _is_fixed(nights, stretches, flaky=flaky, intermittent=intermittent)
@@ -105,11 +105,18 @@ def _course(nights: Sequence[Night], seen: Sequence[Seen], intermittent: bool) -
     )
 
 
-def _comes_and_goes(nights: Sequence[Night], stretches: list[list[int]]) -> bool:
+def _comes_and_goes(
+    nights: Sequence[Night], stretches: list[list[int]], *, intermittent: bool
+) -> bool:
     """`stretches` are of nights that showed it and of nights that passed, in turn."""
     gaps = stretches[1:-1:2]
-    if len(gaps) > 1 or any(len(gap) < _PASSES_THAT_FIX for gap in gaps):
+    if len(gaps) > 1:
         return True
+    for gap, back in zip(gaps, stretches[2:], strict=False):
+        good, bad = nights[gap[-1]].build, nights[back[0]].build
+        builds_explain_it = good.is_known and bad.is_known and good != bad and not intermittent
+        if len(gap) < _PASSES_THAT_FIX - builds_explain_it:
+            return True
     turns = list(pairwise(stretches))[::2]
     return any(_same_build(nights[showed[-1]], nights[passed[0]]) for showed, passed in turns)
 

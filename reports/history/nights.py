@@ -35,6 +35,7 @@ class Night(NamedTuple):
     is_package: bool
     build: Build
     depth: str
+    selection: tuple[str, ...]
     seed: int | None
     verdict: str
     totals: str
@@ -74,6 +75,7 @@ def _night(
         is_package=report.command == "lint",
         build=build_of(device),
         depth=report.depth,
+        selection=tuple(report.selection),
         seed=report.seed,
         verdict=verdict_of([device]),
         totals=totals_text([device]),

@@ -19,6 +19,7 @@ class Measure(NamedTuple):
     ratio: float  # of the lower value to the higher, below which they differ
     least: float = 0  # a smaller difference is noise
     exact: tuple[str, ...] = ()  # the names of those that have no noise
+    follows_options: bool = False  # runs of another depth or with other rules do not compare
 
 
 class Step(NamedTuple):
@@ -44,6 +45,7 @@ MEASURES = (
         "{:,.0f}".format,
         ratio=0.8,
         exact=("controls", "pins"),
+        follows_options=True,
     ),
     Measure("Stream rates", lambda night: night.rates, rate_text, ratio=0.8),
     Measure(
@@ -62,8 +64,16 @@ def trends_over(nights: Sequence[Night], measure: Measure) -> list[Trend]:
     for place, night in enumerate(nights):
         for name, value in measure.read(night).items():
             series.setdefault(name, {})[place] = value
+
+    def comparable(own: dict[int, float]) -> dict[int, float]:
+        options = {place: (nights[place].depth, nights[place].selection) for place in own}
+        latest = options[max(own)]
+        alike = {place: value for place, value in own.items() if options[place] == latest}
+        return alike if measure.follows_options else own
+
     trends = [
-        Trend(measure, name, own, _last_step(own, name, measure)) for name, own in series.items()
+        Trend(measure, name, own, _last_step(comparable(own), name, measure))
+        for name, own in series.items()
     ]
     return sorted(trends, key=lambda trend: -trend.step.place if trend.step else 0)
 

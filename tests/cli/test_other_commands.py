@@ -127,6 +127,37 @@ def test_doctor_says_whether_a_bench_is_fit(tmp_path, bench, status, line):
     assert "64-bit" in shown
 
 
+@pytest.mark.parametrize(
+    ("command", "status", "hint"),
+    [
+        ("run --device usb", 2, "Did you mean sim:usb?"),
+        ("run --device a.jsonl", 2, "Did you mean replay:a.jsonl?"),
+        ("run --rule ZOOM", 2, "`ksconform rules ZOOM`"),
+        ("run --device sim:usb+torch-pin-zero --rule H-3", 0, "TORCHMODE, which usb lacks"),
+        ("defects --list torch pin", 0, "sim:reference+torch-pin-zero (H-3)"),
+        ("show .", 2, "is a folder: name a recording"),
+    ],
+)
+def test_a_likely_mistake_gets_a_hint(tmp_path, command, status, hint):
+    done = ksconform(*command.split(), cwd=tmp_path, status=status)
+    assert hint in done.stdout + done.stderr
+
+
+def test_a_runs_folder_stands_for_its_recording_and_another_camera_is_named(tmp_path):
+    ksconform(
+        "run", "--device", "sim:faulty", "--rule", "M-2", "--out", "a", cwd=tmp_path, status=1
+    )
+    assert "GET PHOTOMAXFRAMERATE" in ksconform("show", "a", cwd=tmp_path, status=0).stdout
+    onto_itself = ksconform("run", "--device", "replay:a", "--out", "a", cwd=tmp_path, status=2)
+    assert "choose another --out" in onto_itself.stderr
+    again = ksconform("replay", "a", "--device", "sim", cwd=tmp_path, status=0).stdout
+    assert again.startswith("fixed on reference") and "recorded on faulty" in again
+    report = report_in(tmp_path / "a") | {"started": "2000-01-01T00:00:00+00:00"}
+    (tmp_path / "old.json").write_text(json.dumps(report))
+    assert "earlier one" in ksconform("diff", "a", "old.json", cwd=tmp_path).stdout
+    assert "earlier one" not in ksconform("diff", "old.json", "a", cwd=tmp_path).stdout
+
+
 def test_the_defect_matrix_names_the_catching_rule(tmp_path):
     shown = ksconform("defects", "max-rate-version", "--seeds", 2, cwd=tmp_path, status=0).stdout
     assert shown.splitlines()[1].split()[:4] == ["max-rate-version", "M-2", "2/2", "1"]

@@ -1,5 +1,6 @@
 import pytest
 
+from reports.history.trends import MEASURES, trends_over
 from reports.record import Coverage, Latency, Outcome
 from tests.history.nights import device, histories, report_on, write_run, write_runs
 from tests.reports.records import ZOOM, changes, result, streamed
@@ -21,6 +22,8 @@ from tests.reports.records import ZOOM, changes, result, streamed
         ("..x.x", "abbbb", "flaky", 0, None),
         (".x.x.", None, "flaky", 0, None),
         ("x...x", None, "new", 3, None),
+        ("xx..x", None, "new", 3, None),
+        ("xx..x", "abccc", "flaky", None, None),
         ("x...x", "aaaaa", "flaky", None, None),
         ("x...x...x", None, "flaky", None, None),
         (".x.xxxxxxx", None, "steady", 0, None),
@@ -113,6 +116,16 @@ def test_a_camera_keeps_its_history_through_a_new_port_a_lost_night_and_an_upgra
     write_run(tmp_path, 3, device("x", facts={"instance id": "B", "reference": "global"}))
     (history,) = histories(tmp_path)
     assert (len(history.nights), history.findings[0].course.last_good) == (4, 1)
+
+
+def test_a_change_of_rules_or_depth_is_no_step_in_coverage(tmp_path):
+    for night, (passed, members) in enumerate(
+        [(9, {"depth": "certify"}), (1, {"selection": ["H-2"]}), (5, {})]
+    ):
+        seen = Coverage(layer="the kernel filter", rules_passed=passed)
+        write_run(tmp_path, night, device(coverage=seen), **members)
+    (history,) = histories(tmp_path)
+    assert not [trend for trend in trends_over(history.nights, MEASURES[0]) if trend.step]
 
 
 def test_trends_name_the_build_of_a_step_and_pass_over_one_odd_night(tmp_path):

@@ -167,6 +167,15 @@ def with_defects(spec: CameraSpec, names: Iterable[str]) -> CameraSpec:
     return spec.replace(defects=defects)
 
 
+def control_lacking(spec: CameraSpec, name: str) -> str:
+    """The control that the defect is in, if the camera has it in no layer."""
+    defect = DEFECTS[name]
+    needed = defect.control or (defect.override.control if defect.override else "")
+    cameras = (spec, defect.transform(spec) if defect.transform else spec, spec.mft)
+    has_it = any(needed in (*each.controls, *each.classic) for each in cameras if each)
+    return "" if has_it else needed
+
+
 def planted(spec: CameraSpec) -> tuple[CameraSpec, Parts]:
     """The description and the parts from which to build a driver that has the spec's defects."""
     defects = [DEFECTS[name] for name in with_defects(spec, ()).defects]
