@@ -17,7 +17,7 @@ _HIDDEN = frozenset({"Cc", "Cf", "Cs", "Cn", "Zl", "Zp"})
 _PLAIN_WORD = re.compile(r"[\w./\\:+-]+")
 _MOST_LINES = 20
 _SDK_PREFIXES = re.compile(r"\b(KSPROPERTY_(CAMERACONTROL_)?|KSCAMERAPROFILE_|PINNAME_)")
-_WINDING_DOWN = re.compile(r"(close .*|SET pin \d+ to .*STOP) > ok")
+_WINDING_DOWN = re.compile(r"(close .*|SET pin \d+ to .*STOP|SET .*StopPhotoSequenceCapture) > ok")
 
 
 def printable(text: str) -> str:

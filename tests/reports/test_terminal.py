@@ -109,7 +109,11 @@ def test_a_log_keeps_its_lines_whole(monkeypatch):
 
 @pytest.mark.parametrize("earlier", [1, 40])
 def test_the_deciding_call_is_the_last_before_winding_down(earlier):
-    calls = (*["open filter > ok"] * earlier, "GET ZOOM > 0", "SET pin 2 to PAUSE, STOP > ok")
+    calls = (*["open filter > ok"] * earlier, "GET ZOOM > 0")
+    calls += (
+        "SET VIDEOCONTROL_MODE pin 2, StopPhotoSequenceCapture > ok",
+        "SET pin 2 to PAUSE, STOP > ok",
+    )
     finding = result("H-1", Outcome.FAILED, calls=(*calls, "close pin 2 > ok"))
     marked = [line.strip() for line in shown(report_of(camera(finding))) if line[10:11] == ">"]
     assert marked == ["> GET ZOOM > 0"]
