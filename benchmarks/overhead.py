@@ -17,7 +17,7 @@ from adapters.isolation.channel import connect
 from adapters.recording.recorder import FileSink
 from adapters.seam import DeviceInfo
 from adapters.simulator import Simulator, load_camera
-from benchmarks.measuring import best_seconds, cost_of, ratio
+from benchmarks.measuring import best_seconds, cost_of, ratio, seconds_of
 from conformance.engine.options import Options
 from conformance.engine.search import derived_seed
 from conformance.rules.suite import all_checks, judge
@@ -25,6 +25,15 @@ from conformance.running.opening import Wiring, open_run
 from ksmedia.streaming.ks import SECOND
 
 _RUN = "from benchmarks.overhead import run; import sys; run(*sys.argv[1:])"
+# Not a `py:` adapter, which would get a process of its own as `ioctl` does not.
+_COMMAND_ON_HARDWARE = """
+from msgspec.structs import replace
+from adapters.simulator import Simulator
+from ksconform.cli import main
+describe = Simulator.describe
+Simulator.describe = lambda self: replace(describe(self), simulated=False)
+main()
+"""
 
 
 def run(device: str = "sim", record_to: str = "", examples: str = "0") -> None:
@@ -99,7 +108,14 @@ def writing_ahead() -> Iterator[str]:
         buffered, durable = best_seconds(
             lambda: run("sim", file), lambda: run(f"py:{__name__}:as_hardware", file)
         )
-    yield ratio("a run that is recorded as on hardware, to one on the simulator", durable, buffered)
+        command = ("run", "--seed", 1, "--out", folder)
+        plain, as_real = best_seconds(
+            lambda: seconds_of("-m", "ksconform", *command),
+            lambda: seconds_of("-c", _COMMAND_ON_HARDWARE, *command),
+            rounds=7,
+        )
+    yield ratio("`ksconform run` recorded as on hardware, to that on the simulator", as_real, plain)
+    yield ratio("the same without start-up and reports", durable, buffered)
     syncs: list[bool] = []
     counter = SimpleNamespace(write=lambda _, *, sync: syncs.append(sync))
     with open_run(as_hardware(), Options(seed=1), Wiring(counter)) as bench:

@@ -1,4 +1,5 @@
 import gc
+import os
 import sys
 
 import pytest
@@ -9,6 +10,7 @@ from conformance.engine.search import without_source_literals
 
 collect_ignore = [] if sys.platform == "linux" else ["wine"]  # the rig needs Linux even to load
 
+os.environ.pop("COLUMNS", None)  # it makes the product wrap, and readline sets it for workers
 settings.register_profile(
     "seeded",
     derandomize=True,

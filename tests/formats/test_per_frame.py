@@ -88,7 +88,8 @@ def test_only_unsafe_payloads_lead_past_their_buffer():
         assert (broken.rule == "VP-13") == (header.FrameCount == 0)
         assert not header.FrameCount or len(unpack_settings(broken.value)) == header.FrameCount
     unsafe = set(spoilt_per_frame_settings(((),), CAPABILITY, unsafe=True)) - set(safe)
-    assert len(unsafe) == 5
-    for broken in unsafe:
+    vendors = {broken for broken in unsafe if bytes(range(1, 9)) in broken.value}
+    assert (len(vendors), len(unsafe)) == (1, 6)  # made-up data for a vendor's item is well formed
+    for broken in unsafe - vendors:
         with pytest.raises(MalformedError):
             unpack_settings(broken.value)
