@@ -15,7 +15,7 @@ from conformance.running import remote
 from conformance.running.collector import Collector
 from conformance.running.controller import Controller
 from conformance.running.interrupts import raising_interrupts
-from conformance.running.plan import local_processes
+from conformance.running.plan import local_processes, needs_a_worker
 
 _SEALED = (
     "--noconftest", "--disable-plugin-autoload",
@@ -49,7 +49,7 @@ def _launch(collector: Collector) -> None:
     if not local and not reachable:
         return
     arguments = [*_SEALED, "--pyargs", *test_packages()]
-    if local > 1 or reachable:
+    if local > 1 or reachable or needs_a_worker(job):
         gateways = ["popen"] * local + [spec for _, spec in reachable]
         arguments += ["-p", "xdist.plugin", "--dist=each", *(f"--tx={each}" for each in gateways)]
     job.shares = [share for share in job.shares if not job.targets[share.target].bench]

@@ -149,6 +149,12 @@ def local_processes(job: Job) -> int:
     return max(len(local), whole + (os.cpu_count() or 1))
 
 
+def needs_a_worker(job: Job) -> bool:
+    """Windows loads vendors' code into a camera's client. If that crashes, a report is still due."""
+    schemes = {scheme_of(target.spec) for target in job.targets if not target.bench}
+    return job.options.jobs != 1 and bool(schemes & {"ioctl", "mf"})
+
+
 def divide(job: Job, processes: int) -> list[list[Share]]:
     """The shares of each local worker. A device that cannot be copied has one owner."""
     local = [target for target in job.targets if not target.bench]

@@ -123,7 +123,7 @@ def interrupting(self, *arguments):
     signal.raise_signal(signal.SIGINT)
     return read(self, *arguments)
 IoctlAdapter.wait_read = interrupting
-main("run --device ioctl --rule M-10 --out stopped".split())
+main("run --device ioctl --rule M-10 --jobs 1 --out stopped".split())
 """
     assert rig.python("-c", script, cwd=tmp_path).returncode == 3
     assert "interrupted" in report_in(tmp_path / "stopped")["devices"][0]["incomplete"]

@@ -91,6 +91,13 @@ def test_a_hang_is_reported_and_the_process_still_ends(rig, tmp_path, hang, call
     assert "C-8" in rules_with(report, "not_run")
 
 
+def test_a_source_that_ends_its_process_leaves_a_report(rig, tmp_path):
+    rig.load("source-exits")
+    (device,) = run_mf(rig, tmp_path, *rules("C-7"), status=3)["devices"]
+    assert "worker process died" in device["incomplete"]
+    assert "SET EVCOMPENSATION" in device["incomplete"]
+
+
 def test_a_source_that_writes_past_a_buffer_does_not_end_the_process(rig):
     rig.load("source-overruns")
     assert rig.script("source_overruns") == [[0, 2**32 - 1, 8], [998, 0, 0], [0, 56, 56]]
@@ -125,7 +132,7 @@ def test_a_run_through_mf_keeps_one_through_ioctl_out(rig, tmp_path):
 
 def test_settings_are_restored_on_ctrl_c_even_with_one_shot_events(rig, tmp_path):
     rig.load("source-one-shot")
-    command = "run --device mf --rule H-22 --out out"
+    command = "run --device mf --rule H-22 --jobs 1 --out out"
     done = rig.python(SCRIPTS / "source_interrupted.py", *command.split(), cwd=tmp_path)
     seen = json.loads(done.stdout.splitlines()[-1])
     before, changed, after = seen["values"]

@@ -1,32 +1,29 @@
-"""Runs the command, and presses Ctrl-C twice once a request has been out for a second."""
+"""Runs the command, and presses Ctrl-C twice once its recording has stood still in M-10."""
 
 import signal
 import sys
 import threading
 import time
+from pathlib import Path
 
-from adapters.ioctl.adapter import IoctlAdapter
 from ksconform.cli import main
 
-send = IoctlAdapter.ioctl
+
+def recorded():
+    file = Path("out", "session.jsonl")
+    return file.read_bytes() if file.exists() else b""
 
 
 def press_twice():
-    IoctlAdapter.ioctl = send
+    earlier = None
+    while (now := recorded()) != earlier or b'"rule":"M-10"' not in now:
+        earlier = now
+        time.sleep(2)
     signal.raise_signal(signal.SIGINT)
     time.sleep(1)
     print("pressed twice", file=sys.__stderr__, flush=True)
     signal.raise_signal(signal.SIGINT)
 
 
-def watched(*arguments):
-    timer = threading.Timer(1, press_twice)
-    timer.start()
-    try:
-        return send(*arguments)
-    finally:
-        timer.cancel()
-
-
-IoctlAdapter.ioctl = watched
+threading.Thread(target=press_twice, daemon=True).start()
 main(sys.argv[1:])

@@ -13,6 +13,7 @@ static const char *const names[] = {
     [STAMPS_GO_BACK] = "source-stamps-go-back",
     [STALL] = "source-stall",
     [HANG] = "source-hang",
+    [EXITS] = "source-exits",
     [RELEASE_HANGS] = "source-release-hangs",
     [OVERRUNS] = "source-overruns",
     [IN_USE] = "source-in-use",

@@ -12,6 +12,7 @@ typedef enum {
     STAMPS_GO_BACK,
     STALL,
     HANG,
+    EXITS,
     RELEASE_HANGS,
     OVERRUNS,
     IN_USE,

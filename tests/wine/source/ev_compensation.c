@@ -78,6 +78,8 @@ static HRESULT set(Source *source, const Request *request)
 
     if (source->behaviour == HANG)
         Sleep(INFINITE);
+    if (source->behaviour == EXITS)
+        TerminateProcess(GetCurrentProcess(), 0);
     TRY(check_header(source, request));
     LONG value = wanted->compensation.Value;
     BOOL in_range = value >= -LIMIT_EV * STEPS_PER_EV && value <= LIMIT_EV * STEPS_PER_EV;
