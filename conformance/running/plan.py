@@ -150,7 +150,7 @@ def local_processes(job: Job) -> int:
 
 
 def needs_a_worker(job: Job) -> bool:
-    """Windows loads vendors' code into a camera's client. If that crashes, a report is still due."""
+    """Windows loads vendors' code into a camera's client, and a report is due if that crashes."""
     schemes = {scheme_of(target.spec) for target in job.targets if not target.bench}
     return job.options.jobs != 1 and bool(schemes & {"ioctl", "mf"})
 

@@ -47,7 +47,7 @@ typedef struct {
     LIST_ENTRY reads;
     LONGLONG history_since, next_frame_time, picture_number, drop_count;
     ULONG photos_owed;
-    BOOLEAN sequence_started, in_reset;
+    BOOLEAN sequence_started, in_reset, has_dropped;
 } Pin;
 
 typedef struct {

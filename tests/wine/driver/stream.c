@@ -82,6 +82,7 @@ static void deliver_frame(Pin *pin, LONGLONG time, LONGLONG duration)
     pin->picture_number++;
     if (!irp) {
         pin->drop_count++;
+        pin->has_dropped = TRUE;
         return;
     }
 
@@ -93,6 +94,9 @@ static void deliver_frame(Pin *pin, LONGLONG time, LONGLONG duration)
     header->OptionsFlags |= KSSTREAM_HEADER_OPTIONSF_SPLICEPOINT |
                             KSSTREAM_HEADER_OPTIONSF_TIMEVALID |
                             KSSTREAM_HEADER_OPTIONSF_DURATIONVALID;
+    if (pin->has_dropped)
+        header->OptionsFlags |= KSSTREAM_HEADER_OPTIONSF_DATADISCONTINUITY;
+    pin->has_dropped = FALSE;
     *(KS_FRAME_INFO *)(header + 1) = (KS_FRAME_INFO){
         .ExtendedHeaderSize = sizeof(KS_FRAME_INFO),
         .PictureNumber = pin->picture_number,
