@@ -80,6 +80,7 @@ static NTSTATUS set_state(Request *request)
     } else if (state == KSSTATE_STOP) {
         stream_flush(pin, STATUS_SUCCESS);
         pin->picture_number = pin->drop_count = 0;
+        pin->has_dropped = FALSE;
     }
     return STATUS_SUCCESS;
 }
