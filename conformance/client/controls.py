@@ -21,6 +21,7 @@ from conformance.client.pins import Pin
 from ksmedia import guids
 from ksmedia.controls.extended import (
     CAPS_ASYNCCONTROL,
+    CAPS_CANCELLABLE,
     FILTERSCOPE,
     FLAG_CANCELOPERATION,
     HEADER_SIZE,
@@ -128,7 +129,9 @@ class Controls:
         self.touched[raw.control] = None
         buffer = (raw.header.pack() + raw.payload)[: raw.length]
         status = self.ask(route, ks.KSPROPERTY_TYPE_SET, buffer).status
-        is_cancel = bool(raw.header.Flags & FLAG_CANCELOPERATION)
+        # A control that cannot be cancelled may take the flag for none, and start an operation.
+        is_cancellable = offer.first.header.Capability & CAPS_CANCELLABLE
+        is_cancel = bool(raw.header.Flags & FLAG_CANCELOPERATION and is_cancellable)
         sent = Sent(route, status, event.handle, claimed and documented, event.status, is_cancel)
         if not status and route.control.content is Content.PHOTO_SIZE:
             self._photo_size = raw.payload[: Size.sizeof()]

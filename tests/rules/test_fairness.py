@@ -148,3 +148,8 @@ def test_a_slow_control_that_does_not_call_itself_asynchronous_is_waited_for() -
 def test_a_slow_operation_does_not_land_in_the_next_case() -> None:
     habits = {"completion": "slow", "refuses_while_pending": True, "settings": "device_wide"}
     assert_spared(run(reference(habits=habits | {"ev_lists_async": False}), "H-1?", "C-7", "C-14"))
+
+
+def test_nor_does_one_that_a_cancel_started_on_a_control_that_cannot_be_cancelled() -> None:
+    habits = {"completion": "slow", "refuses_while_pending": True, "settings": "device_wide"}
+    assert_spared(run(reference(habits=habits | {"invalid_set": "ignored"}), "M-[178]", "H-27"))
