@@ -39,7 +39,7 @@ def _thinned(check: Check, thinning: Thinning) -> Check:
 def _is_caught(defect: Defect, thinning: Thinning) -> bool:
     checks = [all_checks()[rule] for rule in (defect.rule, defect.met_in) if rule]
     camera = Simulator(with_defects(load_camera(defect.camera), [defect.name]))
-    with open_run(camera, Options(seed=1)) as run:
+    with open_run(camera, Options(seed=1, allow_motion=True)) as run:
         results = [f.result for check in checks for f in run.judge(_thinned(check, thinning))]
     return any(r.rule == defect.rule and r.outcome in FINDINGS for r in results)
 

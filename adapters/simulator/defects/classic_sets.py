@@ -139,6 +139,20 @@ class StartsAutomatic(Windows8Sets):
         )
 
 
+@on_usb(
+    "classic-flash-not-kept",
+    "VC-16",
+    "A SET of the classic flash succeeds and changes nothing",
+    transform=lambda spec: with_properties(spec, flash=sets.MODES),
+)
+class FlashNotKept(Windows8Sets):
+    def set_flash(self, request: Request) -> int:
+        before = self.flash
+        status = super().set_flash(request)
+        self.flash = before
+        return status
+
+
 @on_usb("empty-region-refused", "VC-14", "An empty region is refused", needs="boundary")
 class EmptyRefused(Windows8Sets):
     def set_region(self, request: Request) -> int:

@@ -1,17 +1,21 @@
 """Flash, stabilization and the region of interest, as Windows 8 brought them."""
 
+from msgspec.structs import astuple
+
 from conformance.client.errors import CannotLook, Unsupported, Violation
 from conformance.engine.blame import expect
+from conformance.engine.checks import Subject
 from conformance.rules.classic.actions import read_property
-from conformance.rules.classic.cases import the_property
+from conformance.rules.classic.cases import if_recorded, the_property
 from conformance.rules.classic.replies import property_faults
-from conformance.rules.common.camera import Camera, rule
+from conformance.rules.common.camera import Camera, Facts, rule
 from ksmedia.classic import sets
 from ksmedia.classic.structures import Flash, Region, Stabilization
 from ksmedia.classic.windows8 import FLASH, REGION, STABILIZATION, Property, is_defined_mode
 from ksmedia.status import status_name
 from ksmedia.streaming.ks import SECOND, Rect, Role
 
+_ON = 1  # KSPROPERTY_CAMERACONTROL_FLASH_ON, and the strongest stabilization
 _UPSIDE_DOWN = Rect(96, 96, 32, 32)
 SMALL_REGION = Region(Rect(16, 16, 80, 80), Capabilities=sets.REGION_CONFIG_FOCUS)
 
@@ -42,6 +46,32 @@ def test_flash_has_a_defined_mode(camera: Camera, mode: int) -> None:
 @rule("VC-13", the_property(STABILIZATION, *range(sets.STABILIZATION_AUTO + 2)))
 def test_stabilization_has_a_defined_mode(camera: Camera, mode: int) -> None:
     _stays_legal(camera, STABILIZATION, Stabilization, mode)
+
+
+def manual_modes(facts: Facts) -> list[Subject[str]]:
+    offered = [each for each in (FLASH, STABILIZATION) if each in facts.classic.properties]
+    return [Subject(each.sdk_name, [each.sdk_name]) for each in offered]
+
+
+@rule("VC-16", if_recorded(manual_modes))
+def test_manual_mode_reads_back(camera: Camera, name: str) -> None:
+    wanted = FLASH if name == FLASH.sdk_name else STABILIZATION
+    kind = Flash if wanted == FLASH else Stabilization
+
+    def read() -> tuple[int, int]:
+        mode, capabilities = astuple(read_property(camera, wanted, kind))
+        return mode, capabilities
+
+    if not read()[1] & sets.MANUAL:
+        raise Unsupported("it has no manual mode")
+    for mode, word in ((_ON, "on"), (0, "off")):
+        if status := camera.classic.set_property(wanted, kind(mode)):
+            camera.link.rule_out_bench(status)
+            raise CannotLook(f"switching it {word} gave {status_name(status)}")
+        if bool(read()[0]) != bool(mode) and wanted == STABILIZATION:
+            camera.stream_for("stabilization")
+        now = read()[0]
+        expect(bool(now) == bool(mode), f"{word}, as it was set", f"GET gives the mode {now}")
 
 
 def set_small_region(camera: Camera) -> None:
