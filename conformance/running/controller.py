@@ -11,7 +11,7 @@ import pytest
 from adapters.recording.entries import ENCODER, INTERRUPTED
 from conformance.running import remote
 from conformance.running.collector import Collector
-from conformance.running.distribution import Scheduler, contain_losses, loss_of
+from conformance.running.distribution import Scheduler, contain_losses, loss_of, wake_often
 from conformance.running.interrupts import deferring_interrupts
 from conformance.running.plan import Share, divide
 from conformance.running.worker import Progress
@@ -59,7 +59,9 @@ class Controller:
         local = len(specs) - len(self._remote_targets)
         shares = [*divide(self.collector.job, local), *([Share(t)] for t in self._remote_targets)]
         self._shares = {spec.id: own for spec, own in zip(specs, shares, strict=True)}
-        manager = config.pluginmanager.getplugin("dsession").nodemanager
+        distributor = config.pluginmanager.getplugin("dsession")
+        wake_often(distributor.queue)
+        manager = distributor.nodemanager
         contain_losses(manager)
         # A bench has its own installation, so xdist need not copy pytest to a folder there.
         manager.roots.clear()

@@ -13,6 +13,7 @@ import pytest
 
 _Event = tuple[str, dict[str, Any]]
 _SOUND_ENDS = (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED, pytest.ExitCode.NO_TESTS_COLLECTED)
+_WAKE_SECONDS = 0.05
 
 
 class Scheduler:
@@ -99,6 +100,15 @@ def contain_losses(manager: Any) -> None:
             return node
 
     manager.setup_node = set_up_or_lose
+
+
+def wake_often(events: Any) -> None:
+    """xdist waits for its workers' events 2 s at a time, and tries again when none came.
+
+    On Windows no signal ends a wait, so two Ctrl-Cs within one would count as one.
+    """
+    get = events.get
+    events.get = lambda timeout: get(timeout=min(timeout, _WAKE_SECONDS))
 
 
 def loss_of(node: Any) -> str | None:
