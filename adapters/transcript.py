@@ -12,6 +12,7 @@ from ksmedia import guids
 from ksmedia.classic.table import ClassicControl
 from ksmedia.controls.extended import FILTERSCOPE, HEADER_SIZE, Header
 from ksmedia.controls.model import Control
+from ksmedia.controls.per_frame import PerFrameHeader, spell_frames, unpack_settings
 from ksmedia.controls.settings import spell_setting
 from ksmedia.controls.table import BY_ID
 from ksmedia.errors import MalformedError
@@ -30,6 +31,7 @@ _TRIGGERS = {
     ks.KS_VideoControlFlag_StartPhotoSequenceCapture: "StartPhotoSequenceCapture",
     ks.KS_VideoControlFlag_StopPhotoSequenceCapture: "StopPhotoSequenceCapture",
 }
+_FRAMES_SPELT = 4
 
 
 @dataclass
@@ -270,6 +272,8 @@ class _Writer:
         elif name == "VIDEOCONTROL_MODE":
             mode = ks.VideoControlMode.unpack(call.request)
             asked += f" pin {mode.StreamIndex}, {_TRIGGERS.get(mode.Mode, hex(mode.Mode))}"
+        elif name == "PERFRAMESETTING_SET" and is_set:
+            asked += f", {_per_frame_text(call.buffer)}"
         elif reply and not is_set:
             small = len(reply) == 4
             answered = str(int.from_bytes(reply, "little")) if small else f"{len(reply)} bytes"
@@ -316,6 +320,16 @@ def _format_text(reply: bytes) -> str:
         return str(Format(reply))
     except MalformedError:
         return f"ok, {len(reply)} bytes"
+
+
+def _per_frame_text(payload: bytes) -> str:
+    try:
+        frames, loops = unpack_settings(payload), PerFrameHeader.unpack(payload).LoopCount
+    except MalformedError as error:
+        return f"malformed: {error}"
+    more = len(frames) - _FRAMES_SPELT
+    spelt = spell_frames(frames[:_FRAMES_SPELT]) or "no frames"
+    return spelt + f" and {more} more" * (more > 0) + f", LoopCount {loops}" * (loops != 1)
 
 
 def _is_cut_short(control: Control, call: calls.Ioctl) -> bool:

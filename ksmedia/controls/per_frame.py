@@ -8,6 +8,7 @@ from uuid import UUID
 from msgspec import Struct
 
 from ksmedia.controls.extended import Value
+from ksmedia.controls.table import BY_NAME
 from ksmedia.errors import MalformedError
 from ksmedia.layout import GUID_NULL, I32, I64, U32, U64, Structure
 
@@ -110,6 +111,12 @@ VALUE_WITH: dict[int, int] = {
     ItemType.ISO: ISO_MANUAL,
     ItemType.FOCUS: MANUAL,
 }
+_FLAGS_LIKE: dict[int, str] = {
+    ItemType.FLASH: "FLASHMODE",
+    ItemType.EXPOSURE_COMPENSATION: "EVCOMPENSATION",
+    ItemType.ISO: "ISO_ADVANCED",
+    ItemType.PHOTOCONFIRMATION: "PHOTOCONFIRMATION",
+}
 
 
 class Item(Struct, frozen=True):
@@ -188,6 +195,19 @@ def unpack_settings(data: bytes) -> Frames:
     header = PerFrameHeader.unpack(data)
     frames = _walk(PerFrameFrame, _body(header, data), header.FrameCount, "frame")
     return tuple(_items(body, frame.ItemCount) for frame, body in frames)
+
+
+def spell_frames(frames: Frames) -> str:
+    """As in [EXPOSURE_TIME MANUAL = 1000, ISO AUTO] [no items]."""
+    return " ".join(f"[{', '.join(map(_spell_item, items)) or 'no items'}]" for items in frames)
+
+
+def _spell_item(item: Item) -> str:
+    flags = {AUTO: "AUTO", MANUAL: "MANUAL"}.get(item.flags)
+    if not flags:
+        like = _FLAGS_LIKE.get(item.type)
+        flags = BY_NAME[like].spell(item.flags) if like else f"{item.flags:#x}"
+    return f"{item.name} {flags}" + ("" if item.value is None else f" = {item.value}")
 
 
 _Entry = TypeVar("_Entry", PerFrameFrame, PerFrameItemHeader)

@@ -129,7 +129,7 @@ def _given_back(
 
 def _wrong(now: Reading, member: str, found: Violation) -> str:
     if member == "payload":
-        return f"what is not {found.expected}"
+        return f"something other than {found.expected}"
     if member != "Flags":
         return f"the caller's {member}"
     if now.header.Flags & ~now.control.named_bits:

@@ -11,6 +11,7 @@ from ksmedia.controls.per_frame import (
     Item,
     ItemType,
     pack_settings,
+    spell_frames,
     unpack_capability,
 )
 from ksmedia.errors import MalformedError
@@ -51,13 +52,6 @@ def sound_items(facts: Facts) -> list[Item]:
         return []
 
 
-def spell(frames: Frames) -> str:
-    def item(each: Item) -> str:
-        return f"{each.name} {each.flags:#x}" + ("" if each.value is None else f" = {each.value}")
-
-    return " ".join(f"[{', '.join(map(item, items))}]" for items in frames)
-
-
 def send(camera: Camera, frames: Frames) -> int:
     """Gives the status. The page has a value follow automatic ISO and Microsoft's sample has
     none, so a driver may take either."""
@@ -73,5 +67,5 @@ def send(camera: Camera, frames: Frames) -> int:
 
 def set_valid(camera: Camera, frames: Frames) -> None:
     if status := send(camera, frames):
-        observed = f"SET gave {status_name(status)}: {spell(frames)}"
+        observed = f"SET gave {status_name(status)}: {spell_frames(frames)}"
         raise Violation("settings that the capability advertises are accepted", observed, "VP-14")

@@ -9,8 +9,16 @@ from conformance.client.per_frame import PerFrame
 from conformance.engine.blame import expect
 from conformance.engine.checks import Subject
 from conformance.rules.common.camera import Camera, Facts, rule
-from conformance.rules.per_frame.advertised import offer, send, set_valid, sound_items, spell
-from ksmedia.controls.per_frame import AUTO, Frames, Item, ItemType, PerFrameHeader, unpack_settings
+from conformance.rules.per_frame.advertised import offer, send, set_valid, sound_items
+from ksmedia.controls.per_frame import (
+    AUTO,
+    Frames,
+    Item,
+    ItemType,
+    PerFrameHeader,
+    spell_frames,
+    unpack_settings,
+)
 from ksmedia.errors import MalformedError
 from ksmedia.layout import Hex
 from ksmedia.status import Status, status_name
@@ -76,13 +84,15 @@ def test_settings_read_back(camera: Camera, frames: Frames) -> None:
     set_valid(camera, (*frames, ()))  # for a driver that keeps the first, or adds to them
     size = _size_after_set(camera, frames)
     answer = PerFrame(camera).get(PerFrameProperty.SET, min(size, MAX_ROOM))
-    expected = f"the settings last set, {spell(frames)}"
+    expected = f"the settings last set, {spell_frames(frames)}"
     expect(not answer.status, expected, f"GET gave {status_name(answer.status)}")
     try:
         stored = unpack_settings(answer.data)
     except MalformedError as error:
         raise Violation(expected, f"a malformed payload: {error}") from None
-    expect(_outline(stored) == _outline(frames), expected, f"other settings: {spell(stored)}")
+    expect(
+        _outline(stored) == _outline(frames), expected, f"other settings: {spell_frames(stored)}"
+    )
 
 
 def without_frames(facts: Facts) -> list[Subject[Hex]]:
