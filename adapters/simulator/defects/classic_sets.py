@@ -153,6 +153,17 @@ class FlashNotKept(Windows8Sets):
         return status
 
 
+@on_usb(
+    "classic-automatic-flash-refused",
+    "VC-16",
+    "The classic flash advertises AUTO and refuses it",
+    transform=lambda spec: with_properties(spec, flash=sets.MODES),
+)
+class AutomaticFlashRefused(Windows8Sets):
+    def accepts_mode(self, mode: int, automatic: int, capabilities: int) -> bool:
+        return super().accepts_mode(mode, automatic, capabilities & ~sets.AUTO)
+
+
 @on_usb("empty-region-refused", "VC-14", "An empty region is refused", needs="boundary")
 class EmptyRefused(Windows8Sets):
     def set_region(self, request: Request) -> int:

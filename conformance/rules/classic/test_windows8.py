@@ -1,5 +1,7 @@
 """Flash, stabilization and the region of interest, as Windows 8 brought them."""
 
+from typing import NamedTuple
+
 from msgspec.structs import astuple
 
 from conformance.client.errors import CannotLook, Unsupported, Violation
@@ -15,7 +17,29 @@ from ksmedia.classic.windows8 import FLASH, REGION, STABILIZATION, Property, is_
 from ksmedia.status import status_name
 from ksmedia.streaming.ks import SECOND, Rect, Role
 
-_ON = 1  # KSPROPERTY_CAMERACONTROL_FLASH_ON, and the strongest stabilization
+
+class _Switch(NamedTuple):
+    word: str
+    capability: int
+    modes: tuple[int, ...]  # of which one has to be accepted
+    shown_as: tuple[int, ...]
+
+
+_STRENGTHS = tuple(range(1, sets.STABILIZATION_AUTO))
+_STABILIZING = (*_STRENGTHS, sets.STABILIZATION_AUTO)
+_OFF = _Switch("off", sets.MANUAL, (0,), (0,))
+_SWITCHES = {
+    FLASH: (
+        _Switch("on", sets.MANUAL, (sets.FLASH_ON,), (sets.FLASH_ON,)),
+        _OFF,
+        _Switch("automatic", sets.AUTO, (sets.FLASH_AUTO,), (sets.FLASH_AUTO,)),
+    ),
+    STABILIZATION: (
+        _Switch("on", sets.MANUAL, _STRENGTHS, _STABILIZING),
+        _OFF,
+        _Switch("automatic", sets.AUTO, (sets.STABILIZATION_AUTO,), _STABILIZING),
+    ),
+}
 _UPSIDE_DOWN = Rect(96, 96, 32, 32)
 SMALL_REGION = Region(Rect(16, 16, 80, 80), Capabilities=sets.REGION_CONFIG_FOCUS)
 
@@ -48,13 +72,13 @@ def test_stabilization_has_a_defined_mode(camera: Camera, mode: int) -> None:
     _stays_legal(camera, STABILIZATION, Stabilization, mode)
 
 
-def manual_modes(facts: Facts) -> list[Subject[str]]:
+def with_modes(facts: Facts) -> list[Subject[str]]:
     offered = [each for each in (FLASH, STABILIZATION) if each in facts.classic.properties]
     return [Subject(each.sdk_name, [each.sdk_name]) for each in offered]
 
 
-@rule("VC-16", if_recorded(manual_modes))
-def test_manual_mode_reads_back(camera: Camera, name: str) -> None:
+@rule("VC-16", if_recorded(with_modes))
+def test_advertised_modes_read_back(camera: Camera, name: str) -> None:
     wanted = FLASH if name == FLASH.sdk_name else STABILIZATION
     kind = Flash if wanted == FLASH else Stabilization
 
@@ -62,16 +86,26 @@ def test_manual_mode_reads_back(camera: Camera, name: str) -> None:
         mode, capabilities = astuple(read_property(camera, wanted, kind))
         return mode, capabilities
 
-    if not read()[1] & sets.MANUAL:
-        raise Unsupported("it has no manual mode")
-    for mode, word in ((_ON, "on"), (0, "off")):
-        if status := camera.classic.set_property(wanted, kind(mode)):
+    def refusal_of_all(modes: tuple[int, ...]) -> int:
+        for mode in modes:
+            if not (status := camera.classic.set_property(wanted, kind(mode))):
+                break
             camera.link.rule_out_bench(status)
-            raise CannotLook(f"switching it {word} gave {status_name(status)}")
-        if bool(read()[0]) != bool(mode) and wanted == STABILIZATION:
-            camera.stream_for("stabilization")
+        return status
+
+    capabilities = read()[1]
+    advertised = [each for each in _SWITCHES[wanted] if each.capability & capabilities]
+    if not advertised:
+        raise Unsupported("it advertises no mode")
+    for word, _, modes, shown_as in advertised:
+        if refusal_of_all(modes):
+            camera.stream_for(wanted.name)
+            status = refusal_of_all(modes)
+            expect(not status, f"{word} is accepted, as it is advertised", status_name(status))
+        if read()[0] not in shown_as:
+            camera.stream_for(wanted.name)
         now = read()[0]
-        expect(bool(now) == bool(mode), f"{word}, as it was set", f"GET gives the mode {now}")
+        expect(now in shown_as, f"{word}, as it was set", f"GET gives the mode {now}")
 
 
 def set_small_region(camera: Camera) -> None:
