@@ -65,7 +65,9 @@ def sites() -> Iterator[Site]:
         for function in (
             n for n in tops if isinstance(n, ast.FunctionDef) and n.name != "__init__"
         ):
-            for node in (each for statement in function.body for each in ast.walk(statement)):
+            nodes = [each for statement in function.body for each in ast.walk(statement)]
+            annotations = [each.annotation for each in nodes if isinstance(each, ast.AnnAssign)]
+            for node in (each for each in nodes if each not in annotations):
                 # A habit's own branch is legal either way.
                 of_a_habit = "habits" in ast.unparse(getattr(node, "test", node))
                 if (
