@@ -202,6 +202,8 @@ def classic_sets(rig: Rig) -> Iterator[object]:
     request = Identifier(sets.EVENTSETID_VIDCAP_CAMERACONTROL_REGION_OF_INTEREST, 0, 1)
     event = rig.sim.enable_event(rig.filter, request.pack()).handle
     yield rig.ask(sets.REGION_OF_INTEREST, 0, SET, bytes(32)), rig.sim.wait_event(event, SECOND)
+    yield rig.ask(sets.REGION_OF_INTEREST, 0, SET, Region(Rect(0, 0, 9, 9)).pack())
+    yield rig.ask(sets.REGION_OF_INTEREST, 0, GET, bytes(32))
     yield rig.ask(sets.VIDEO_STABILIZATION, 0, GET, bytes(8))
     for mode in (sets.FLASH_ON, sets.FLASH_AUTO):
         yield rig.ask(sets.FLASH, 0, SET, Flash(mode).pack()), rig.ask(sets.FLASH, 0, GET, bytes(8))

@@ -164,6 +164,14 @@ class AutomaticFlashRefused(Windows8Sets):
         return super().accepts_mode(mode, automatic, capabilities & ~sets.AUTO)
 
 
+@on_usb("classic-region-not-kept", "VC-17", "A SET of the region succeeds and changes nothing")
+class RegionNotKept(Windows8Sets):
+    def set_region(self, request: Request) -> int:
+        status = super().set_region(request)
+        self.region = Region()
+        return status
+
+
 @on_usb("empty-region-refused", "VC-14", "An empty region is refused", needs="boundary")
 class EmptyRefused(Windows8Sets):
     def set_region(self, request: Request) -> int:

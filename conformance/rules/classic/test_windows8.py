@@ -1,5 +1,6 @@
 """Flash, stabilization and the region of interest, as Windows 8 brought them."""
 
+from functools import partial
 from typing import NamedTuple
 
 from msgspec.structs import astuple
@@ -134,12 +135,33 @@ def test_asynchronous_region_signals(camera: Camera, _: None) -> None:
     if not read_property(camera, REGION, Region).Capabilities & sets.REGION_ASYNC:
         raise Unsupported("the region is not asynchronous")
     camera.stream_for("converging")
+    _set_small_region_and_wait(camera)
+
+
+@rule("VC-17", the_property(REGION, None))
+def test_region_reads_back(camera: Camera, _: None) -> None:
+    capabilities = read_property(camera, REGION, Region).Capabilities
+    if not capabilities & sets.MANUAL:
+        raise Unsupported("the region cannot be set manually")
+    camera.stream_for("a region")
+    if capabilities & sets.REGION_ASYNC:
+        _set_small_region_and_wait(camera)
+    else:
+        set_small_region(camera)
+    sent, now = SMALL_REGION.FocusRect, read_property(camera, REGION, Region).FocusRect
+    across = max(sent.left, now.left) < min(sent.right, now.right)
+    down = max(sent.top, now.top) < min(sent.bottom, now.bottom)
+    expect(across and down, f"a region at {sent}, as it was set", f"GET gives {now}")
+
+
+def _set_small_region_and_wait(camera: Camera) -> None:
     group = sets.EVENTSETID_VIDCAP_CAMERACONTROL_REGION_OF_INTEREST
     timeout = camera.link.device.timeout
+    no_event = partial(Violation, "the completion event", rule="VC-15", subject=REGION.sdk_name)
     with camera.classic.event(group, 0) as event:
-        observed = f"enabling it gave {status_name(event.status)}"
-        expect(not event.status, "the completion event", observed)
+        if event.status:
+            raise no_event(f"enabling it gave {status_name(event.status)}")
         if status := camera.classic.send_property(REGION, SMALL_REGION):
             raise CannotLook(f"a valid region gave {status_name(status)}")
-        observed = f"none within {timeout / SECOND:g} s"
-        expect(camera.classic.signalled(event, timeout), "the completion event", observed)
+        if not camera.classic.signalled(event, timeout):
+            raise no_event(f"none within {timeout / SECOND:g} s")
