@@ -23,7 +23,7 @@ def test_no_motor_is_set_without_consent():
     assert not report.incomplete
 
 
-def test_the_next_request_after_a_speed_is_its_stop():
+def test_the_next_set_after_a_speed_is_its_stop():
     camera = Webcam(PAN=Knob(), PAN_RELATIVE=speed())
     report = run(camera, "CL-*", "S-1", allow_motion=True)
     starts = [n for n, (name, value) in enumerate(camera.sent) if name == "PAN_RELATIVE" and value]
@@ -57,3 +57,53 @@ def test_a_refused_stop_is_reported_as_left_changed():
     report = run(camera, "CL-12", allow_motion=True)
     assert [(r.rule, r.outcome) for r in results_of(report)] == [("CL-12", Outcome.WARNED)]
     assert report.facts["left changed"] == "KSPROPERTY_CAMERACONTROL_PAN_RELATIVE"
+
+
+class Motor(Knob):
+    """GET gives what `shown` makes of the speed, and of the number of GETs since the last SET."""
+
+    def __init__(self, shown):
+        self.shown = shown
+        super().__init__(**vars(speed()))
+
+    @property
+    def value(self):
+        self.looks += 1
+        return self.shown(self.speed, self.looks)
+
+    @value.setter
+    def value(self, value):
+        self.speed, self.looks = value, 0
+
+
+@pytest.mark.parametrize(
+    ("shown", "outcome"),
+    [
+        pytest.param(lambda speed, _: speed, Outcome.PASSED, id="plain"),
+        pytest.param(lambda speed, _: 2 * speed, Outcome.PASSED, id="its-own-speed"),
+        pytest.param(lambda speed, _: min(speed, 0), Outcome.PASSED, id="at-one-end"),
+        pytest.param(lambda speed, n: speed * (n > 1), Outcome.PASSED, id="slow-to-start"),
+        pytest.param(lambda speed, n: speed or int(n < 2), Outcome.PASSED, id="slow-to-stop"),
+        pytest.param(lambda speed, _: -speed, Outcome.WARNED, id="wrong-way"),
+        pytest.param(lambda speed, _: speed or 1, Outcome.WARNED, id="never-stops"),
+        pytest.param(lambda *_: 0, Outcome.WARNED, id="never-moves"),
+    ],
+)
+def test_a_speed_shows_until_it_is_stopped(shown, outcome):
+    camera = Webcam(PAN=Knob(), PAN_RELATIVE=Motor(shown))
+    report = run(camera, "CL-26", allow_motion=True)
+    assert [r.outcome for r in report.results if r.rule == "CL-26"] == [outcome]
+    assert [value for name, value in camera.sent if name == "PAN_RELATIVE"][-1] == 0
+
+
+def test_a_motion_that_is_over_before_the_get_is_not_judged():
+    camera = Webcam(PAN=Knob(), PAN_RELATIVE=Motor(lambda *_: 0))
+
+    def jump_to_the_end(name, value):
+        if name == "PAN_RELATIVE" and value:
+            camera.knobs["PAN"].value = 100 * (value > 0)
+
+    camera.on_set = jump_to_the_end
+    report = run(camera, "CL-26", allow_motion=True)
+    assert [r.outcome for r in report.results if r.rule == "CL-26"] == [Outcome.NOT_OBSERVABLE]
+    assert camera.knobs["PAN"].value == Knob().value

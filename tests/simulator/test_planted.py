@@ -165,6 +165,7 @@ def classic_controls(rig: Rig) -> Iterator[object]:
             (1, 2),
             (3000, 2),
             (0, 5),
+            (0, 2),
             (2 - control.id % 2, 2),
         ):
             yield rig.ask(*target, SET, ControlValue(Identifier(), value, flags, 0x80).pack())

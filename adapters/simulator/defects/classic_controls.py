@@ -1,7 +1,7 @@
 """Defects in the procamp and camera controls, the privacy shutter among them."""
 
 from adapters.simulator.classic.base import Choice, Classic
-from adapters.simulator.classic.controls import Multiplier, Step, Zoom
+from adapters.simulator.classic.controls import Multiplier, Speed, Step, Zoom
 from adapters.simulator.classic.models import Scale
 from adapters.simulator.controls.base import Control
 from adapters.simulator.defects.catalogue import on_usb, transforms
@@ -208,6 +208,31 @@ states(
 class StepUnderAuto(Step):
     def is_barred(self) -> bool:
         return False
+
+
+@on_usb(
+    "speed-ignored",
+    "CL-26",
+    "A relative pan is accepted, and nothing moves",
+    "PAN_RELATIVE",
+    transform=lambda spec: with_classic(spec, "PAN_RELATIVE"),
+)
+class SpeedIgnored(Speed):
+    def store(self, choice: Choice) -> None:
+        super().store(choice._replace(values=(0, 0)))
+
+
+@on_usb(
+    "stop-ignored",
+    "CL-26",
+    "The stop of a relative pan is accepted, and it moves on",
+    "PAN_RELATIVE",
+    transform=lambda spec: with_classic(spec, "PAN_RELATIVE"),
+)
+class StopIgnored(Speed):
+    def store(self, choice: Choice) -> None:
+        if any(choice.values):
+            super().store(choice)
 
 
 @on_usb(
