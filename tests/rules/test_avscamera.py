@@ -41,7 +41,7 @@ def test_the_rear_camera_fails_these_musts_and_no_other():
         ("H-27", "WARMSTART", "Size comes back"),
         ("H-27", "RELATIVEPANELOPTIMIZATION", "Size comes back"),
         ("C-14", "ROI_ISPCONTROL", "Weight"),
-        ("C-14", "EVCOMPENSATION", "not a Value of"),
+        ("C-14", "EVCOMPENSATION", "other than a Value of"),
         ("C-14", "FLASHMODE", "a wrong mix of flags"),
         ("C-15", "WHITEBALANCEMODE", ""),
         ("C-15", "FOCUSMODE", ""),
