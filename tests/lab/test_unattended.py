@@ -182,6 +182,7 @@ alone_or_with_workers = pytest.mark.parametrize(
 )
 
 
+@posix_only
 @alone_or_with_workers
 def test_ctrl_c_restores_the_camera_and_writes_the_report(lab, others, number):
     lab.break_camera("a")
