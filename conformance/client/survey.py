@@ -37,6 +37,7 @@ from ksmedia.streaming.ks import Role
 _PLAIN_GET = ks.KSPROPERTY_TYPE_GET
 # Windows may hand a driver the pre-filled header of a GET only when this flag asks it to.
 _COPYING_GET = ks.KSPROPERTY_TYPE_GET | ks.KSPROPERTY_TYPE_COPYPAYLOAD
+_RETRIES = 3
 _get_failed = partial(CallFailed, Symptom.GET_FAILED)
 
 
@@ -184,15 +185,23 @@ class _Surveyor:
         # A PinId that names no pin can corrupt a driver's memory, so only real ones are tried.
         others = [pin.id for pin in self._facts.pins if pin.streams and pin.id not in pins]
         elsewhere, _ = self._first_answer(route, others, size_query)
+        refusals = ", ".join(status_name(status) for status in sorted(statuses))
+        if elsewhere and self._answers_after_all(route, pins, size_query):
+            return _get_failed("GET gives the header", f"GET gave {refusals} at first", control)
         if elsewhere:
             scope = f"pin {pins[0]}" if control.pins else "the filter, 0xFFFFFFFF"
             observed = f"it answers only to PinId {elsewhere.route.pin}"
             symptom = Symptom.WRONG_PIN if control.pins else Symptom.WRONG_FILTER_SCOPE
             return CallFailed(symptom, f"PinId is {scope}", observed, control)
-        refusals = ", ".join(status_name(status) for status in sorted(statuses))
         if size_query.status in (Status.SUCCESS, *NEEDS_ROOM):
             self._refusing[control.name] = refusals
         return _get_failed("GET gives the header", f"GET gave {refusals}", control)
+
+    def _answers_after_all(self, route: Route, pins: list[int], size_query: Answer) -> bool:
+        """A failure that comes and goes can look like the refusal of a PinId."""
+        with suppress(NotRecorded):
+            return any(self._first_answer(route, pins, size_query)[0] for _ in range(_RETRIES))
+        return False
 
     def _pins_for(self, control: Control) -> list[int]:
         if not control.pins:

@@ -9,7 +9,9 @@ from adapters.seam import Reply
 from adapters.simulator import Simulator, camera_from_table, load_camera
 from conformance.engine.options import Depth, Options
 from conformance.running.retest import Fate, Retester, judge_recording
+from ksmedia.controls.extended import FILTERSCOPE, Header
 from ksmedia.controls.table import BY_NAME
+from ksmedia.status import Status
 from ksmedia.streaming import ks
 from reports.record import Outcome
 from tests.rules.support import reference, results_of, run
@@ -170,3 +172,32 @@ def test_a_fault_of_one_in_eight_is_found(defect, rule, depth, least):
         return rule in found
 
     assert sum(map(finds, range(5))) >= least
+
+
+class RefusesTheFilterScope(Simulator):
+    """Fails the first `times` GETs of ZOOM that name the filter, and answers any other PinId."""
+
+    def __init__(self, times):
+        super().__init__(load_camera("webcam"))
+        self.times = times
+
+    def ioctl(self, handle, code, request, output):
+        is_zoom = ks.Identifier.unpack(request).Id == ZOOM.id and len(output) >= ZOOM.size
+        if is_zoom and self.times and Header.unpack(output).PinId == FILTERSCOPE:
+            self.times -= 1
+            return Reply(Status.GEN_FAILURE)
+        return super().ioctl(handle, code, request, output)
+
+
+@pytest.mark.parametrize(
+    ("times", "rule", "observed"),
+    [
+        (2, "H-1", "GEN_FAILURE (31) at first"),
+        (4, "H-1", "GEN_FAILURE (31) at first"),
+        (1000, "H-3", "answers only to PinId 0"),
+    ],
+)
+def test_a_failure_that_passes_is_not_taken_for_a_wrong_pin_id(times, rule, observed):
+    (found,) = results_of(run(RefusesTheFilterScope(times), "H-1", "H-3"))
+    assert (found.rule, found.subject) == (rule, ZOOM.sdk_name)
+    assert observed in found.observed
