@@ -24,12 +24,15 @@ from ksmedia.guids import KSPROPERTYSETID_ExtendedCameraControl
 
 _SET_MAX_RATE = (2, 2)
 _ISO = CONTROLS["ISO"].id
+_RECORDER = os.getppid()
 
 
 def _die():
     """As the machine would, with the process that records."""
-    for process in (os.getppid(), os.getpid()):
-        os.kill(process, getattr(signal, "SIGKILL", signal.SIGTERM))
+    kill = getattr(signal, "SIGKILL", signal.SIGTERM)
+    if os.getppid() == _RECORDER:  # an orphan's parent is not ours to end
+        os.kill(_RECORDER, kill)
+    os.kill(os.getpid(), kill)
 
 
 class StandIn(Simulator):
