@@ -78,7 +78,7 @@ class Result(Struct, frozen=True, kw_only=True):
     controls: tuple[str, ...] = ()  # on which it shows, where that is not just the subject
     frequency: Frequency | None = None
     source: str = ""  # the page that states the rule
-    see_also: tuple[str, ...] = ()  # the control's own pages
+    see_also: tuple[str, ...] = ()  # the control's own pages, and a general one
     location: str = ""  # file:line, for a finding in a file
     calls: tuple[str, ...] = ()  # of the smallest failing case
     intermittent: bool = False  # the fault did not recur when its case ran again

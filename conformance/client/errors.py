@@ -26,6 +26,7 @@ class Violation(EndOfCase):
         self.underlying: Violation | None = None  # what it is, apart from what led up to it
         self.explained_by: tuple[str, str] | None = None  # a rule and subject with the same cause
         self.restates: tuple[str, ...] = ()  # invariants that the same fault breaches in this case
+        self.page = ""  # that demands what was expected, where the rule's own is only general
         self.only_warns = False  # the page's demand is not made of this kind of device
 
 

@@ -7,6 +7,7 @@ from functools import cache
 from conformance.client.errors import STREAM_SYMPTOMS, CallFailed, Hang, Symptom, Violation
 from conformance.engine.catalogue import catalogue
 from ksmedia.controls.model import Control
+from reports.record import Outcome
 
 
 def expect(holds: object, expected: str, observed: str) -> None:
@@ -46,3 +47,16 @@ def blamed_on(rule: str, context: str) -> Iterator[None]:
         if filed_under(found)[0] not in ("", rule):
             blamed.underlying, blamed.explained_by = found, filed_under(found)
         raise blamed from None
+
+
+@contextmanager
+def as_harm(rule: str, context: str) -> Iterator[None]:
+    """`blamed_on`, for a rule with only a general page: cite the one that demands what broke."""
+    try:
+        with blamed_on(rule, context):
+            yield
+    except Violation as harm:
+        if harm.underlying:
+            broken, subject = filed_under(harm.underlying)
+            harm.page = catalogue()[broken].result(Outcome.FAILED, subject).source
+        raise

@@ -63,6 +63,9 @@ def finding_of(key: Key, found: Violation, calls: tuple[str, ...], **members: ob
     result = rule.result(
         rule.when_broken(key[1]), key[1], expected=found.expected, observed=found.observed
     )
+    if found.page:
+        others = (page for page in (*result.see_also, result.source) if page != found.page)
+        members |= {"source": found.page, "see_also": tuple(others)}
     if found.only_warns:
         members |= {"level": Level.SHOULD, "outcome": Outcome.WARNED}
     return msgspec.structs.replace(result, calls=calls, **members)

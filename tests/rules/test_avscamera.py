@@ -95,3 +95,18 @@ def test_a_reproduction_shows_the_member_that_matters():
     assert "Capability 0xfffffffffffff0 > ok" in found["H-17", "ADVANCEDPHOTO"].calls[-2]
     assert "Reserved 0x1 > ok" in found["C-14", "PROFILE"].calls[-2]
     assert "Flags 0x0" in " ".join(found["C-25", "ROI_ISPCONTROL"].calls)
+
+
+@pytest.mark.parametrize(
+    ("control", "page"),
+    [
+        ("WARMSTART", "standardized-extended-controls-"),
+        ("ROI_ISPCONTROL", "extended-focusmode"),
+        ("ZOOM", "extended-zoom"),
+    ],
+)
+def test_lasting_harm_cites_the_page_that_demands_what_broke(control, page):
+    harm = findings("avscamera")[0]["C-25", control]
+    assert harm.source.endswith(page)
+    assert harm.source not in harm.see_also
+    assert harm.see_also[-1].endswith("creating-reliable-kernel-mode-drivers")

@@ -8,7 +8,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from conformance.client.errors import CallFailed, CannotLook, Hang, NotRecorded, Symptom, Violation
-from conformance.engine.blame import blamed_on
+from conformance.engine.blame import as_harm
 from conformance.rules.common import replies
 from conformance.rules.common.actions import accept, prepare, some_settings, valid_reading
 from conformance.rules.common.camera import Camera
@@ -64,7 +64,7 @@ def _send(
     name, subject = request.control, BY_NAME[request.control].sdk_name
     raw = camera.facts.request_for(request) if isinstance(request, Setting) else request
     after_it = f"after a SET with {change}" if change else "after an invalid SET"
-    with blamed_on(HARM, after_it):
+    with as_harm(HARM, after_it):
         camera.controls.set(raw)
         try:
             now = camera.controls.get(name)
@@ -74,7 +74,9 @@ def _send(
             now = Reading(before.control, camera.link.trace[-1].answer.data)
     if limits_of(now) != limits_of(before) and name in _OWN_LIMITS:
         expected = f"{_spelt(limits_of(before))}, {after_it}"
-        raise Violation(expected, _spelt(limits_of(now)), HARM, subject)
+        lost = Violation(expected, _spelt(limits_of(now)), HARM, subject)
+        lost.page = before.control.source
+        raise lost
     if given_back := _given_back(camera, raw, before, now):
         expected, observed, plain_rule = given_back
         found = Violation(f"{expected}, {after_it}", observed, rule, subject)
@@ -83,7 +85,7 @@ def _send(
     with suppress(NotRecorded):
         _spares_others(camera, name, after_it)
         if valid and (given_back or is_last):
-            with blamed_on(HARM, after_it):
+            with as_harm(HARM, after_it):
                 _recovers(camera, valid, before)
 
 
@@ -151,7 +153,7 @@ def _spares_others(camera: Camera, name: str, after_it: str) -> None:
         ):
             continue
         try:
-            with blamed_on(HARM, f"in {other.name}, {after_it}"):
+            with as_harm(HARM, f"in {other.name}, {after_it}"):
                 valid_reading(camera, other.name)
         except Violation as harm:
             if harm.rule == HARM:
