@@ -1,5 +1,6 @@
 """Win32 error codes, which is how user mode sees a driver's NTSTATUS."""
 
+import re
 from enum import IntEnum
 
 
@@ -68,3 +69,13 @@ def status_name(code: int) -> str:
         return f"{Status(code).name} ({code if code < 2**31 else f'0x{code:08X}'})"
     except ValueError:
         return f"error {code}" if code < 2**31 else f"HRESULT 0x{code:08X}"
+
+
+def errors_named_in(text: str) -> set[str]:
+    """Those that `status_name` has spelt."""
+    return set(_ERROR_NAME.findall(text))
+
+
+_ERROR_NAME = re.compile(
+    rf"\b(?:{'|'.join(Status.__members__)}) \(\w+\)|\berror \d+|\bHRESULT 0x[0-9A-F]{{8}}"
+)

@@ -78,13 +78,14 @@ class ClassicControls:
             if status and not was_moving:  # refused, so it has not started
                 self.moving.discard(setting.control)
 
-    def stop(self, name: str) -> None:
+    def stop(self, name: str) -> bool:
         """Goes out after a Ctrl-C too. Drivers differ in whether they want RELATIVE."""
         with self._link.despite_interrupt():
             for flags in (sets.MANUAL, sets.MANUAL | sets.RELATIVE):
                 if not self._send(ClassicSetting(name, flags)):
                     self.moving.discard(name)
-                    return
+                    return True
+        return False
 
     def _send(self, setting: ClassicSetting) -> int:
         target = self._facts.classic_offer(setting.control).target

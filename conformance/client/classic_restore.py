@@ -1,7 +1,10 @@
 """Putting the classic controls back. A USB camera keeps them even when it is unplugged."""
 
+from functools import partial
+
 from conformance.client.camera import Camera
 from conformance.client.classic_facts import ClassicOffer
+from conformance.client.insisting import insist
 from ksmedia.classic import sets, windows8
 from ksmedia.classic.limits import Limits
 from ksmedia.classic.settings import ClassicSetting
@@ -14,16 +17,22 @@ _FIRST, _LAST = ("DIGITAL_MULTIPLIER_LIMIT",), ("ZOOM", "WHITEBALANCE", "FOCUS",
 
 def stop_motors(camera: Camera) -> None:
     for name in sorted(camera.classic.moving):
-        camera.classic.stop(name)
+        insist(camera.link, partial(camera.classic.stop, name))
 
 
 def restore_classic(camera: Camera) -> list[str]:
     """Gives the SDK names of those that stay changed."""
     classic, offers = camera.classic, camera.facts.classic.offers
-    properties = [each for each in classic.touched_properties if not _put_property(camera, each)]
+    properties = [
+        each
+        for each in classic.touched_properties
+        if not insist(camera.link, partial(_put_property, camera, each))
+    ]
     order = sorted(_changed(camera), key=lambda name: (name not in _FIRST, name in _LAST))
     stuck = [name for name in order if not _put_back(camera, offers[name])]
-    stuck = [name for name in stuck if not _put_back(camera, offers[name])]
+    stuck = [
+        name for name in stuck if not insist(camera.link, partial(_put_back, camera, offers[name]))
+    ]
     if stuck and camera.try_to_stream(Role.PREVIEW, Role.CAPTURE):
         stuck = [name for name in stuck if not _put_back(camera, offers[name])]
         camera.filter.close_pins()

@@ -1,8 +1,11 @@
 """Putting the camera back as it was found, after each case."""
 
+from functools import partial
+
 from conformance.client.camera import Camera
 from conformance.client.classic_restore import restore_classic, stop_motors, twins_of_touched
 from conformance.client.errors import CannotLook, Hang, Unsupported, Violation
+from conformance.client.insisting import insist
 from ksmedia.controls.extended import FLAG_MASK
 from ksmedia.controls.model import Content
 from ksmedia.controls.settings import Reading, Setting
@@ -33,7 +36,11 @@ def restore(camera: Camera) -> list[str]:
         stuck += [name for name in _twins(camera) if not _put_back(camera, name)]
         if stuck:
             camera.filter.close()  # many drivers forget their settings with the handle
-        return [name for name in dict.fromkeys(stuck) if not _put_back(camera, name)] + classic
+        return [
+            name
+            for name in dict.fromkeys(stuck)
+            if not insist(camera.link, partial(_put_back, camera, name))
+        ] + classic
     finally:
         camera.filter.close()
 

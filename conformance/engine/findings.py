@@ -21,6 +21,7 @@ from adapters.recording.entries import (
 from conformance.engine.catalogue import catalogue
 from conformance.engine.invariants import Key, Tally
 from conformance.engine.judgement import Judged, blocked, kind_of
+from conformance.engine.stray_errors import repeats
 from reports.record import FINDINGS, Frequency, Level, Outcome, Result
 
 
@@ -80,7 +81,21 @@ def merged(findings: Iterable[Finding], tallies: Collection[Tally] = ()) -> list
         or finding.result.rule not in broken
         or finding.result.outcome in FINDINGS
     ]
-    return sorted(standing, key=lambda f: (order[f.result.rule], f.result.subject))
+    return _without_repeats(
+        sorted(standing, key=lambda f: (order[f.result.rule], f.result.subject))
+    )
+
+
+def _without_repeats(findings: list[Finding]) -> list[Finding]:
+    kept_by = repeats(finding.result for finding in findings)
+
+    def unless_repeated(finding: Finding) -> Finding:
+        rule, subject = key = finding.result.rule, finding.result.subject
+        if key not in kept_by:
+            return finding
+        return Finding(blocked(catalogue()[rule], subject, kept_by[key]))
+
+    return list(map(unless_repeated, findings))
 
 
 def _with_causes(findings: list[Finding]) -> list[Finding]:

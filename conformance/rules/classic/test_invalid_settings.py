@@ -3,8 +3,8 @@
 from msgspec.structs import replace
 
 from conformance.client.classic_facts import ClassicOffer
-from conformance.client.errors import Violation
-from conformance.engine.blame import blamed_on
+from conformance.client.errors import CannotLook, Violation
+from conformance.engine.blame import as_harm
 from conformance.engine.checks import Subject
 from conformance.rules.classic.actions import apply, changes, read
 from conformance.rules.classic.cases import each_classic, holds_a_setting, usable
@@ -13,6 +13,7 @@ from conformance.rules.classic.replies import control_faults
 from conformance.rules.common.camera import Camera, Facts, rule
 from ksmedia.classic import sets
 from ksmedia.classic.settings import ClassicSetting
+from ksmedia.status import status_name
 from strategies.classic import plain_invalid_classic_settings, values_out_of_range
 
 _JUNK = 0x5A5A5A5A
@@ -30,12 +31,12 @@ def survive(camera: Camera, setting: ClassicSetting) -> None:
     apply(camera, valid)  # so that what any SET does wrong is not put down to an invalid one
     before = read(camera, name)
     camera.classic.set(setting)
-    with blamed_on("CL-25", _AFTER_IT):
+    with as_harm("CL-25", _AFTER_IT):
         now = read(camera, name)
     if given_back := _given_back(offer, setting, before, now):
         expected, observed = given_back
         camera.set_aside(fault(offer, "CL-15", f"{expected}, {_AFTER_IT}", observed))
-    with blamed_on("CL-25", _AFTER_IT):
+    with as_harm("CL-25", _AFTER_IT):
         apply(camera, valid)
 
 
@@ -81,13 +82,18 @@ def a_valid_setting(facts: Facts, offer: ClassicOffer) -> list[ClassicSetting]:
 def test_set_leaves_capabilities_and_range(camera: Camera, setting: ClassicSetting) -> None:
     name = setting.control
     offer, offered = camera.facts.classic_offer(name), read(camera, name).capabilities
-    limits = camera.classic.support(name).limits
+    before = camera.classic.support(name)
     for sent in (setting, replace(setting, capabilities=_JUNK)):
         camera.classic.set(sent)
         now = read(camera, name).capabilities
         if now != offered:
             observed = f"Capabilities become {sets.spell(now)}"
             raise fault(offer, "CL-14", f"Capabilities {sets.spell(offered)}", observed)
-    later = camera.classic.support(name).limits
-    if later != limits:
-        raise Violation(str(limits), f"the range changes: {later}")
+    after = camera.classic.support(name)
+    if after.limits == before.limits:
+        return
+    if before.whole.status:
+        raise CannotLook(f"BASICSUPPORT gave {status_name(before.whole.status)} before the SET")
+    if after.whole.status:
+        raise Violation(str(before.limits), f"BASICSUPPORT gave {status_name(after.whole.status)}")
+    raise Violation(str(before.limits), f"the range changes: {after.limits}")

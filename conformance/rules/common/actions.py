@@ -19,6 +19,7 @@ from ksmedia.streaming.ks import MILLISECOND
 from strategies.settings import plain_settings
 
 _SETTLING = 100 * MILLISECOND
+_SET_WHEN_IDLE = ("PROFILE", "OPTIMIZATIONHINT")  # a stream is the wrong moment for these
 
 
 def changes(facts: Facts, name: str) -> list[Setting]:
@@ -104,7 +105,7 @@ def refused(setting: Setting, status: int) -> Violation:
 
 def _works_only_while_streaming(camera: Camera, setting: Setting) -> bool:
     """WinRT's pages have automatic exposure and continuous focus only while the preview runs."""
-    if camera.running_video or BY_NAME[setting.control].barred or setting.control == "PROFILE":
+    if camera.running_video or BY_NAME[setting.control].barred or setting.control in _SET_WHEN_IDLE:
         return False
     with suppress(NotRecorded):
         # Taken at the second try, it is a refusal that comes and goes.
