@@ -59,6 +59,19 @@ def test_a_refused_stop_is_reported_as_left_changed():
     assert report.facts["left changed"] == "KSPROPERTY_CAMERACONTROL_PAN_RELATIVE"
 
 
+def test_a_stop_is_sent_again_until_it_is_taken():
+    camera, refused = Webcam(PAN_RELATIVE=speed()), []
+
+    def takes_every_ninth_stop(_, value):
+        refused[:] = [] if value else [*refused, value]
+        return Status.GEN_FAILURE if 0 < len(refused) < 9 else None
+
+    camera.on_set = takes_every_ninth_stop
+    report = run(camera, "CL-12", allow_motion=True)
+    assert [(r.rule, r.outcome) for r in results_of(report)] == [("CL-12", Outcome.WARNED)]
+    assert "left changed" not in report.facts
+
+
 class Motor(Knob):
     """GET gives what `shown` makes of the speed, and of the number of GETs since the last SET."""
 
