@@ -15,6 +15,7 @@ from adapters.simulator import Simulator, load_camera
 from ksmedia.controls.extended import Header, VideoProcSetting
 from ksmedia.controls.table import BY_NAME
 from ksmedia.errors import InputError
+from ksmedia.layout import Hex
 from ksmedia.profiles.structures import Profile, ProfileSources
 from ksmedia.registry import CameraInterface, RegistryKey, RegistryValue
 from ksmedia.status import Status
@@ -31,6 +32,7 @@ __all__ = [
     "DeviceUnavailableError",
     "FrameReport",
     "Header",
+    "Hex",
     "Identifier",
     "InputError",
     "Layer",

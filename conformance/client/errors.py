@@ -86,6 +86,14 @@ class CannotLook(EndOfCase):
     """The rule applies, but this case cannot show whether it holds."""
 
 
+class Excused(CannotLook):
+    """The rule was seen broken, in a way that a layer above the driver may put right."""
+
+    def __init__(self, message: str, rule: str) -> None:
+        super().__init__(message)
+        self.rule = rule
+
+
 class CannotCarry(CannotLook):
     """The adapter would have to make up the answer."""
 

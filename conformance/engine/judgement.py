@@ -13,6 +13,7 @@ from conformance.client.errors import (
     BenchFault,
     CannotLook,
     EndOfCase,
+    Excused,
     NotRun,
     Unsupported,
     Violation,
@@ -44,6 +45,7 @@ class Trial:
     duration: int = 0
     start: CaseStart | None = None
     other_faults: list[tuple[Violation, tuple[str, ...]]] = field(default_factory=list)
+    excused: list[Excused] = field(default_factory=list)  # faults that would be among those
     has_new_breach: bool = False  # of an invariant, which no earlier case of the run had
 
 
@@ -86,8 +88,10 @@ class Judgement:
         self._notes: dict[str, None] = {}
         self._faults: dict[Key, list[tuple[Violation, Trial]]] = {}
         self._kinds: dict[Key, dict[str, Violation]] = {}  # of those that were set aside
+        self._controls: dict[Key, set[str]] = {}
         self._blockers: dict[bytes | None, str] = {}
         self._endings: list[EndOfCase] = []
+        self._excused: Excused | None = None
 
     def faults_of(self, trial: Trial) -> list[Key]:
         """The rule and subject of each violation in the trial."""
@@ -102,8 +106,12 @@ class Judgement:
         first = {self._key(each[0]): each for each in reversed(trial.other_faults)}
         for found, _ in trial.other_faults:
             self._kinds.setdefault(self._key(found), {}).setdefault(kind_of(found.observed), found)
+            self._controls.setdefault(self._key(found), set()).update(found.controls)
         for found, calls in first.values():
             self._file(found, replace(trial, calls=calls))
+        for each in (trial.ending, *trial.excused):
+            if isinstance(each, Excused) and each.rule == self._rule.id:
+                self._excused = self._excused or each
         if isinstance(trial.ending, Violation):
             self._blockers[trial.case] = self._file(trial.ending, trial)[0]
         elif trial.ending:
@@ -139,6 +147,7 @@ class Judgement:
         set_aside = sum(t.case == shown.case and not t.ending for _, t in faults)
         intermittent = self._passed[shown.case] > set_aside
         others = [*(violation for violation, _ in faults), *self._kinds.get(key, {}).values()]
+        controls = self._controls.get(key, set()).union(*(each.controls for each, _ in faults))
         if intermittent and found.underlying:  # what led up to it need not have mattered
             found = found.underlying
             key = self._key(found)
@@ -155,10 +164,7 @@ class Judgement:
             intermittent=intermittent,
             frequency=Frequency(min(showed[shown.case], tries), tries) if shown.exchanges else None,
         )
-        controls = sorted(
-            {name for violation, _ in faults for name in violation.controls} - {key[1]}
-        )
-        result = msgspec.structs.replace(result, controls=tuple(controls))
+        result = msgspec.structs.replace(result, controls=tuple(sorted(controls - {key[1]})))
         unexplained = any(not violation.explained_by for violation, _ in faults)
         return Judged(result, shown, None if unexplained else found.explained_by)
 
@@ -171,6 +177,9 @@ class Judgement:
             ending = next((each for each in self._endings if isinstance(each, kind)), None)
             if ending and (not looked or isinstance(ending, BenchFault | NotRun)):
                 return rule.result(outcome, name, examples=looked, observed=str(ending))
+        if self._excused:
+            observed = str(self._excused)
+            return rule.result(Outcome.NOT_OBSERVABLE, name, examples=looked, observed=observed)
         if not looked:
             return rule.result(Outcome.NOT_OBSERVABLE, name, observed="there was no case to try")
         remarks = list(self._notes)

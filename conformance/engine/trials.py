@@ -14,6 +14,7 @@ from conformance.client.errors import (
     CallFailed,
     CannotLook,
     EndOfCase,
+    Excused,
     Hang,
     NotRun,
     Symptom,
@@ -76,11 +77,13 @@ def run_case(
                 trial.ending = gone
     finally:
         stuck = _clean_up(camera, trial)
-    trial.other_faults = [
-        each for each in camera.other_faults if unless_excused(camera.facts, each[0]) is each[0]
+    set_aside = [
+        (unless_excused(camera.facts, found), calls) for found, calls in camera.other_faults
     ]
+    trial.other_faults = [(each, calls) for each, calls in set_aside if isinstance(each, Violation)]
+    trial.excused = [each for each, _ in set_aside if isinstance(each, Excused)]
     trial.notes, trial.exchanges, trial.duration = camera.notes, link.trace, link.now
-    if STEERING.intersection(stuck):
+    if STEERING.intersection(stuck) and not link.device.halted:
         link.device.halted = (
             f"{' and '.join(sorted(STEERING.intersection(stuck)))} could not be put back, so "
             "later rules would not be fair. Restart the device"
@@ -92,7 +95,9 @@ def unless_excused(facts: Survey, ending: EndOfCase) -> EndOfCase:
     rule = catalogue().get(filed_under(ending)[0]) if isinstance(ending, Violation) else None
     if isinstance(ending, Violation) and rule and rule.plug_in_excuses and facts.plug_ins:
         plug_in = facts.plug_ins[0]
-        return CannotLook(f"{ending.observed}, but the pin may be meant for {plug_in} alone")
+        if isinstance(ending, CallFailed):  # the other pins can still pass the rule
+            return CannotLook(f"{ending.observed}, but the pin may be meant for {plug_in} alone")
+        return Excused(f"{ending.observed}, but {plug_in} may make up for it", rule.id)
     return (beyond_the_adapter(facts, rule.id) if rule else None) or ending
 
 

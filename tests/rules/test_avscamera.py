@@ -97,6 +97,11 @@ def test_a_reproduction_shows_the_member_that_matters():
     assert "Flags 0x0" in " ".join(found["C-25", "ROI_ISPCONTROL"].calls)
 
 
+def test_a_region_names_every_control_that_it_spoils():
+    spoilt = findings("avscamera")[0]["C-25", "ROI_ISPCONTROL"].controls
+    assert {f"{SDK_PREFIX}EXPOSUREMODE", f"{SDK_PREFIX}WHITEBALANCEMODE"} <= set(spoilt)
+
+
 @pytest.mark.parametrize(
     ("control", "page"),
     [

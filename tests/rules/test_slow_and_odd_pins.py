@@ -65,3 +65,11 @@ def test_a_control_is_put_back_through_the_pin_that_works() -> None:
     report = run(Simulator(camera_from_table(camera)), "C-7")
     assert [result.outcome for result in report.results] == [Outcome.PASSED]
     assert "left changed" not in report.facts
+
+
+def test_a_fault_that_a_device_mft_may_put_right_is_no_pass() -> None:
+    defects = ["trigger-outlasts-stop"]
+    assert [found.rule for found in results_of(run(reference(defects=defects), "SH-3"))] == ["SH-3"]
+    (result,) = run(reference(defects=defects, registry=DEVICE_MFT), "SH-3").results
+    assert result.outcome is Outcome.NOT_OBSERVABLE
+    assert result.observed.endswith("may make up for it")

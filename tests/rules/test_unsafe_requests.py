@@ -146,6 +146,38 @@ def test_harm_from_a_short_buffer_is_a_failure() -> None:
     assert any("SET ZOOM, in a buffer of" in call for call in found.calls)
 
 
+class ChecksThePinByAShift(Watched):
+    """It goes on to use a PinId whose low five bits name a pin, and never comes back."""
+
+    def ioctl(self, handle: int, code: int, request: bytes, output: bytes) -> Reply:
+        group, control = guids.KSPROPERTYSETID_ExtendedCameraControl, BY_NAME["PHOTOMAXFRAMERATE"]
+        is_set = request == ks.Identifier(group, control.id, ks.KSPROPERTY_TYPE_SET).pack()
+        pin = Header.unpack(output).PinId if is_set and len(output) >= HEADER_SIZE else 0
+        if pin >= PINS > pin % 32:
+            return Reply(Status.NEVER_COMPLETED)
+        return super().ioctl(handle, code, request, output)
+
+
+@pytest.mark.parametrize(("unsafe", "found"), [(False, []), (True, ["KS-1"])])
+def test_a_pin_id_that_wraps_is_sent_only_if_unsafe(unsafe: bool, found: list[str]) -> None:
+    report = run(ChecksThePinByAShift(), "H-27", unsafe=unsafe)
+    assert [result.rule for result in results_of(report)] == found
+
+
+class DiesOfAPhotoMode(Watched):
+    def ioctl(self, handle: int, code: int, request: bytes, output: bytes) -> Reply:
+        group, control = guids.KSPROPERTYSETID_ExtendedCameraControl, BY_NAME["PHOTOMODE"]
+        if request == ks.Identifier(group, control.id, ks.KSPROPERTY_TYPE_SET).pack():
+            return Reply(Status.DEVICE_NOT_CONNECTED)
+        return super().ioctl(handle, code, request, output)
+
+
+def test_a_lost_device_is_not_called_a_photo_mode_that_cannot_be_put_back() -> None:
+    report = run(DiesOfAPhotoMode(), "H-27", unsafe=True)
+    assert report.incomplete.startswith("the camera is gone")
+    assert "SET PHOTOMODE" in report.incomplete
+
+
 class TrustsTheStreamIndex(Watched):
     def open_filter(self, reference: str = "") -> Opened:
         self.hazards.clear()

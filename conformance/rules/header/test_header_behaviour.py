@@ -40,6 +40,7 @@ from ksmedia.status import status_name
 from strategies.headers import invalid_headers
 
 _BEYOND_ANY_BUFFER = 1 << 20
+_BEYOND_ANY_PIN = 2**30
 
 
 def _is_async(control: Control) -> bool:
@@ -170,7 +171,9 @@ def wrong_headers(facts: Facts, offer: Offer) -> Subject[RawSet | tuple[RawSet, 
     sizes = [0]
     if facts.unsafe:
         sizes.append(_BEYOND_ANY_BUFFER)
-        pins += [len(facts.pins)] * bool(offer.route.control.pins)
+        if offer.route.control.pins:
+            # A check by `1 << PinId` sees only the low five bits.
+            pins += [len(facts.pins), _BEYOND_ANY_PIN + offer.route.pin % 32]
     subject = _altered(facts, offer, rules, Version=[2, 0], Size=sizes, Result=[5], PinId=pins)
     roomy = [
         RawSet(
