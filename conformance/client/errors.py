@@ -89,9 +89,9 @@ class CannotLook(EndOfCase):
 class Excused(CannotLook):
     """The rule was seen broken, in a way that a layer above the driver may put right."""
 
-    def __init__(self, message: str, rule: str) -> None:
+    def __init__(self, message: str, fault: Violation) -> None:
         super().__init__(message)
-        self.rule = rule
+        self.fault = fault
 
 
 class CannotCarry(CannotLook):

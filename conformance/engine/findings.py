@@ -126,7 +126,9 @@ def _with_causes(findings: list[Finding]) -> list[Finding]:
 def _rank(finding: Finding) -> tuple[object, ...]:
     result = finding.result
     stumbled = finding.found_by != result.rule
-    outcome = list(Outcome).index(result.outcome)
+    # Another rule's case showed a fault that was excused, so this rule's own pass does not stand.
+    is_excused = stumbled and result.outcome is Outcome.NOT_OBSERVABLE
+    outcome = list(Outcome).index(Outcome.NOT_RUN if is_excused else result.outcome)
     return outcome, stumbled, len(result.calls), bool(finding.unit), finding.found_by
 
 

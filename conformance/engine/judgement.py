@@ -91,7 +91,7 @@ class Judgement:
         self._controls: dict[Key, set[str]] = {}
         self._blockers: dict[bytes | None, str] = {}
         self._endings: list[EndOfCase] = []
-        self._excused: Excused | None = None
+        self._excused: dict[Key, str] = {}
 
     def faults_of(self, trial: Trial) -> list[Key]:
         """The rule and subject of each violation in the trial."""
@@ -110,8 +110,8 @@ class Judgement:
         for found, calls in first.values():
             self._file(found, replace(trial, calls=calls))
         for each in (trial.ending, *trial.excused):
-            if isinstance(each, Excused) and each.rule == self._rule.id:
-                self._excused = self._excused or each
+            if isinstance(each, Excused):
+                self._excused.setdefault(self._key(each.fault), str(each))
         if isinstance(trial.ending, Violation):
             self._blockers[trial.case] = self._file(trial.ending, trial)[0]
         elif trial.ending:
@@ -122,6 +122,11 @@ class Judgement:
 
     def judged(self) -> list[Judged]:
         findings = [self._finding(key, faults) for key, faults in self._faults.items()]
+        findings += [
+            Judged(catalogue()[rule].result(Outcome.NOT_OBSERVABLE, subject, observed=reason))
+            for (rule, subject), reason in self._excused.items()
+            if rule != self._rule.id
+        ]
         if any(each.result.rule == self._rule.id for each in findings):
             return findings
         return [Judged(self._own_result()), *findings]
@@ -177,9 +182,8 @@ class Judgement:
             ending = next((each for each in self._endings if isinstance(each, kind)), None)
             if ending and (not looked or isinstance(ending, BenchFault | NotRun)):
                 return rule.result(outcome, name, examples=looked, observed=str(ending))
-        if self._excused:
-            observed = str(self._excused)
-            return rule.result(Outcome.NOT_OBSERVABLE, name, examples=looked, observed=observed)
+        if reason := next((why for key, why in self._excused.items() if self.is_own(key)), ""):
+            return rule.result(Outcome.NOT_OBSERVABLE, name, examples=looked, observed=reason)
         if not looked:
             return rule.result(Outcome.NOT_OBSERVABLE, name, observed="there was no case to try")
         remarks = list(self._notes)

@@ -97,7 +97,7 @@ def unless_excused(facts: Survey, ending: EndOfCase) -> EndOfCase:
         plug_in = facts.plug_ins[0]
         if isinstance(ending, CallFailed):  # the other pins can still pass the rule
             return CannotLook(f"{ending.observed}, but the pin may be meant for {plug_in} alone")
-        return Excused(f"{ending.observed}, but {plug_in} may make up for it", rule.id)
+        return Excused(f"{ending.observed}, but {plug_in} may make up for it", ending)
     return (beyond_the_adapter(facts, rule.id) if rule else None) or ending
 
 

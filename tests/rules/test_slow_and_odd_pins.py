@@ -73,3 +73,10 @@ def test_a_fault_that_a_device_mft_may_put_right_is_no_pass() -> None:
     (result,) = run(reference(defects=defects, registry=DEVICE_MFT), "SH-3").results
     assert result.outcome is Outcome.NOT_OBSERVABLE
     assert result.observed.endswith("may make up for it")
+
+
+def test_nor_is_it_where_another_rule_met_the_fault() -> None:
+    camera = reference(defects=["second-format-change-ignored"], registry=DEVICE_MFT)
+    (result,) = (each for each in run(camera, "SH-1", "SH-3").results if each.rule == "SH-3")
+    assert result.outcome is Outcome.NOT_OBSERVABLE
+    assert result.observed.endswith("may make up for it")

@@ -82,18 +82,19 @@ def a_valid_setting(facts: Facts, offer: ClassicOffer) -> list[ClassicSetting]:
 def test_set_leaves_capabilities_and_range(camera: Camera, setting: ClassicSetting) -> None:
     name = setting.control
     offer, offered = camera.facts.classic_offer(name), read(camera, name).capabilities
-    before = camera.classic.support(name)
+    before, statuses = camera.classic.support(name), []
     for sent in (setting, replace(setting, capabilities=_JUNK)):
-        camera.classic.set(sent)
+        statuses.append(camera.classic.set(sent))
         now = read(camera, name).capabilities
         if now != offered:
             observed = f"Capabilities become {sets.spell(now)}"
             raise fault(offer, "CL-14", f"Capabilities {sets.spell(offered)}", observed)
     after = camera.classic.support(name)
-    if after.limits == before.limits:
-        return
     if before.whole.status:
         raise CannotLook(f"BASICSUPPORT gave {status_name(before.whole.status)} before the SET")
     if after.whole.status:
         raise Violation(str(before.limits), f"BASICSUPPORT gave {status_name(after.whole.status)}")
-    raise Violation(str(before.limits), f"the range changes: {after.limits}")
+    if after.limits != before.limits:
+        raise Violation(str(before.limits), f"the range changes: {after.limits}")
+    if all(statuses):
+        raise CannotLook(f"no SET was taken: it gave {status_name(statuses[0])}")

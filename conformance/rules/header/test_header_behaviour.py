@@ -121,10 +121,12 @@ def altered_capabilities(facts: Facts, offer: Offer) -> Subject[RawSet]:
 
 @rule("H-17", each_control(altered_capabilities, lambda c: c.settable and c.name != "WARMSTART"))
 def test_capability_is_read_only(camera: Camera, request: RawSet) -> None:
-    before = warm_up(camera, request.control)[0].header.Capability
-    camera.controls.signalled_if_accepted(camera.controls.send(request))
-    after = camera.controls.get(request.control).header.Capability
+    warm, valid = warm_up(camera, request.control)
+    camera.controls.signalled_if_accepted(sent := camera.controls.send(request))
+    before, after = warm.header.Capability, camera.controls.get(request.control).header.Capability
     expect(after == before, f"Capability stays {before:#x}", f"Capability={after:#x}")
+    if sent.status and not valid:
+        raise CannotLook(f"no SET was taken: it gave {status_name(sent.status)}")
 
 
 test_completion_event = rule("H-22", each_control(two_settings, _is_async))(completes)

@@ -53,6 +53,7 @@ class Model:
         self._set_to: dict[str, Setting] = {}
         self._under_profile = False
         self._classic = ClassicModel(camera)
+        self.took_a_set = False
 
     def run(self, steps: tuple[Step, ...]) -> None:
         """A control or pin that has shown a fault drops out, and the other steps go on."""
@@ -130,6 +131,7 @@ class Model:
             try:
                 self._hold(apply(camera, setting))
                 self._set_to[control.name] = setting
+                self.took_a_set = True
             except CannotLook:
                 pass
             except Hang:
@@ -146,6 +148,7 @@ class Model:
         camera, control = self._camera, CLASSIC[setting.control]
         start = len(camera.link.trace)
         self._classic.set(setting, under_profile=self._under_profile)
+        self.took_a_set |= control.name in self._classic.held
         for name in (*control.twins, "ROI_ISPCONTROL") if control.twins else ():
             self._held.pop(name, None)
         if not is_about_one_control(camera.link.trace[start:], control):

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from adapters.seam import Ability
-from conformance.client.errors import Unsupported
+from conformance.client.errors import CannotLook, Unsupported
 from conformance.engine.checks import Check, Subject
 from conformance.rules.classic.actions import changes as classic_changes
 from conformance.rules.classic.cases import if_usable
@@ -29,6 +29,7 @@ from strategies.settings import plain_settings
 
 Steps = tuple[Step, ...]
 
+_ABOUT_SETS = ("S-2", "S-3", "S-5")
 _SCENES = 16  # Microsoft's sample resets other controls on some of its AUTO scenes only
 
 
@@ -108,7 +109,10 @@ def _sequences(
         ]
 
     def follows_the_model(camera: Camera, steps: Steps) -> None:
-        Model(camera, holds_readings=rule_id in ("S-1", "S-2")).run(steps)
+        model = Model(camera, holds_readings=rule_id in ("S-1", "S-2"))
+        model.run(steps)
+        if rule_id in _ABOUT_SETS and not model.took_a_set:
+            raise CannotLook("no SET of the sequence was taken")
 
     return rule(rule_id, cases)(follows_the_model)
 
